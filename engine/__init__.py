@@ -1,0 +1,1 @@
+"""Association, checks, criteria, action tables and qualification. Private: not part of the Python API."""

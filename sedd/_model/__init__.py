@@ -1,0 +1,1 @@
+"""The frames that every reader yields and the engine reads."""

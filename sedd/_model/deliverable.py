@@ -1,0 +1,67 @@
+"""One laboratory deliverable, read into frames."""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from typing import IO
+
+import polars as pl
+
+from sedd._model.frames import conform, schemas
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """A file, or a member of a zip, that can be opened again to be written back with qualifiers."""
+
+    name: str
+    size: int
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Deliverable:
+    """One polars frame for each kind of SEDD node, and the problems found in the format."""
+
+    name: str
+    sha256: str
+    format: str  # "sedd", or the name of a flat layout
+    header: pl.DataFrame  # one row for each document: a zip may hold several
+    contacts: pl.DataFrame
+    samples: pl.DataFrame
+    characteristics: pl.DataFrame
+    handlings: pl.DataFrame
+    results: pl.DataFrame
+    instrument_qc: pl.DataFrame
+    analysis_groups: pl.DataFrame
+    analyses: pl.DataFrame
+    preparations: pl.DataFrame
+    analytes: pl.DataFrame
+    analyte_groups: pl.DataFrame
+    peaks: pl.DataFrame
+    peak_comparisons: pl.DataFrame
+    peak_replicates: pl.DataFrame
+    analyte_comparisons: pl.DataFrame
+    extras: pl.DataFrame
+    problems: pl.DataFrame
+    _files: tuple[SourceFile, ...] = field(default=())
+
+    @property
+    def stage(self) -> str:
+        """The highest SEDD stage among its documents: "1", "2a", "2b" or "3"."""
+        return str(self.header["stage"].max())
+
+    def __repr__(self) -> str:
+        return f"<Deliverable {self.name}: stage {self.stage}, {self.results.height} reported results>"
+
+
+def assemble(
+    name: str,
+    sha256: str,
+    format: str,
+    frames: Mapping[str, pl.DataFrame],
+    files: tuple[SourceFile, ...] = (),
+) -> Deliverable:
+    """A Deliverable from the frames and columns that a reader filled. The rest are empty."""
+    whole = {key: conform(frames.get(key, pl.DataFrame()), schema) for key, schema in schemas().items()}
+    return Deliverable(name=name, sha256=sha256, format=format, _files=files, **whole)
