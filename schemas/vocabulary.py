@@ -26,6 +26,9 @@ class Node:
     frame: str
     children: tuple[str, ...]
     elements: dict[str, Element]
+    stage: str
+    required: tuple[str, ...]
+    legacy: tuple[str, ...]
 
 
 @cache
@@ -50,6 +53,9 @@ def nodes() -> dict[str, Node]:
             tuple(node.get("children", "").split()),
             {each: element(each, False) for each in _expand(node["elements"] + " Comment", source)}
             | {each: element(each, True) for each in node.get("extensions", "").split()},
+            node["stage"],
+            tuple(node.get("required", "").split()),
+            tuple(node.get("legacy", "").split()),
         )
         for name, node in source["nodes"].items()
     }
