@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 Kind = Literal["text", "number", "date"]
+# In the syntax that XML Schema, Python and polars share.
+NUMBER_PATTERN = r"[+\-]?([0-9]+\.?[0-9]*|\.[0-9]+)(\s*[eEdD]\s*[+\-]?[0-9]+)?"
 _NUMBER_SUFFIXES = ("LimitLow", "LimitHigh", "Uncertainty", "ConfidenceLevel")
 _WORD_START = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|(?<=QC)(?=ID)|(?<=EDD)(?=ID)")
 
@@ -29,6 +31,7 @@ class Node:
     stage: str
     required: tuple[str, ...]
     legacy: tuple[str, ...]
+    validation: tuple[str, ...]
 
 
 @cache
@@ -56,9 +59,15 @@ def nodes() -> dict[str, Node]:
             node["stage"],
             tuple(node.get("required", "").split()),
             tuple(node.get("legacy", "").split()),
+            tuple(node.get("validation", "").split()),
         )
         for name, node in source["nodes"].items()
     }
+
+
+@cache
+def element_names() -> frozenset[str]:
+    return frozenset(name for node in nodes().values() for name in node.elements)
 
 
 def _expand(shorthand: str, source: dict[str, Any]) -> list[str]:

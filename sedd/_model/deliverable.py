@@ -19,6 +19,14 @@ class SourceFile:
     open: Callable[[], AbstractContextManager[IO[bytes]]]
 
 
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Where the nodes of an XML file stand, so that qualifiers can be put into its own text."""
+
+    encoding: str
+    nodes: pl.DataFrame  # node, parent, and the offsets of its start and end tags: start, end
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Deliverable:
     """One polars frame for each kind of SEDD node, and the problems found in the format."""
@@ -45,6 +53,7 @@ class Deliverable:
     extras: pl.DataFrame
     problems: pl.DataFrame
     _files: tuple[SourceFile, ...] = field(default=())
+    _spans: tuple[Spans, ...] = field(default=())  # one for each of `_files`, if they are XML
 
     @property
     def stage(self) -> str:

@@ -1,0 +1,70 @@
+"""Reads one SEDD document into frames."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from sedd._errors import InputError
+from sedd._model.deliverable import SourceFile
+from sedd._readers.problems import Problems
+from sedd._readers.xml.dates import DateOrder
+from sedd._readers.xml.decoding import Text, readings
+from sedd._readers.xml.flatten import flatten
+from sedd._readers.xml.outline import Outline, outline
+from sedd._readers.xml.parse import parse_tokens
+from sedd._readers.xml.split import split_tokens
+from sedd._readers.xml.stages import stage_of
+from sedd._readers.xml.tokens import MAX_DEPTH, Names, NotPlainError
+
+
+@dataclass(frozen=True)
+class Document:
+    text: Text
+    frames: dict[str, pl.DataFrame]  # nodes are numbered from 0, and there is no `file` column yet
+    node_count: int
+    spans: pl.DataFrame
+    problems: Problems
+
+
+def read_document(file: SourceFile, date_order: DateOrder | None) -> Document:
+    for text in readings(file):
+        problems = Problems(file.name)
+        try:
+            tree = _outline(text, problems)
+        except UnicodeError:
+            continue
+        _report_declaration(text, problems)
+        frames, node_count = flatten(tree, date_order, problems)
+        frames["header"] = frames["header"].with_columns(stage=pl.lit(stage_of(frames, problems)))
+        return Document(
+            text, frames, node_count, tree.containers.select("node", "parent", "start", "end"), problems
+        )
+    raise InputError(
+        f"{file.name}: the file starts as {text.encoding.upper()} text, but is damaged or cut short."
+    )
+
+
+def _outline(text: Text, problems: Problems) -> Outline:
+    try:
+        return outline(split_tokens(text, names := Names()), names)
+    except NotPlainError:
+        pass
+    try:
+        return outline(parse_tokens(text, names := Names(), problems), names)
+    except NotPlainError:
+        raise InputError(
+            f"{text.file.name}: elements are nested {MAX_DEPTH} deep, which is past the limit."
+        ) from None
+
+
+def _report_declaration(text: Text, problems: Problems) -> None:
+    if text.declaration_is_late:
+        problems.add(
+            "declaration", 1, None, "Blank space comes before the XML declaration; expected it first."
+        )
+    if text.declaration_is_wrong:
+        said = text.declared_encoding or "nothing, which means UTF-8"
+        message = (
+            f"The file was read as {text.encoding.upper()}, but of its encoding the declaration says {said}."
+        )
+        problems.add("declaration", 1, None, message)

@@ -1,0 +1,148 @@
+"""The quick tokenizer: splits the text at "<" in polars.
+
+It takes only what it can prove well-formed (the outline then proves that the tags pair up) and
+raises NotPlainError for the rest: CDATA, attributes, entities, processing instructions and all faults.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from xml.parsers import expat
+
+import polars as pl
+
+from sedd._readers.xml.decoding import Text
+from sedd._readers.xml.tokens import CLOSE, EMPTY, MAX_TEXT, OPEN, ROOT, Names, NotPlainError, Tokens, trimmed
+
+_COMMENT = 2
+_TAG = re.compile(r"(/?)([A-Za-z_][A-Za-z0-9_.:-]*)[ \t\r\n]*(/?)")
+_START_TAG = re.compile(rb"""<[^\s/>]+((?:[^"'/>]|"[^"]*"|'[^']*')*)/?>""")
+_WHOLE_COMMENT = r"^!--(?:[^-]|-[^-])*-->[ \t\r\n]*$"
+_FORBIDDEN = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]|\]\]>"
+_ESCAPES = {"&lt;": "<", "&gt;": ">", "&amp;": "&", "&quot;": '"', "&apos;": "'"}
+_REFERENCE = re.compile(r"&(?:#x([0-9a-fA-F]{1,6});|#([0-9]{1,7});|[a-z]+;)?")
+_BLANKS = bytes(byte if byte in b"\r\n" else 32 for byte in range(256))
+
+
+class _RootFoundError(Exception):
+    pass
+
+
+def split_tokens(text: Text, names: Names) -> Iterator[Tokens]:
+    blocks = text.blocks()
+    first = _without_prolog(next(blocks))
+    start = first.index("<")
+    line, offset = 1 + len(re.findall(r"\r\n?|\n", first[:start])), start
+    for run in _runs(chain([first[start:]], blocks)):
+        tokens, line, offset = _split(run, names, line, offset)
+        yield tokens
+
+
+def _without_prolog(block: str) -> str:
+    """Blanks out, byte for byte, what comes before the root and the root's namespace declarations."""
+    data = block.encode()
+    parser = expat.ParserCreate("utf-8")
+
+    def root(name: str, attributes: dict[str, str]) -> None:
+        if name.rpartition(":")[2] != ROOT or not all(
+            key.startswith(("xmlns", "xsi:")) for key in attributes
+        ):
+            raise NotPlainError
+        raise _RootFoundError(parser.CurrentByteIndex)
+
+    def doctype(name: str, system: str | None, public: str | None, has_subset: bool) -> None:
+        if has_subset:
+            raise NotPlainError
+
+    parser.StartElementHandler = root
+    parser.StartDoctypeDeclHandler = doctype
+    try:
+        parser.Parse(data)
+    except _RootFoundError as found:
+        if tag := _START_TAG.match(data, found.args[0]):
+            head = data[: tag.start()].translate(_BLANKS) + data[tag.start() : tag.start(1)]
+            return (head + tag[1].translate(_BLANKS) + data[tag.end(1) :]).decode()
+    except expat.ExpatError:
+        pass
+    raise NotPlainError
+
+
+def _runs(blocks: Iterator[str]) -> Iterator[str]:
+    """The same text, cut just before start tags, so that no data element is parted from its end tag."""
+    held = next(blocks)
+    for block in blocks:
+        cut = len(held) - 1
+        while (cut := held.rfind("<", 0, cut)) > 0 and not held[cut + 1].isalpha():
+            pass
+        if cut > 0:
+            yield held[:cut]
+            held = held[cut:]
+        if len(held) > MAX_TEXT:
+            raise NotPlainError
+        held += block
+    yield held
+
+
+def _split(run: str, names: Names, line: int, offset: int) -> tuple[Tokens, int, int]:
+    pieces = pl.Series("piece", [run]).str.split("<").explode(empty_as_null=False).slice(1)
+    distinct = pieces.unique()
+    entry = pieces.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32)
+    entries = _entries(distinct, names, has_returns="\r" in run)
+    breaks, size = entries["breaks"].gather(entry), entries["size"].gather(entry)
+    sequence = pl.DataFrame(
+        {
+            "entry": entry,
+            "line": breaks.cum_sum() - breaks + line,
+            "offset": (size.cum_sum() - size).cast(pl.UInt64) + offset,
+        }
+    )
+    if _COMMENT in entries["kind"]:
+        sequence = sequence.filter(entries["kind"].gather(entry) != _COMMENT)
+    tokens = Tokens(entries.select("kind", "name", "text"), sequence)
+    return tokens, line + int(breaks.sum()), offset + int(size.sum())
+
+
+def _entries(distinct: pl.Series, names: Names, has_returns: bool) -> pl.DataFrame:
+    size = distinct.str.len_bytes() + 1
+    if distinct.str.contains(_FORBIDDEN).any():
+        raise NotPlainError
+    if has_returns:
+        distinct = distinct.str.replace_all(r"\r\n?", "\n")
+    breaks = distinct.str.count_matches("\n", literal=True)
+    if distinct.str.starts_with("!").any():
+        distinct = distinct.str.replace(_WHOLE_COMMENT, "!\x00>")
+    heads, text = distinct.str.splitn(">", 2).struct.unnest().get_columns()
+    if text.has_nulls():
+        raise NotPlainError
+    if len(escaped := text.str.contains("&", literal=True).arg_true()):
+        text = text.scatter(escaped, [_REFERENCE.sub(_character, each) for each in text.gather(escaped)])
+    tags = heads.unique()
+    kinds, numbers = zip(*(_tag(each, names) for each in tags.to_list()), strict=True)
+    tag = heads.cast(pl.Enum(tags)).to_physical().cast(pl.UInt32)
+    return pl.DataFrame(
+        {
+            "kind": pl.Series(kinds, dtype=pl.Int8).gather(tag),
+            "name": pl.Series(numbers, dtype=pl.UInt32).gather(tag),
+            "text": text,
+            "breaks": breaks,
+            "size": size,
+        }
+    ).with_columns(trimmed(pl.col("text")))
+
+
+def _tag(head: str, names: Names) -> tuple[int, int]:
+    if head == "!\x00":
+        return _COMMENT, names.number(ROOT)
+    tag = _TAG.fullmatch(head)
+    if not tag or (tag[1] and tag[3]):
+        raise NotPlainError
+    return CLOSE if tag[1] else EMPTY if tag[3] else OPEN, names.number(tag[2])
+
+
+def _character(reference: re.Match[str]) -> str:
+    if reference[0] in _ESCAPES:
+        return _ESCAPES[reference[0]]
+    code = int(reference[1], 16) if reference[1] else int(reference[2] or 0)
+    if code in (9, 10, 13) or 0x20 <= code < 0xD800:
+        return chr(code)
+    raise NotPlainError
