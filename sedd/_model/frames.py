@@ -63,10 +63,15 @@ def schemas() -> dict[str, Schema]:
     return declared | {"extras": EXTRAS, "problems": PROBLEMS}
 
 
+@cache
+def _null(dtype: pl.DataType) -> pl.Series:
+    return pl.Series([None], dtype=dtype)
+
+
 def conform(frame: pl.DataFrame, schema: Schema) -> pl.DataFrame:
     """Exactly the schema's columns: cast where present, null where not."""
     # Absent columns share one buffer for each type: most of a node's elements are never filled.
-    nulls = {dtype: pl.Series(dtype=dtype).extend_constant(None, frame.height) for dtype in set(schema.values())}
+    nulls = {dtype: _null(dtype).new_from_index(0, frame.height) for dtype in set(schema.values())}
     present = {series.name: series for series in frame.get_columns()}
 
     def column(name: str, dtype: pl.DataType) -> pl.Series:

@@ -50,8 +50,9 @@ class Problems:
         *,
         node: int | None = None,
         left_out: bool = False,
+        mild: bool = False,
     ) -> None:
-        severity = SEVERITIES[code]
+        severity = "warning" if mild else SEVERITIES[code]
         if severity == "warning" and not left_out:
             self._repeats[message] += 1
             if self._repeats[message] > MAX_REPEATS:

@@ -44,7 +44,7 @@ def read_sedd(
         if schema is not None:
             from sedd._readers.xml.user_schema import validate
 
-            validate(document.text, schema, document.problems)
+            validate(document.text, schema, document.problems, document.element_lines)
         for key, frame in (document.frames | {"problems": document.problems.frame()}).items():
             parts[key].append(_renumbered(frame, first).with_columns(file=pl.lit(file.name)))
         spans.append(Spans(document.text.encoding, _renumbered(document.spans, first)))

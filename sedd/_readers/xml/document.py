@@ -14,7 +14,7 @@ from sedd._readers.xml.outline import Outline, outline
 from sedd._readers.xml.parse import parse_tokens
 from sedd._readers.xml.split import split_tokens
 from sedd._readers.xml.stages import stage_of
-from sedd._readers.xml.tokens import MAX_DEPTH, Names, NotPlainError
+from sedd._readers.xml.tokens import MAX_DEPTH, OPEN, Names, NotPlainError
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,13 @@ class Document:
     node_count: int
     spans: pl.DataFrame
     problems: Problems
+
+    def element_lines(self) -> list[int]:
+        """The line of every start tag, in order."""
+        lines: list[int] = []
+        for run in parse_tokens(self.text, Names(), Problems("")):
+            lines += run.sequence["line"].filter(run.entries["kind"][run.sequence["entry"]] == OPEN).to_list()
+        return lines
 
 
 def read_document(file: SourceFile, date_order: DateOrder | None) -> Document:

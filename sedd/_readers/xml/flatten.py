@@ -13,6 +13,7 @@ from sedd._readers.xml.values import Converter
 from sedd.schemas.values import standard_value
 from sedd.schemas.vocabulary import Node, element_names, nodes
 
+_NO_ENTRY = pl.Series([None], dtype=pl.UInt32)
 _PLACE = ("node", "parent", "owner", "line")
 
 
@@ -58,12 +59,12 @@ class _Flattener:
         leaves, names = self._outline.leaves, self._outline.names
         distinct = list(dict.fromkeys(names))
         numbers = {name: number for number, name in enumerate(distinct)}
-        name = pl.Series([numbers[each] for each in names], dtype=pl.UInt32).gather(
+        name = pl.Series([numbers[each] for each in names], dtype=pl.UInt32)[
             self._outline.entries["name"]
-        )
+        ]
         left_out = len(nodes())
-        key = name.gather(leaves["entry"]) * (left_out + 1)
-        key += self._placed["kind"].fill_null(left_out).gather(leaves["parent"])
+        key = name[leaves["entry"]] * (left_out + 1)
+        key += self._placed["kind"].fill_null(left_out)[leaves["parent"]]
         grouped: dict[int | None, list[tuple[str, pl.DataFrame]]] = defaultdict(list)
         parts = leaves.with_columns(key=key).partition_by("key", as_dict=True, include_key=False)
         for (each,), part in parts.items():
@@ -75,17 +76,17 @@ class _Flattener:
         self, node: Node, rows: pl.DataFrame, elements: list[tuple[str, pl.DataFrame]]
     ) -> pl.DataFrame:
         columns = [rows[name] for name in _PLACE]
-        unfilled, row_of = rows["row"].clear(rows.height), self._placed["row"]
+        unfilled, row_of = _NO_ENTRY.new_from_index(0, rows.height), self._placed["row"]
         for name, leaves in elements:
             element = node.elements.get(name)
             if element is None and name not in node.legacy:
                 self._keep_unknown(node, name, leaves)
                 continue
-            entry = unfilled.clone().scatter(row_of.gather(leaves["parent"]), leaves["entry"])
+            entry = unfilled.clone().scatter(row_of[leaves["parent"]], leaves["entry"])
             if entry.count() < leaves.height:
                 leaves = self._without_repeats(node, name, leaves)
-                entry = unfilled.clone().scatter(row_of.gather(leaves["parent"]), leaves["entry"])
-            if not (filled := self._filled.gather(leaves["entry"])).all():
+                entry = unfilled.clone().scatter(row_of[leaves["parent"]], leaves["entry"])
+            if not (filled := self._filled[leaves["entry"]]).all():
                 leaves = leaves.filter(filled)
             if element is None:
                 self._keep_legacy(name, leaves)
@@ -95,7 +96,7 @@ class _Flattener:
 
     def _without_repeats(self, node: Node, name: str, leaves: pl.DataFrame) -> pl.DataFrame:
         """Keeps the first that has a value."""
-        text = self._outline.entries["text"].gather(leaves["entry"])
+        text = self._outline.entries["text"][leaves["entry"]]
         leaves = leaves.with_columns(text).sort(pl.col("text").is_null(), maintain_order=True)
         is_first = leaves["parent"].is_first_distinct()
         repeats = leaves.with_columns(used=pl.col("text").first().over("parent")).filter(~is_first)
@@ -131,26 +132,26 @@ class _Flattener:
         if strays.is_empty():
             return
         for parent, entry, line in strays.filter(
-            self._placed["kind"].gather(strays["parent"]).is_not_null()
+            self._placed["kind"][strays["parent"]].is_not_null()
         ).rows():
             name = outline.names[outline.containers["name"][parent]]
             text = quoted(outline.entries["text"][entry])
             message = f"{name} holds the loose text {text}; expected only elements. The text was left out."
             self._problems.add("loose_text", line, name, message, node=parent, left_out=True)
-        self._extras.append(strays.with_columns(name=outline.containers["name"].gather(strays["parent"])))
+        self._extras.append(strays.with_columns(name=outline.containers["name"][strays["parent"]]))
 
     def _extras_frame(self) -> pl.DataFrame:
         """Unknown data elements, and the containers that were left out with all that they hold."""
         outline, names = self._outline, pl.Series("element", self._outline.names)
         containers = outline.containers.with_columns(
-            names.gather(outline.containers["name"]), self._placed["owner"]
+            names[outline.containers["name"]], self._placed["owner"]
         )
         parts = [containers.filter(self._placed["kind"].is_null()).select(*_PLACE, "element")]
         if self._extras:
             leaves = pl.concat(self._extras, how="diagonal")
             entries = outline.entries[leaves["entry"]]
             name = leaves["name"].fill_null(entries["name"]) if "name" in leaves else entries["name"]
-            leaves = leaves.with_columns(names.gather(name), entries["text"]).sort(
+            leaves = leaves.with_columns(names[name], entries["text"]).sort(
                 "line", "parent", "element", "text"
             )
             parts.append(self._numbered(leaves).select(*_PLACE, "element", "text"))
@@ -159,5 +160,5 @@ class _Flattener:
     def _numbered(self, leaves: pl.DataFrame) -> pl.DataFrame:
         first, self.node_count = self.node_count, self.node_count + leaves.height
         return leaves.with_row_index("node", first).with_columns(
-            self._placed["owner"].gather(leaves["parent"])
+            self._placed["owner"][leaves["parent"]]
         )

@@ -41,7 +41,7 @@ def outline(runs: Iterator[Tokens], names: Names) -> Outline:
     def placed(parts: list[pl.DataFrame]) -> pl.DataFrame:
         after, entry, line = pl.concat(parts, rechunk=True).get_columns()
         parts.clear()
-        parent = inside.gather(after - 1)
+        parent = inside[after - 1]
         if parent.has_nulls():
             raise NotPlainError
         return pl.DataFrame({"parent": parent, "entry": entry, "line": line})
@@ -52,8 +52,8 @@ def outline(runs: Iterator[Tokens], names: Names) -> Outline:
 def _classified(run: Tokens, names: Names) -> pl.DataFrame:
     """Tells data elements (leaves) from the tags of containers. `step` is a tag's change of depth."""
     entry = run.sequence["entry"]
-    kind, name = run.entries["kind"].gather(entry), run.entries["name"].gather(entry)
-    is_node = pl.Series([each in nodes() for each in names.local]).gather(run.entries["name"]).gather(entry)
+    kind, name = run.entries["kind"][entry], run.entries["name"][entry]
+    is_node = pl.Series([each in nodes() for each in names.local])[run.entries["name"]][entry]
     opens = kind == OPEN
     paired = opens & (kind == CLOSE).shift(-1, fill_value=False)
     if (paired & (name != name.shift(-1))).any():
@@ -64,7 +64,7 @@ def _classified(run: Tokens, names: Names) -> pl.DataFrame:
         step=kind - paired.cast(pl.Int8),
         is_leaf=is_leaf,
         is_tag=~(is_leaf | paired.shift(1, fill_value=False)),
-        is_stray=run.entries["text"].is_not_null().gather(entry) & ~(is_leaf & opens),
+        is_stray=run.entries["text"].is_not_null()[entry] & ~(is_leaf & opens),
     )
 
 
@@ -78,7 +78,7 @@ def _nested(tags: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
     inside = tags.select(pl.when(step == OPEN).then("node").forward_fill().over("depth")).to_series()
     tags = tags.with_columns(parent=inside.shift(1))
     starts, ends = tags.filter(step != CLOSE), tags.filter(step == CLOSE)
-    if (starts["name"].gather(ends["parent"]) != ends["name"]).any():
+    if (starts["name"][ends["parent"]] != ends["name"]).any():
         raise NotPlainError
     end = starts["offset"].clear(starts.height).scatter(ends["parent"], ends["offset"])
     containers = starts.select(

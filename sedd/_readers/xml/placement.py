@@ -13,12 +13,12 @@ def place(outline: Outline, problems: Problems) -> pl.DataFrame:
     """For each container: node, parent, owner, line, and kind (its place in the vocabulary, or null if left out)."""
     containers, names = outline.containers, outline.names
     kinds = {name: number for number, name in enumerate(nodes())}
-    kind = pl.Series("kind", [kinds.get(name) for name in names], pl.UInt32).gather(containers["name"])
+    kind = pl.Series("kind", [kinds.get(name) for name in names], pl.UInt32)[containers["name"]]
     pairs = pl.DataFrame(
-        {"outer": containers["name"].gather(containers["parent"]), "inner": containers["name"]}
+        {"outer": containers["name"][containers["parent"]], "inner": containers["name"]}
     )
     if all(_may_hold(names[outer], names[inner]) for outer, inner in pairs.slice(1).unique().rows()):
-        is_owner = pl.Series([name in _OWNERS for name in names]).gather(containers["name"])
+        is_owner = pl.Series([name in _OWNERS for name in names])[containers["name"]]
         top_level = pl.when(pl.col("depth") == 1)
         owner = pl.when(top_level.then(is_owner).forward_fill()).then(top_level.then("node").forward_fill())
         return containers.select("node", "parent", "line", owner=owner, kind=kind)
@@ -45,8 +45,8 @@ def _place_one_by_one(
     lines: list[int] = outline.containers["line"].to_list()
     parents, kept = list(written), [True] * len(names)
     owners: list[int | None] = [None] * len(names)
-    is_sedd = pl.Series([name in element_names() for name in outline.names]).gather(outline.entries["name"])
-    holds_sedd = set(outline.leaves["parent"].filter(is_sedd.gather(outline.leaves["entry"])).unique())
+    is_sedd = pl.Series([name in element_names() for name in outline.names])[outline.entries["name"]]
+    holds_sedd = set(outline.leaves["parent"].filter(is_sedd[outline.leaves["entry"]]).unique())
 
     for node, name in enumerate(names):
         outer = written[node]

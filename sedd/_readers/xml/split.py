@@ -88,7 +88,7 @@ def _split(run: str, names: Names, line: int, offset: int) -> tuple[Tokens, int,
     distinct = pieces.unique()
     entry = pieces.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32)
     entries = _entries(distinct, names, has_returns="\r" in run)
-    breaks, size = entries["breaks"].gather(entry), entries["size"].gather(entry)
+    breaks, size = entries["breaks"][entry], entries["size"][entry]
     sequence = pl.DataFrame(
         {
             "entry": entry,
@@ -97,7 +97,7 @@ def _split(run: str, names: Names, line: int, offset: int) -> tuple[Tokens, int,
         }
     )
     if _COMMENT in entries["kind"]:
-        sequence = sequence.filter(entries["kind"].gather(entry) != _COMMENT)
+        sequence = sequence.filter(entries["kind"][entry] != _COMMENT)
     tokens = Tokens(entries.select("kind", "name", "text"), sequence)
     return tokens, line + int(breaks.sum()), offset + int(size.sum())
 
@@ -115,14 +115,14 @@ def _entries(distinct: pl.Series, names: Names, has_returns: bool) -> pl.DataFra
     if text.has_nulls():
         raise NotPlainError
     if len(escaped := text.str.contains("&", literal=True).arg_true()):
-        text = text.scatter(escaped, [_REFERENCE.sub(_character, each) for each in text.gather(escaped)])
+        text = text.scatter(escaped, [_REFERENCE.sub(_character, each) for each in text[escaped]])
     tags = heads.unique()
     kinds, numbers = zip(*(_tag(each, names) for each in tags.to_list()), strict=True)
     tag = heads.cast(pl.Enum(tags)).to_physical().cast(pl.UInt32)
     return pl.DataFrame(
         {
-            "kind": pl.Series(kinds, dtype=pl.Int8).gather(tag),
-            "name": pl.Series(numbers, dtype=pl.UInt32).gather(tag),
+            "kind": pl.Series(kinds, dtype=pl.Int8)[tag],
+            "name": pl.Series(numbers, dtype=pl.UInt32)[tag],
             "text": text,
             "breaks": breaks,
             "size": size,

@@ -28,10 +28,10 @@ class Converter:
         dated = {
             each.name for node in nodes().values() for each in node.elements.values() if each.kind == "date"
         }
-        is_date = pl.Series([name in dated for name in outline.names]).gather(outline.entries["name"])
-        dates = outline.leaves.filter((is_date & self._text.is_not_null()).gather(outline.leaves["entry"]))
+        is_date = pl.Series([name in dated for name in outline.names])[outline.entries["name"]]
+        dates = outline.leaves.filter((is_date & self._text.is_not_null())[outline.leaves["entry"]])
         dates = dates.unique("entry", keep="first", maintain_order=True)
-        texts, lines = self._text.gather(dates["entry"]).to_list(), dict[str, int]()
+        texts, lines = self._text[dates["entry"]].to_list(), dict[str, int]()
         for text, line in zip(texts, dates["line"].to_list(), strict=True):
             lines.setdefault(text, line)
         self._dates = read_dates(lines, _date_format(outline), date_order, problems)
@@ -40,7 +40,7 @@ class Converter:
 
     def columns(self, node: str, element: Element, entry: pl.Series, leaves: pl.DataFrame) -> list[pl.Series]:
         """`entry` has a row for each node of the frame, and `leaves` says where those that are filled stand."""
-        text = self._text.gather(entry)
+        text = self._text[entry]
         if element.kind == "text":
             return [self.standardised(node, element.name, text, leaves).alias(element.column)]
         if element.kind == "number":
@@ -48,7 +48,7 @@ class Converter:
             if typed.null_count() > text.null_count():
                 self._report_numbers(element.name, leaves)
         else:
-            typed = self._date.gather(entry)
+            typed = self._date[entry]
             if self._dates.faults:
                 self._report_dates(element.name, leaves)
         return [typed.alias(element.column), text.alias(f"{element.column}_text")]
@@ -72,7 +72,7 @@ class Converter:
     def _report_numbers(self, element: str, leaves: pl.DataFrame) -> None:
         # A characteristic is often a bound ("<2" for pH), which SEDD may well allow.
         code = "unknown_value" if element == "CharacteristicValue" else "bad_number"
-        unread = leaves.filter(as_number(self._text.gather(leaves["entry"])).is_null())
+        unread = leaves.filter(as_number(self._text[leaves["entry"]]).is_null())
         for parent, line, value in self._places(unread):
             expected = "expected a number, without units, commas or <. Its value was left out."
             message = f"{element} is {quoted(value)}; {expected}"
@@ -86,7 +86,7 @@ class Converter:
                 self._problems.add("bad_date", line, element, message, node=parent, left_out=left_out)
 
     def _places(self, leaves: pl.DataFrame) -> list[tuple[int, int, str]]:
-        return leaves.select("parent", "line", self._text.gather(leaves["entry"])).rows()
+        return leaves.select("parent", "line", self._text[leaves["entry"]]).rows()
 
 
 def _date_format(outline: Outline) -> tuple[str, int] | None:
