@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sedd._errors import InputError
 from sedd._readers.sources_names import is_clutter, is_document, safe_name
-from sedd._readers.sources_sets import sets_in
+from sedd._readers.sources_zip import on_disk
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ def find_inputs(
 ) -> list[Input]:
     """Each input once, in the order named. A path that cannot be read is an input that fails when it is read.
 
-    `layout` is a user's layout file, which may tie loose files together. `on_skip` is told of each file in a folder
-    that is passed over as a document (a PDF, a picture). A folder with nothing to review gives no input.
+    `layout` is a user's layout file, which may tie loose files together. `on_skip` is told of each file
+    in a folder that is passed over as a document (a PDF, a picture). An empty folder gives no input.
     """
     found: dict[tuple[str, ...], Input] = {}
     named: dict[Path, list[Path]] = defaultdict(list)
@@ -50,7 +50,8 @@ def find_inputs(
             named[path.parent].append(path)
     by_file: dict[Path, Input] = {}
     for folder, files in named.items():
-        by_file |= {path: each for each in _named_inputs(folder, files, layout) for path in each.paths}
+        inputs = _named_inputs(folder, files, layout)
+        by_file |= {path: each for each in inputs for path in (*each.paths, *each.strays)}
     for path in paths:
         for each in [by_file[path]] if path in by_file else _walk(path, layout, on_skip):
             found.setdefault(tuple(os.path.realpath(file) for file in each.paths), each)
@@ -96,10 +97,10 @@ def _folder_inputs(
     documents = [path for path in files if is_document(path.name)]
     data = [path for path in files if not is_document(path.name)]
     sets = _sets(folder, data, layout, wanted=data)
-    taken = {path for each in sets for path in each.paths}
+    taken = {path for each in sets for path in (*each.paths, *each.strays)}
     inputs = sets + [_single(path) for path in data if path not in taken]
     if len(inputs) == len(sets) == 1:
-        return [replace(sets[0], strays=tuple(documents))]
+        return [replace(sets[0], strays=(*sets[0].strays, *documents))]
     if on_skip:
         for path in documents:
             on_skip(path)
@@ -107,8 +108,13 @@ def _folder_inputs(
 
 
 def _sets(folder: Path, files: list[Path], layout: Path | None, wanted: list[Path]) -> list[Input]:
+    if all(path.suffix.lower() in (".xml", ".zip") for path in wanted):
+        return []
+    from sedd._readers.sources_sets import sets_in
+
+    folder_name = folder.resolve().name
     return [
-        Input(safe_name(each.label or folder.resolve().name), each.paths, each.lacks, each.may_follow)
+        Input(safe_name(each.label or folder_name), each.paths, each.lacks, each.may_follow, each.companions)
         for each in sets_in(files, wanted, layout)
     ]
 
@@ -124,11 +130,7 @@ def _listing(folder: Path) -> list[Path]:
 
 def _digest(path: Path) -> str:
     try:
-        if path.exists() and not path.is_file() and not path.is_dir():
-            raise InputError(f"{path}: is not an ordinary file")
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file or folder") from None
+        with on_disk(path).open() as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None

@@ -9,7 +9,7 @@ _CLUTTER = re.compile(
 )
 _DOCUMENT = re.compile(
     r"\.(pdf|html?|docx?|rtf|odt|pptx?|msg|eml|png|jpe?g|gif|tiff?|bmp|toml|json|ya?ml|ini|log|xsd|dtd|xslt?|py"
-    r"|sqlite|db|lnk|url|md5|sha256)$|^(read.?me|licen[cs]e)(\.txt)?$|\.header\.xml$",
+    r"|sqlite|db|lnk|url|md5|sha256)$|(^|/)(read.?me|licen[cs]e)(\.txt)?$|\.header\.xml$",
     re.IGNORECASE,
 )
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)

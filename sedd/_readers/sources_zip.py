@@ -33,6 +33,10 @@ ZIP_ERRORS = (
 
 
 def on_disk(path: Path) -> SourceFile:
+    if not path.exists():
+        raise InputError(f"{path}: there is no such file or folder")
+    if not path.is_file():
+        raise InputError(f"{path}: cannot be read: it is not an ordinary file, or not open to you")
     size = path.stat().st_size
     if size > MAX_BYTES:
         raise InputError(f"{path}: is {size // MB:,} MB, over the limit of {MAX_BYTES // MB:,} MB")
@@ -83,7 +87,7 @@ def members(file: SourceFile) -> list[SourceFile]:
                 held += member.size
                 if held > MAX_INNER_ZIPS:
                     raise InputError(
-                        f"{file.name}: the zips inside it are over the limit of {MAX_INNER_ZIPS // MB} MB. Unpack it"
+                        f"{file.name}: the zips inside it are over {MAX_INNER_ZIPS // MB} MB. Unpack it"
                     )
                 in_memory = SourceFile(
                     member.name, member.size, partial(io.BytesIO, head(member, member.size))

@@ -1,0 +1,62 @@
+"""A file's cells as text, before anything is known of what they mean."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from sedd._errors import InputError
+from sedd._model.deliverable import SourceFile
+from sedd._readers.sources_zip import MB, head
+
+MAX_TABLE_BYTES = 1024 * MB
+MAX_COLUMNS = 1000
+MAX_CELLS = 400_000_000
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a text file is written, so that it can be written back alike."""
+
+    encoding: str = "utf-8"
+    delimiter: str = ","
+    newline: str = "\r\n"
+    quote_all: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A text file or one sheet. Cells are as written, and null where empty."""
+
+    file: SourceFile
+    cells: pl.DataFrame  # columns "0", "1", ...
+    lines: pl.Series  # the line that each row starts on
+    sheet: str | None = None
+    dialect: Dialect | None = None  # None for a sheet
+    widths: pl.Series | None = None  # how many cells each line of a text file has
+    ends_mid_line: bool = False
+
+
+def read_grids(file: SourceFile, preview: bool = False) -> list[Grid]:
+    """Every sheet that holds anything. A preview may stop after the first rows."""
+    from sedd._readers.flat.text import read_text
+    from sedd._readers.flat.workbook import read_workbook
+
+    if file.size > MAX_TABLE_BYTES:
+        raise InputError(
+            f"{file.name}: is {file.size // MB:,} MB, over the limit of {MAX_TABLE_BYTES // MB:,} MB for a table"
+        )
+    is_workbook = head(file, 4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+    grids = read_workbook(file) if is_workbook else [read_text(file, preview)]
+    grids = [grid for grid in grids if any(column.is_not_null().any() for column in grid.cells)]
+    if not grids:
+        raise InputError(f"{file.name}: the file is empty")
+    return grids
+
+
+def refuse_oversize(name: str, rows: int, columns: int, max_cells: int = MAX_CELLS) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{name}: has {columns:,} columns, over the limit of {MAX_COLUMNS:,}")
+    if rows * columns > max_cells:
+        raise InputError(
+            f"{name}: has {rows:,} rows of {columns} columns, over the limit of {max_cells:,} cells"
+        )
