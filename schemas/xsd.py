@@ -8,7 +8,11 @@ from sedd.schemas.vocabulary import NUMBER_PATTERN, Node, nodes
 STAGES = ("1", "2a", "2b", "3")
 QUALIFIED = "sedd-5.2-qualified.xsd"
 _TYPES = {"text": "xs:string", "number": "Number", "date": "Date"}
-_VALIDATION_TYPES = {"ValidationResult": "Number", "ValidationDetected": "YesNo", "ValidationNeedsJudgment": "YesNo"}
+_VALIDATION_TYPES = {
+    "ValidationResult": "Number",
+    "ValidationDetected": "YesNo",
+    "ValidationNeedsJudgment": "YesNo",
+}
 _START = f"""<?xml version="1.0" encoding="UTF-8"?>
 <!-- Generated from vocabulary.toml: do not edit. -->
 <xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">

@@ -40,7 +40,9 @@ def _missing_elements(deliverable: Deliverable) -> Iterator[Fault]:
         for name in node.required:
             if (column := frame[node.elements[name].column]).has_nulls():
                 for place, _ in rows(frame, where=column.is_null()):
-                    yield Fault("missing_element", place, name, f"{node.name} has no {name}, which is required.")
+                    yield Fault(
+                        "missing_element", place, name, f"{node.name} has no {name}, which is required."
+                    )
     results = deliverable.results
     if deliverable.stage != "1" and results["lab_analysis_id"].has_nulls():
         linked = filled(results, "lab_analysis_id", "analysis_group_id", "analyte_group_id")
@@ -66,7 +68,9 @@ def _bad_cas_numbers(deliverable: Deliverable, is_native: bool) -> Iterator[Faul
             column = frame[node.elements[name].column]
             # Other codes stand for what has no CAS number, such as a labeled standard or a sum.
             wrong = [
-                each for each in column.unique().to_list() if each and looks_like_cas(each) and not is_valid_cas(each)
+                each
+                for each in column.unique().to_list()
+                if each and looks_like_cas(each) and not is_valid_cas(each)
             ]
             if not wrong:
                 continue

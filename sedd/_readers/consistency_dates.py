@@ -27,7 +27,9 @@ def impossible_dates(deliverable: Deliverable, is_native: bool) -> Iterator[Faul
                 continue
             # A sample can be preserved, or tested, in the field before the laboratory has it.
             in_the_field = other_name == "LabReceiptDate" and (name == "PreparedDate" or not is_native)
-            message = f"{name} ({_shown(date)}) is before {other_name} ({_shown(other)}); expected it no earlier."
+            message = (
+                f"{name} ({_shown(date)}) is before {other_name} ({_shown(other)}); expected it no earlier."
+            )
             yield Fault("date_order", place, name, message, mild=same_day or in_the_field)
             return
 
@@ -49,19 +51,25 @@ def impossible_dates(deliverable: Deliverable, is_native: bool) -> Iterator[Faul
         yield from check(place, "PreparedDate", prepared, arrival.get(owner, {}))
         steps = before_analysis.setdefault(analysis, {})
         first_prepared = prepared or steps.get("PreparedDate")
-        yield from check(place, "CleanedUpDate", cleaned, arrival.get(owner, {}) | {"PreparedDate": first_prepared})
+        yield from check(
+            place, "CleanedUpDate", cleaned, arrival.get(owner, {}) | {"PreparedDate": first_prepared}
+        )
         for name, date in (("PreparedDate", prepared), ("CleanedUpDate", cleaned)):
             steps[name] = max(date, steps.get(name) or date) if date else steps.get(name)
 
     last_analysed: dict[str, datetime] = {}
     for place, (owner, analysed) in rows(deliverable.analyses, "owner", "analyzed_date"):
-        yield from check(place, "AnalyzedDate", analysed, arrival.get(owner, {}) | before_analysis.get(place.node, {}))
+        yield from check(
+            place, "AnalyzedDate", analysed, arrival.get(owner, {}) | before_analysis.get(place.node, {})
+        )
         if analysed:
             last_analysed[place.file] = max(analysed, last_analysed.get(place.file, analysed))
 
     # A report's date may be that of an earlier version of the package.
     for place, (reported,) in rows(deliverable.header, "lab_reported_date"):
-        for fault in check(place, "LabReportedDate", reported, {"the last AnalyzedDate": last_analysed.get(place.file)}):
+        for fault in check(
+            place, "LabReportedDate", reported, {"the last AnalyzedDate": last_analysed.get(place.file)}
+        ):
             yield fault._replace(mild=True)
 
 

@@ -25,11 +25,15 @@ class Fault(NamedTuple):
     mild: bool = False  # only a warning, whatever the code's usual severity
 
 
-def rows(frame: pl.DataFrame, *columns: str, where: pl.Series | None = None) -> Iterator[tuple[Place, tuple[Any, ...]]]:
+def rows(
+    frame: pl.DataFrame, *columns: str, where: pl.Series | None = None
+) -> Iterator[tuple[Place, tuple[Any, ...]]]:
     """Each row's place and its values in these columns."""
     if where is not None and not where.any():
         return
-    series = (frame[name] if where is None else frame[name].filter(where) for name in (*Place._fields, *columns))
+    series = (
+        frame[name] if where is None else frame[name].filter(where) for name in (*Place._fields, *columns)
+    )
     for row in zip(*(each.to_list() for each in series), strict=True):
         yield Place(*row[:3]), row[3:]
 

@@ -22,7 +22,9 @@ _MAX_SUGGESTIONS = 200
 def duplicate_ids(deliverable: Deliverable) -> Iterator[Fault]:
     yield from _duplicate_samples(deliverable)
     yield from _duplicate_results(deliverable)
-    yield from _repeats(deliverable.instrument_qc, "LabInstrumentQCID", "file", "parent", "qc_type", "client_method_id")
+    yield from _repeats(
+        deliverable.instrument_qc, "LabInstrumentQCID", "file", "parent", "qc_type", "client_method_id"
+    )
     yield from _repeats(deliverable.analyses, "LabAnalysisID", "sample or instrument QC", "parent")
     yield from _repeats(deliverable.analysis_groups, "AnalysisGroupID", "sample or instrument QC", "parent")
     yield from _repeats(deliverable.analyte_groups, "AnalyteGroupID", "analysis", "parent")
@@ -77,7 +79,9 @@ def _duplicate_samples(deliverable: Deliverable) -> Iterator[Fault]:
         return
     analytes: dict[int, set[tuple[str, bool]]] = defaultdict(set)
     suspected = pl.col("parent").is_in([place.node for places in suspects.values() for place in places])
-    reported = _with_basis(deliverable).filter(suspected).select("parent", "client_analyte_id", "is_dissolved")
+    reported = (
+        _with_basis(deliverable).filter(suspected).select("parent", "client_analyte_id", "is_dissolved")
+    )
     for sample, analyte, is_dissolved in reported.iter_rows():
         analytes[sample].add((analyte, is_dissolved))
     for (element, value, *_), places in suspects.items():
@@ -134,9 +138,13 @@ def _unlinked_peaks(deliverable: Deliverable) -> Iterator[Fault]:
         return
     peaks = deliverable.peaks.select("peak_id", node="parent")
     linked = deliverable.analytes.select(*Place._fields, "peak_id").drop_nulls("peak_id")
-    lost = linked.join(peaks, on="node", how="semi").join(peaks, on=["node", "peak_id"], how="anti").sort("node")
+    lost = (
+        linked.join(peaks, on="node", how="semi").join(peaks, on=["node", "peak_id"], how="anti").sort("node")
+    )
     for place, (value,) in rows(lost, "peak_id"):
-        yield Fault("broken_link", place, "PeakID", f"PeakID is {quoted(value)}; expected a Peak of this Analyte.")
+        yield Fault(
+            "broken_link", place, "PeakID", f"PeakID is {quoted(value)}; expected a Peak of this Analyte."
+        )
 
 
 def _empty_linkages(deliverable: Deliverable) -> Iterator[Fault]:

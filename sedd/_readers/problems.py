@@ -38,6 +38,7 @@ class Problems:
     def __init__(self, file: str) -> None:
         self.file = file
         self._rows: list[_Row] = []
+        self._forgotten: set[str] = set()
         self._repeats: Counter[str] = Counter()
         self._last_listed: dict[str, int] = {}
 
@@ -60,6 +61,9 @@ class Problems:
             self._last_listed[message] = len(self._rows)
         self._rows.append((severity, code, self.file, line, element, message, node, left_out))
 
+    def forget(self, code: str) -> None:
+        self._forgotten.add(code)
+
     def frame(self) -> pl.DataFrame:
         rows = list(self._rows)
         for message, count in self._repeats.items():
@@ -67,6 +71,7 @@ class Problems:
                 row = rows[index := self._last_listed[message]]
                 more = f"{message} The same holds in {count - MAX_REPEATS:,} later places."
                 rows[index] = (*row[:5], more, *row[6:])
+        rows = [row for row in rows if row[1] not in self._forgotten]
         rows.sort(key=lambda row: (row[3] or 0, row[6] or 0, row[5]))
         return pl.DataFrame(rows, PROBLEMS, orient="row")
 

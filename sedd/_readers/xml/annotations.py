@@ -16,21 +16,24 @@ _SOURCE = r"\[sedd-source: (\{[^\]]*\})\]"
 
 
 def lift_annotations(node: Node, frame: pl.DataFrame) -> pl.DataFrame:
-    """Drops an earlier review's verdicts, and puts the vocabulary's extensions back in their columns."""
+    """Drops an earlier review's verdicts, and puts a flat EDD's extensions and spellings back in place."""
     if "comment" not in frame or not frame["comment"].str.contains("[sedd-", literal=True).any():
         return frame
     written = frame["comment"].str.extract(_SOURCE)
     fields = {text: _fields(text) for text in written.drop_nulls().unique()}
     for element in node.elements.values():
         values = {text: each[element.name] for text, each in fields.items() if element.name in each}
-        if element.extension and values:
-            text = written.replace_strict(values, default=None, return_dtype=pl.String)
-            if element.kind == "number":
-                frame = frame.with_columns(
-                    as_number(text).alias(element.column), text.alias(f"{element.column}_text")
-                )
-            else:
-                frame = frame.with_columns(text.alias(element.column))
+        if not values:
+            continue
+        text = written.replace_strict(values, default=None, return_dtype=pl.String)
+        if element.extension:
+            value = as_number(text) if element.kind == "number" else text
+            frame = frame.with_columns(value.alias(element.column))
+        if element.kind != "text":
+            spelling = f"{element.column}_text"
+            frame = frame.with_columns(
+                (text.fill_null(frame[spelling]) if spelling in frame else text).alias(spelling)
+            )
     return frame.with_columns(trimmed(pl.col("comment").str.replace_all(_ANY, "")))
 
 

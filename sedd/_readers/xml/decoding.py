@@ -51,7 +51,7 @@ class Text:
         if self.encoding.startswith(("utf-16", "utf-32")):
             return self.declared_encoding is not None and (declared or "")[:6] != self.encoding[:6]
         if self.encoding != "utf-8":
-            return _widened(declared) != self.encoding
+            return declared is None or _widened(declared) != self.encoding
         # Plain ASCII is right under any one-byte encoding.
         return declared != "utf-8" and (
             not _reads_ascii(declared) or not all(block.isascii() for block in self.blocks())

@@ -42,6 +42,8 @@ def read_document(file: SourceFile, date_order: DateOrder | None) -> Document:
             continue
         _report_declaration(text, problems)
         frames, node_count = flatten(tree, date_order, problems)
+        if "source_format" in frames["header"]:
+            problems.forget("unknown_value")  # the codes of a flat EDD were judged by its layout
         frames["header"] = frames["header"].with_columns(stage=pl.lit(stage_of(frames, problems)))
         return Document(
             text, frames, node_count, tree.containers.select("node", "parent", "start", "end"), problems

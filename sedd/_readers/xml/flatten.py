@@ -59,9 +59,7 @@ class _Flattener:
         leaves, names = self._outline.leaves, self._outline.names
         distinct = list(dict.fromkeys(names))
         numbers = {name: number for number, name in enumerate(distinct)}
-        name = pl.Series([numbers[each] for each in names], dtype=pl.UInt32)[
-            self._outline.entries["name"]
-        ]
+        name = pl.Series([numbers[each] for each in names], dtype=pl.UInt32)[self._outline.entries["name"]]
         left_out = len(nodes())
         key = name[leaves["entry"]] * (left_out + 1)
         key += self._placed["kind"].fill_null(left_out)[leaves["parent"]]
@@ -131,9 +129,7 @@ class _Flattener:
         strays, outline = self._outline.stray_text, self._outline
         if strays.is_empty():
             return
-        for parent, entry, line in strays.filter(
-            self._placed["kind"][strays["parent"]].is_not_null()
-        ).rows():
+        for parent, entry, line in strays.filter(self._placed["kind"][strays["parent"]].is_not_null()).rows():
             name = outline.names[outline.containers["name"][parent]]
             text = quoted(outline.entries["text"][entry])
             message = f"{name} holds the loose text {text}; expected only elements. The text was left out."
@@ -143,9 +139,7 @@ class _Flattener:
     def _extras_frame(self) -> pl.DataFrame:
         """Unknown data elements, and the containers that were left out with all that they hold."""
         outline, names = self._outline, pl.Series("element", self._outline.names)
-        containers = outline.containers.with_columns(
-            names[outline.containers["name"]], self._placed["owner"]
-        )
+        containers = outline.containers.with_columns(names[outline.containers["name"]], self._placed["owner"])
         parts = [containers.filter(self._placed["kind"].is_null()).select(*_PLACE, "element")]
         if self._extras:
             leaves = pl.concat(self._extras, how="diagonal")
@@ -159,6 +153,4 @@ class _Flattener:
 
     def _numbered(self, leaves: pl.DataFrame) -> pl.DataFrame:
         first, self.node_count = self.node_count, self.node_count + leaves.height
-        return leaves.with_row_index("node", first).with_columns(
-            self._placed["owner"][leaves["parent"]]
-        )
+        return leaves.with_row_index("node", first).with_columns(self._placed["owner"][leaves["parent"]])

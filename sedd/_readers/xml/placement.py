@@ -14,9 +14,7 @@ def place(outline: Outline, problems: Problems) -> pl.DataFrame:
     containers, names = outline.containers, outline.names
     kinds = {name: number for number, name in enumerate(nodes())}
     kind = pl.Series("kind", [kinds.get(name) for name in names], pl.UInt32)[containers["name"]]
-    pairs = pl.DataFrame(
-        {"outer": containers["name"][containers["parent"]], "inner": containers["name"]}
-    )
+    pairs = pl.DataFrame({"outer": containers["name"][containers["parent"]], "inner": containers["name"]})
     if all(_may_hold(names[outer], names[inner]) for outer, inner in pairs.slice(1).unique().rows()):
         is_owner = pl.Series([name in _OWNERS for name in names])[containers["name"]]
         top_level = pl.when(pl.col("depth") == 1)

@@ -8,7 +8,8 @@ from sedd._readers.problems import Problems
 from sedd.schemas.vocabulary import nodes
 
 _STATED = re.compile(
-    r"(?:^|general|stage)[\s_-]*(1|2a|2b|3)(?![0-9a-z]|\.[0-9])|[\s_-](2a|2b)(?![0-9a-z])", re.IGNORECASE
+    r"(?:^|general|stage|5[-.][12](?=[\s_]))[\s_-]*(1|2a|2b|3)(?![0-9a-z]|\.[0-9])|[\s_-](2a|2b)(?![0-9a-z])",
+    re.IGNORECASE,
 )
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from lxml import etree
 
@@ -29,7 +30,9 @@ def validate(text: Text, schema: Path, problems: Problems, element_lines: Callab
             parser.feed(block.encode())
         root = parser.close()
     except etree.XMLSyntaxError as error:
-        problems.add("schema", error.lineno, None, f"Could not be validated against {schema.name}: {error.msg}")
+        problems.add(
+            "schema", error.lineno, None, f"Could not be validated against {schema.name}: {error.msg}"
+        )
         return
     faults = list(validator(root))
     late = {element for element, line, _ in faults if element is not None and (line or 0) > _LAST_EXACT_LINE}
@@ -57,7 +60,7 @@ def load(schema: Path) -> _Validator:
             raise SettingsError(f"{schema}: neither an XSD nor a usable DTD: {error}") from None
         if not dtd.elements():
             raise SettingsError(f"{schema}: neither an XSD nor a DTD that declares any element.")
-        return _with_lxml(dtd)
+        return _with_dtd(dtd)
     try:
         parser = etree.XMLParser(resolve_entities="internal", no_network=True)
         return _with_lxml(etree.XMLSchema(etree.fromstring(content, parser, base_url=str(schema.resolve()))))
@@ -76,6 +79,38 @@ def _with_lxml(validator: etree.DTD | etree.XMLSchema) -> _Validator:
             yield _element_at(root, entry.path), entry.line, message
 
     return faults
+
+
+def _with_dtd(dtd: etree.DTD) -> _Validator:
+    """libxml2 blames a whole node for one stray child. Where it can be told which, blame the child."""
+    allowed = {each.name: _names_in(each.content) for each in dtd.iterelements()}  # type: ignore[attr-defined]
+
+    def faults(root: etree._Element) -> Iterator[tuple[etree._Element | None, int | None, str]]:
+        for element, line, message in _with_lxml(dtd)(root):
+            if element is None or "content does not follow the DTD" not in message:
+                yield element, line, message
+                continue
+            strays = [
+                each
+                for each in element.iterchildren(etree.Element)
+                if each.tag not in allowed.get(element.tag, ())
+            ]
+            for each in strays:
+                if each.tag in allowed:  # an undeclared element has a message of its own
+                    yield each, each.sourceline, f"the DTD does not allow {each.tag} in {element.tag}."
+            if not strays:
+                yield element, line, message
+
+    return faults
+
+
+def _names_in(content: Any) -> set[str]:
+    names, pending = set(), [content]
+    while pending:
+        if (part := pending.pop()) is not None:
+            names.add(part.name)
+            pending += [part.left, part.right]
+    return names
 
 
 def _element_at(root: etree._Element, path: str | None) -> etree._Element | None:
@@ -101,6 +136,10 @@ def _with_xmlschema(schema: Path) -> _Validator:
             element = getattr(error, "invalid_child", None)
             element = error.elem if element is None else element
             found = element if isinstance(element, etree._Element) else None
-            yield found, error.sourceline if found is None else found.sourceline, error.reason or error.message  # type: ignore[misc]
+            yield (
+                found,
+                error.sourceline if found is None else found.sourceline,
+                error.reason or error.message,
+            )  # type: ignore[misc]
 
     return faults

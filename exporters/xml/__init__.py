@@ -1,0 +1,70 @@
+"""qualified.xml: the deliverable as SEDD, with the review's verdict on each result."""
+
+from pathlib import Path
+
+import polars as pl
+
+from sedd._model.deliverable import Deliverable
+from sedd._readers.xml.annotations import VALIDATION_MARK
+from sedd.engine.review import Review
+from sedd.exporters.xml.build import build, number_as_sedd
+from sedd.exporters.xml.markup import as_annotation, as_elements, escaped
+from sedd.exporters.xml.splice import splice
+
+FORMAT_VERSION = "1"
+
+
+def write_qualified(review: Review, folder: Path, in_comments: bool = False) -> None:
+    """qualified.xml, and for further documents qualified-2.xml and so on."""
+    deliverable = review.deliverable
+    additions = _additions(deliverable, _verdicts(review), review.validation_label, in_comments)
+    if deliverable._spans:
+        for index, (file, spans) in enumerate(zip(deliverable._files, deliverable._spans, strict=True)):
+            with _path(folder, index).open("wb") as out:
+                splice(file, spans, additions, in_comments, out)
+    else:
+        for index, document in enumerate(build(deliverable, additions, in_comments)):
+            _path(folder, index).write_bytes(document.encode())
+
+
+def _path(folder: Path, index: int) -> Path:
+    return folder / (f"qualified-{index + 1}.xml" if index else "qualified.xml")
+
+
+def _verdicts(review: Review) -> pl.DataFrame:
+    def yes_or_no(column: str) -> pl.Expr:
+        return pl.when(column).then(pl.lit("Yes")).when(~pl.col(column)).then(pl.lit("No"))
+
+    def unless_empty(column: str) -> pl.Expr:
+        return pl.when(pl.col(column) != "").then(column)
+
+    results = review._trail.results
+    return results.select(
+        node="result",
+        ValidationQualifier=pl.col("qualifier").fill_null(""),
+        ValidationResult=number_as_sedd(results["final"], results["final_text"]),
+        ValidationDetected=yes_or_no("detected"),
+        ValidationAutomaticQualifier=pl.col("auto_qualifier").fill_null(""),
+        ValidationReasons=unless_empty("reasons"),
+        ValidationNeedsJudgment=yes_or_no("needs_judgment"),
+        ValidationLabel="validation_label",
+        ValidationReviewer=unless_empty("reviewer"),
+        ValidationReviewerReason=unless_empty("decision_reason"),
+    )
+
+
+def _additions(
+    deliverable: Deliverable, verdicts: pl.DataFrame, label: str, in_comments: bool
+) -> pl.DataFrame:
+    """What each header and result gets. A result that is not qualified (one of a QC sample) gets null."""
+
+    def written(fields: pl.DataFrame) -> pl.DataFrame:
+        values = fields.drop("node")
+        addition = escaped(as_annotation(values, VALIDATION_MARK)) if in_comments else as_elements(values)
+        return fields.select("node", addition=addition)
+
+    headers = deliverable.header.select(
+        "node", ValidationFormatVersion=pl.lit(FORMAT_VERSION), ValidationLabel=pl.lit(label)
+    )
+    results = deliverable.results.select("node").join(written(verdicts), on="node", how="left")
+    return pl.concat([written(headers), results])

@@ -1,0 +1,79 @@
+"""`sedd check`: the format alone, which is what a laboratory runs before it submits."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sedd._errors import InputError, SettingsError
+
+if TYPE_CHECKING:
+    from sedd._model.deliverable import Deliverable
+
+_CLEAN, _ERRORS, _USAGE, _UNREADABLE = 0, 1, 2, 3
+
+
+class DateOrder(StrEnum):
+    mdy = "mdy"
+    dmy = "dmy"
+
+
+def check(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, zips or folders of them.")],
+    schema: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also validate against this DTD or XSD (1.0 or 1.1).")
+    ] = None,
+    date_order: Annotated[
+        DateOrder | None, typer.Option(help="Month or day first, where a file does not show which.")
+    ] = None,
+    layout: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own layout for a flat EDD.")
+    ] = None,
+) -> None:
+    """List every problem in the format, without reviewing the results."""
+    from sedd._readers import ReadOptions, find_inputs, read_input
+
+    options = ReadOptions(layout=layout, date_order=date_order.value if date_order else None, schema=schema)
+    status = _CLEAN
+    try:
+        if schema is not None:
+            from sedd._readers.xml.user_schema import load
+
+            load(schema)
+        inputs = find_inputs(paths, layout=layout)
+        if not inputs:
+            _say(f"{', '.join(map(str, paths))}: holds no deliverable to check.", is_error=True)
+            status = _UNREADABLE
+        for each in inputs:
+            try:
+                status = max(status, _report(each.paths[0], read_input(each, options), schema))
+            except InputError as error:
+                _say(str(error), is_error=True)
+                status = _UNREADABLE
+    except SettingsError as error:
+        _say(str(error), is_error=True)
+        status = _USAGE
+    raise typer.Exit(status)
+
+
+def _report(path: Path, deliverable: "Deliverable", schema: Path | None) -> int:
+    problems = deliverable.problems.select("file", "line", "severity", "code", "message")
+    for file, line, severity, code, message in problems.iter_rows():
+        place = ":".join(str(part) for part in (file or path.name, line) if part is not None)
+        _say(f"{place}: {severity}: {message} [{code}]")
+    errors = int((problems["severity"] == "error").sum())
+    counts = f"{_count(errors, 'error')}, {_count(problems.height - errors, 'warning')}"
+    kind = f"SEDD stage {deliverable.stage}" if deliverable.format == "sedd" else deliverable.format
+    unused = f"; {schema.name} applies only to XML" if schema and deliverable.format != "sedd" else ""
+    _say(f"{path}: {counts} ({kind}, {_count(deliverable.results.height, 'reported result')}{unused})")
+    return _ERRORS if errors else _CLEAN
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _say(text: str, is_error: bool = False) -> None:
+    """One line, with no control character of the file's own to act on the terminal."""
+    typer.echo("".join(each if each.isprintable() else ascii(each)[1:-1] for each in text), err=is_error)
