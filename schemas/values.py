@@ -15,7 +15,7 @@ def valid_values(node: str, element: str) -> tuple[str, ...]:
 
 
 def standard_value(node: str, element: str, text: str) -> str | None:
-    """The standard spelling of a valid value ("field sample" is "Field_Sample"), or None for any other text."""
+    """The standard spelling of a valid value ("field sample" is "Field_Sample"), else None."""
     spellings = _spellings(valid_values(node, element))
     if numbered := _NUMBERED.fullmatch(text.strip()):
         pattern = spellings.get(_key(numbered[1]) + "#")

@@ -25,7 +25,7 @@ _START = f"""<?xml version="1.0" encoding="UTF-8"?>
     <xs:restriction base="xs:token"><xs:pattern value="({NUMBER_PATTERN})?"/></xs:restriction>
   </xs:simpleType>
   <xs:simpleType name="Date">
-    <xs:annotation><xs:documentation>As Header/DateFormat says, else ISO 8601.</xs:documentation></xs:annotation>
+    <xs:annotation><xs:documentation>In DateFormat, else ISO 8601.</xs:documentation></xs:annotation>
     <xs:restriction base="xs:token"/>
   </xs:simpleType>
 """

@@ -74,7 +74,7 @@ def _nodes(
 
 
 def _fields(node: Node, frame: pl.DataFrame) -> tuple[list[pl.Series], list[pl.Series]]:
-    """The values that SEDD can hold, and those that go in Comment: extensions, and spellings that are not SEDD's."""
+    """What SEDD can hold, and what goes in Comment: extensions, and spellings that are not SEDD's."""
     elements, source = [], []
     for element in node.elements.values():
         value = frame[element.column]

@@ -80,5 +80,5 @@ def _bad_cas_numbers(deliverable: Deliverable, is_native: bool) -> Iterator[Faul
             for place, (value,) in rows(frame, column.name, where=where):
                 if (place.node, value) not in reported:
                     reported.add((place.node, value))
-                    message = f"{name} is {quoted(value)}, which fails its check digit; expected a valid CAS number."
+                    message = f"{name} is {quoted(value)}; expected a CAS number whose check digit is right."
                     yield Fault("bad_cas", place, name, message, mild=not is_native)

@@ -65,7 +65,7 @@ def _with_basis(deliverable: Deliverable) -> pl.DataFrame:
 
 
 def _duplicate_samples(deliverable: Deliverable) -> Iterator[Fault]:
-    """Two nodes are one sample twice if they have one ID and one method, and report some of the same analytes."""
+    """Two nodes are one sample twice if they share an ID, a method and a reported analyte."""
     groups: dict[tuple[Any, ...], list[Place]] = defaultdict(list)
     columns = ("client_sample_id", "lab_sample_id", "qc_type", "parent", *_METHOD)
     for place, (client_id, lab_id, qc_type, *method) in rows(deliverable.samples, *columns):
@@ -116,7 +116,7 @@ def _unlinked(frame: pl.DataFrame, element: str, targets: pl.DataFrame, target: 
         return
     lost = frame[[*Place._fields, *keys]].join(targets[keys], on=keys, how="anti", maintain_order="left")
     for place, (value,) in rows(lost, column, where=lost[column].is_not_null()):
-        message = f"{element} is {quoted(value)}; expected the ID of an {target} in the same sample or instrument QC."
+        message = f"{element} is {quoted(value)}; expected an {target} with that ID in the same sample or QC."
         yield Fault("broken_link", place, element, message)
 
 
@@ -158,5 +158,5 @@ def _empty_linkages(deliverable: Deliverable) -> Iterator[Fault]:
                 owners = (each["owner"].filter(each[column_name(batch)].is_not_null()) for each in frames)
                 holders[batch] = {owner for each in owners for owner in each.to_list()}
             if homes and place.node not in holders[batch]:
-                message = f"QCLinkage is {batch}, but this QC has no {batch}; expected one that it shares with samples."
+                message = f"QCLinkage is {batch}, but this QC has no {batch}; expected it to have one."
                 yield Fault("broken_link", place, "QCLinkage", message, mild=True)

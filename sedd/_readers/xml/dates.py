@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from sedd._errors import InputError
-from sedd._readers.problems import Problems
+from sedd._readers.problems import Problems, quoted
 
 DateOrder = Literal["mdy", "dmy"]
 _ISO = "YYYY-MM-DDThh:mm:ss"
@@ -38,7 +38,7 @@ def read_dates(
     """`lines` has each distinct date of the document, in order, with the line where it first is."""
     stated = _order_of(date_format[0]) if date_format else None
     if date_format and not stated:
-        message = f"DateFormat is {date_format[0]!r}; expected a pattern such as MMDDYYYYThh:mm:ss. It was not used."
+        message = f"DateFormat is {quoted(date_format[0])}; expected a pattern such as MMDDYYYYThh:mm:ss."
         problems.add("date_format", date_format[1], "DateFormat", message)
     expected = date_format[0] if date_format and stated else _ISO
     first = stated or "ymd"
@@ -95,12 +95,12 @@ def _without_format(
         order, why = "mdy", "as CLP writes them; if that is wrong, give --date-order dmy"
     else:
         raise InputError(
-            f"{problems.file}, line {lines[doubtful]}: the date {doubtful!r} is ambiguous: the header has no usable "
-            "DateFormat, and the dates do not show whether the day or the month comes first. "
+            f"{problems.file}, line {lines[doubtful]}: the date {doubtful!r} is ambiguous: the header "
+            "has no usable DateFormat, and the dates do not show whether the day or the month comes first. "
             "Give --date-order mdy or --date-order dmy."
         )
     first = "month" if order == "mdy" else "day"
-    message = f"The dates are not ISO 8601 and no DateFormat says what they are. They were read {first} first, {why}."
+    message = f"No DateFormat explains the dates that are not ISO 8601. They were read {first} first, {why}."
     problems.add("date_format", min(lines[text] for text in mdy | dmy), "DateFormat", message)
     return mdy if order == "mdy" else dmy
 

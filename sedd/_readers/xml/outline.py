@@ -11,7 +11,7 @@ from sedd.schemas.vocabulary import nodes
 
 @dataclass(frozen=True)
 class Outline:
-    """Containers are numbered from 0 in document order. One is a SEDD node, or any element that holds others."""
+    """A container is a SEDD node or any element that holds others. They are numbered from 0, in order."""
 
     names: list[str]
     containers: pl.DataFrame  # node, parent, name, line, depth, start, end (the offsets of its two tags)

@@ -10,7 +10,7 @@ _OWNERS = ("SamplePlusMethod", "InstrumentQC")
 
 
 def place(outline: Outline, problems: Problems) -> pl.DataFrame:
-    """For each container: node, parent, owner, line, and kind (its place in the vocabulary, or null if left out)."""
+    """Each container's node, parent, owner, line and kind (its place in the vocabulary; null if left out)."""
     containers, names = outline.containers, outline.names
     kinds = {name: number for number, name in enumerate(nodes())}
     kind = pl.Series("kind", [kinds.get(name) for name in names], pl.UInt32)[containers["name"]]

@@ -85,8 +85,7 @@ def _runs(blocks: Iterator[str]) -> Iterator[str]:
 
 def _split(run: str, names: Names, line: int, offset: int) -> tuple[Tokens, int, int]:
     pieces = pl.Series("piece", [run]).str.split("<").explode(empty_as_null=False).slice(1)
-    distinct = pieces.unique()
-    entry = pieces.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32)
+    distinct, entry = _interned(pieces)
     entries = _entries(distinct, names, has_returns="\r" in run)
     breaks, size = entries["breaks"][entry], entries["size"][entry]
     sequence = pl.DataFrame(
@@ -100,6 +99,13 @@ def _split(run: str, names: Names, line: int, offset: int) -> tuple[Tokens, int,
         sequence = sequence.filter(entries["kind"][entry] != _COMMENT)
     tokens = Tokens(entries.select("kind", "name", "text"), sequence)
     return tokens, line + int(breaks.sum()), offset + int(size.sum())
+
+
+def _interned(texts: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """The distinct texts, and each text's place among them."""
+    categories = pl.Categories.random()
+    coded = texts.cast(pl.Categorical(categories))
+    return categories.to_series(), coded.to_physical()
 
 
 def _entries(distinct: pl.Series, names: Names, has_returns: bool) -> pl.DataFrame:
@@ -116,9 +122,8 @@ def _entries(distinct: pl.Series, names: Names, has_returns: bool) -> pl.DataFra
         raise NotPlainError
     if len(escaped := text.str.contains("&", literal=True).arg_true()):
         text = text.scatter(escaped, [_REFERENCE.sub(_character, each) for each in text[escaped]])
-    tags = heads.unique()
+    tags, tag = _interned(heads)
     kinds, numbers = zip(*(_tag(each, names) for each in tags.to_list()), strict=True)
-    tag = heads.cast(pl.Enum(tags)).to_physical().cast(pl.UInt32)
     return pl.DataFrame(
         {
             "kind": pl.Series(kinds, dtype=pl.Int8)[tag],

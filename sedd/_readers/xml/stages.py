@@ -26,7 +26,7 @@ def stage_of(frames: dict[str, pl.DataFrame], problems: Problems) -> str:
     stage = (stated[1] or stated[2]).lower()
     for node in present:
         if node.stage > stage:
-            message = f"The header says stage {stage}, but {node.name} belongs to stage {node.stage} and up. It was read."
+            message = f"The header says stage {stage}, but {node.name} is from stage {node.stage} up."
             first = frames[node.frame]
             problems.add("above_stage", first["line"][0], node.name, message, node=first["node"][0])
     return stage

@@ -39,7 +39,7 @@ class Converter:
         self._date = values.clear(len(self._text)).scatter(dates["entry"], values)
 
     def columns(self, node: str, element: Element, entry: pl.Series, leaves: pl.DataFrame) -> list[pl.Series]:
-        """`entry` has a row for each node of the frame, and `leaves` says where those that are filled stand."""
+        """`entry` has a row for each node of the frame. `leaves` says where the filled ones stand."""
         text = self._text[entry]
         if element.kind == "text":
             return [self.standardised(node, element.name, text, leaves).alias(element.column)]
