@@ -23,7 +23,9 @@ def holding_time(site: Site) -> Planted:
     else:
         action = Action("J" if fraction == "pesticides" and site.plan.order.matrix == "water" else "J-", "R")
     governs = site.results([sample], site.method.targets, action)
-    return Planted(site.fault.kind, ("holding_time",), f"{sample.id} waited {days} days too long", governs)
+    return Planted(
+        site.fault.kind, ("holding_time",), f"{sample.id} waited {days} days longer than the rest", governs
+    )
 
 
 def warm_cooler(site: Site) -> Planted:
