@@ -51,7 +51,7 @@ def restore_cas(rows: pl.DataFrame, header: str, problems: Problems) -> pl.DataF
     changed = first.filter(cell.is_in(list(restored)))
     listed = ", ".join(f"{text} as {restored[text]}" for text in changed["analyte_id"][:10])
     more = f" and {changed.height - 10} more" if changed.height > 10 else ""
-    text = f"CAS numbers that had lost their hyphens or become dates were restored by their check digit: {listed}{more}"
+    text = f"CAS numbers written as plain digits or as dates were restored by check digit: {listed}{more}"
     problems.add("warning", "cas_restored", text, changed["file"][0], changed["line"][0], header)
     return rows.with_columns(cell.replace(restored))
 

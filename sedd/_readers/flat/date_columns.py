@@ -53,7 +53,8 @@ def settle_order(tables: dict[Table, pl.DataFrame], given: str | None, problems:
     month_first, day_first = both[unclear[0]]
     others = " and ".join(f'"{only[order][0]}" is {_WORDS[order]}' for order in shown)
     raise InputError(
-        f'{table.name}, line {line}: {table.header_of(name)} "{unclear[0]}" could be {month_first} or {day_first}, '
+        f'{table.name}, line {line}: {table.header_of(name)} "{unclear[0]}" '
+        f"could be {month_first} or {day_first}, "
         f"and the other dates do not settle it{f' ({others})' if others else ''}. "
         f"Give --date-order mdy or --date-order dmy"
     )

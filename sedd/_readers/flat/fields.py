@@ -93,15 +93,16 @@ FIELDS = {
 }
 
 FIELD_SAMPLES = [
-    "Field_Sample", "Field_Duplicate", "Field_Blank", "Trip_Blank", "Equipment_Blank", "Rinsate_Blank", "PT_Sample",
+    "Field_Sample", "Field_Duplicate", "Field_Blank", "Trip_Blank", "Equipment_Blank", "Rinsate_Blank",
+    "PT_Sample",
 ]  # fmt: skip
 FROM_A_PARENT = [
     "Matrix_Spike", "Matrix_Spike_Duplicate", "Duplicate", "Laboratory_Duplicate", "Post_Digestion_Spike",
     "Serial_Dilution",
 ]  # fmt: skip
 SPIKED = [
-    "Matrix_Spike", "Matrix_Spike_Duplicate", "Laboratory_Control_Sample", "Laboratory_Control_Sample_Duplicate",
-    "Post_Digestion_Spike", "Standard_Reference_Material",
+    "Matrix_Spike", "Matrix_Spike_Duplicate", "Laboratory_Control_Sample",
+    "Laboratory_Control_Sample_Duplicate", "Post_Digestion_Spike", "Standard_Reference_Material",
 ]  # fmt: skip
 SECOND_OF_A_PAIR = ["Matrix_Spike_Duplicate", "Laboratory_Control_Sample_Duplicate", "Duplicate"]
 INSTRUMENT_QC = list(valid_values("InstrumentQC", "QCType"))

@@ -34,7 +34,7 @@ def _marked(name: str) -> pl.Expr:
 
 
 def _with_own_figures(rows: pl.DataFrame) -> pl.DataFrame:
-    """A duplicate's figures are in the dup_ columns if there are any; the others may then repeat its partner's."""
+    """A duplicate's figures are in its dup_ columns, if any; the others may then repeat its partner's."""
     is_second = pl.col("sample_type").is_in(SECOND_OF_A_PAIR)
     spike, dup = ((pl.col(f"{p}spike_added") != 0).fill_null(_has(f"{p}recovery")) for p in ("", "dup_"))
     takes_dup = dup & (is_second | ~spike)

@@ -43,7 +43,7 @@ def read_grids(file: SourceFile, preview: bool = False) -> list[Grid]:
 
     if file.size > MAX_TABLE_BYTES:
         raise InputError(
-            f"{file.name}: is {file.size // MB:,} MB, over the limit of {MAX_TABLE_BYTES // MB:,} MB for a table"
+            f"{file.name}: is {file.size // MB:,} MB, over the limit of {MAX_TABLE_BYTES // MB:,} MB"
         )
     is_workbook = head(file, 4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
     grids = read_workbook(file) if is_workbook else [read_text(file, preview)]

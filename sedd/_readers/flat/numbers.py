@@ -15,14 +15,17 @@ PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 _GROUPED = {mark: rf"[+-]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+" for mark in ".,"}
 _NO_VALUE = {"na", "n/a", "nc", "nr", "null", "none", "nan", "#n/a", "notapplicable", ""}
 _RESULT = re.compile(
-    r"(?P<prefix>(?:ND|U)? ?(?:<=?|≤|\(|@)|ND|U|>=?|≥)? ?(?P<number>[-+.,0-9][-+.,0-9 ']*(?:E[+-]?[0-9]+)?)\)?"
+    r"(?P<prefix>(?:ND|U)? ?(?:<=?|≤|\(|@)|ND|U|>=?|≥)? ?"
+    r"(?P<number>[-+.,0-9][-+.,0-9 ']*(?:E[+-]?[0-9]+)?)\)?"
     r" ?(?P<flags>[A-Z*][A-Z*+,-]{0,3})?",
     re.IGNORECASE,
 )
 _PERCENTS = ("recovery", "dup_recovery", "recovery_low", "recovery_high", "rpd", "rpd_limit", "percent_")
 # A figure that is only said to be small ("<1") or a parent that was not detected is no fault.
-_MAY_BE_BOUNDED = ("rpd", "recovery", "dup_recovery", "original_result", "dup_original_result", "spike_measured",
-                   "dup_spike_measured", "ph", "temperature", "percent_moisture")  # fmt: skip
+_MAY_BE_BOUNDED = (
+    *("rpd", "recovery", "dup_recovery", "original_result", "dup_original_result", "spike_measured"),
+    *("dup_spike_measured", "ph", "temperature", "percent_moisture"),
+)
 
 
 def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.DataFrame:
@@ -80,7 +83,8 @@ def _respell(
         parts = _RESULT.fullmatch(tidy)
         if parts and mark is None and re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", parts["number"].strip()):
             raise InputError(
-                f'{table.name}, line {rows.filter(pl.col(name) == text)["line"][0]}: the comma in {header} "{text}" '
+                f"{table.name}, line {rows.filter(pl.col(name) == text)['line'][0]}: "
+                f'the comma in {header} "{text}" '
                 f"could mark decimals or thousands, and the other numbers do not settle it. "
                 f'Set decimal_mark to "." or "," in a layout (--layout)'
             )
@@ -123,9 +127,9 @@ def _respell(
 def _plain(text: str, mark: str | None) -> str | None:
     if re.fullmatch(r"[+-]?[1-9][0-9]{0,2}([ '][0-9]{3})+([.,][0-9]*)?", text):
         text = re.sub("[ ']", "", text)
-    elif mark != "," and re.fullmatch(_GROUPED[","], text) or re.fullmatch(_GROUPED[","] + r"\.[0-9]*", text):
+    elif re.fullmatch(_GROUPED[","] + (r"\.[0-9]*" if mark == "," else r"(\.[0-9]*)?"), text):
         text = text.replace(",", "")
-    elif mark == "," and re.fullmatch(_GROUPED["."], text) or re.fullmatch(_GROUPED["."] + ",[0-9]*", text):
+    elif re.fullmatch(_GROUPED["."] + ("(,[0-9]*)?" if mark == "," else ",[0-9]*"), text):
         text = text.replace(".", "")
     text = text.replace(",", ".")
     return text if re.match(PLAIN, text) else None

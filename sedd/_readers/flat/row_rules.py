@@ -53,7 +53,7 @@ def check_rows(rows: pl.DataFrame, samples: pl.DataFrame, has_types: bool, probl
             "warning",
             "unused_figures",
             pl.col("holds_partner") & ~has_second,
-            "also holds a duplicate spike's recovery, which was not evaluated: the duplicate needs a row of its own",
+            "also holds a duplicate spike's recovery, which was not evaluated: it needs a row of its own",
         ),
     ]
     subject = pl.format('{} in "{}" ', "name", "sample_id")

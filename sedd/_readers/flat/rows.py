@@ -82,7 +82,7 @@ def _decoded(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.DataFra
             header = table.header_of(name)
             message = (
                 pl.lit(f'{header} "') + cell + f'" is not a code of the {table.layout.name} layout. '
-                f"{_UNKNOWN.get(name, 'It is read as empty')}; [codes.{name}] in a layout can give it a meaning"
+                f"{_UNKNOWN.get(name, 'It is read as empty')}; [codes.{name}] in a layout can define it"
             )
             first = rows.filter(cell.is_in(unknown)).unique(name, keep="first", maintain_order=True)
             problems.add_rows("warning", "unknown_value", message, first, header)

@@ -52,16 +52,18 @@ def find_edds(files: Sequence[SourceFile], layout: Path | None, problems: Proble
             edds.append(members)
             continue
         used, names = members[0].layout, ", ".join(table.name for table in members)
-        needs = "; ".join(
-            f"its {role} table (with the columns {', '.join(used.columns[each][0] for each in used.tables[role].requires)})"
-            for role in group.lacks
-        )
-        message = f"{names}: is part of an EDD ({used.title}) that lacks {needs}. Put its files in one folder or zip"
+        needs = " and ".join(_described(used, role) for role in group.lacks)
+        message = f"{names}: this {used.title} lacks {needs}. Put all its files in one folder or zip"
         refusals.append((0.9, message))
         problems.add("error", "stray_file", message, members[0].name, left_out=True)
     if not edds:
         raise InputError(max(refusals, key=lambda each: each[0])[1])
     return edds
+
+
+def _described(layout: Layout, role: str) -> str:
+    columns = ", ".join(layout.columns[each][0] for each in layout.tables[role].requires)
+    return f"its {role} table (with the columns {columns})"
 
 
 def _why_not(file: SourceFile, grids: list[Grid], known: Sequence[Layout]) -> tuple[float, str]:

@@ -76,7 +76,7 @@ def _possible_headers(top: list[tuple[str, ...]]) -> Iterator[tuple[int, tuple[s
 
 
 def _by_order(grid: Grid, top: list[tuple[str, ...]], layouts: Sequence[Layout], name: str) -> Table | None:
-    """With no header, a table is known by its width, and only if its codes, dates and units are where they belong."""
+    """With no header, a table is known by its width, if its codes, dates and units are where they belong."""
     filled = max((at + 1 for at, column in enumerate(grid.cells) if column.is_not_null().any()), default=0)
     fits = []
     for layout in layouts:
@@ -174,7 +174,7 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
 
 
 def _without_headers(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
-    """Drops a header that is repeated, EQuIS's second header (#Text(40), ...), a row of units, and rules of dashes."""
+    """Drops a repeated header, EQuIS's second header (#Text(40), ...), a row of units, and ruled lines."""
     required = table.layout.tables[table.role].requires
     columns = {at: pl.col(str(at)) for field in required for at in table.positions(field)[:1]}
     repeated = pl.all_horizontal(
@@ -233,7 +233,7 @@ def _without_misshapen(table: Table, cells: pl.DataFrame, problems: Problems) ->
     if is_regular:
         wrong |= (width != usual) & (width != expected) & (width != named)
     message = pl.format(
-        f"The row has {{}} cells where {expected} are expected, so its values cannot be placed. It was left out",
+        f"The row has {{}} cells, not {expected}, so its values cannot be placed. It was left out",
         width,
     )
     problems.add_rows("error", "misshapen_row", message, cells.filter(wrong), left_out=True)

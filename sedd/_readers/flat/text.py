@@ -28,7 +28,7 @@ _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
 def decode(data: bytes) -> tuple[str, str]:
-    """The text and its encoding. Bytes that are not UTF-8 are Windows-1252, even in a file that is partly each."""
+    """The text and its encoding. Bytes that are not UTF-8 are Windows-1252, even in a mixed file."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None:
         start = data[:400]
