@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 Kind = Literal["text", "number", "date"]
+STAGES = ("1", "2a", "2b", "3")
 # In the syntax that XML Schema, Python and polars share.
 NUMBER_PATTERN = r"[+\-]?([0-9]+\.?[0-9]*|\.[0-9]+)(\s*[eEdD]\s*[+\-]?[0-9]+)?"
 _NUMBER_SUFFIXES = ("LimitLow", "LimitHigh", "Uncertainty", "ConfidenceLevel")

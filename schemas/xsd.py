@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from sedd.schemas.values import valid_values
-from sedd.schemas.vocabulary import NUMBER_PATTERN, Node, nodes
+from sedd.schemas.vocabulary import NUMBER_PATTERN, STAGES, Node, nodes
 
-STAGES = ("1", "2a", "2b", "3")
 QUALIFIED = "sedd-5.2-qualified.xsd"
 _TYPES = {"text": "xs:string", "number": "Number", "date": "Date"}
 _VALIDATION_TYPES = {

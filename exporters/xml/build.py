@@ -40,6 +40,7 @@ def _header(deliverable: Deliverable) -> pl.DataFrame:
         edd_implementation_version=pl.lit("2"),
         date_format=pl.lit("YYYY-MM-DDThh:mm:ss"),
         source_format=pl.lit(deliverable.format),
+        source_stage=pl.col("stage"),
     )
 
 

@@ -4,8 +4,8 @@ import pytest
 from lxml import etree
 
 from sedd._errors import SettingsError
-from sedd.schemas.vocabulary import nodes
-from sedd.schemas.xsd import STAGES, generated, path_of
+from sedd.schemas.vocabulary import STAGES, nodes
+from sedd.schemas.xsd import generated, path_of
 from tests.xml.documents import EXAMPLE_STAGES, SMALL, changed, example, line_of, problems, read
 
 

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from sedd._readers.problems import Problems
-from sedd.schemas.vocabulary import nodes
+from sedd.schemas.vocabulary import STAGES, nodes
 
 _STATED = re.compile(
     r"(?:^|general|stage|5[-.][12](?=[\s_]))[\s_-]*(1|2a|2b|3)(?![0-9a-z]|\.[0-9])|[\s_-](2a|2b)(?![0-9a-z])",
@@ -16,6 +16,9 @@ _STATED = re.compile(
 def stage_of(frames: dict[str, pl.DataFrame], problems: Problems) -> str:
     present = [node for node in nodes().values() if node.frame in frames]
     header = frames["header"]
+    # A flat EDD's few calibration checks need stage 2b nodes, but do not make it owe a whole calibration.
+    if "source_stage" in header and header["source_stage"][0] in STAGES:
+        return str(header["source_stage"][0])
     stated = (
         _STATED.search(header["edd_implementation_id"][0] or "")
         if "edd_implementation_id" in header
