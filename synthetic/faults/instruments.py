@@ -19,10 +19,10 @@ def tune(site: Site) -> Planted:
 
 def ical_rsd(site: Site) -> Planted:
     _needs(site)
-    # The weak points of the curve must stay above the minimum RRF.
-    target = site.compound(t for t in _verified(site) if t.min_rrf <= 0.1 and len(t.levels) == 5)
+    target = site.compound(t for t in _verified(site) if len(t.levels) == 5)
     site.calibration.scattered.add(target.name)
-    site.calibration.response_factors[target.name] = 0.5
+    # The weak points of the curve must stay above the minimum RRF.
+    site.calibration.response_factors[target.name] = max(0.5, 2.2 * target.min_rrf)
     governs = site.results(site.calibrated_samples(), [target], ESTIMATED)
     return Planted(
         site.fault.kind, ("initial_calibration",), f"{target.name} calibrates at about 45% RSD", governs
