@@ -20,14 +20,14 @@ PLAIN = {
     "prefix": re.sub(r"<(/?)(?=[A-Z])", r"<\1s:", SMALL).replace("<s:Header", '<s:Header xmlns:s="urn:s"'),
     "padding": re.sub(r">([^<\n]+)<", r">\t \1 <", SMALL).replace("</Result>", "</Result >"),
     "comments": changed(
-        DOCTYPE, "<!-- é <a> -->", "<Analysis>", "<Analysis><!-- a > b & c -->", "2.50", "2.50<!---->"
+        DOCTYPE, "<!-- é <a> -->", "<Analysis>", "<Analysis><!-- é > b & c -->", "2.50", "2.50<!---->"
     ),
     "references": changed("ñ", "&#241;", "Sons", "&#x53;ons"),
     "empty elements": changed("<LabID>", "<SiteID/><SiteName> </SiteName><LabID>"),
-}
-NOT_PLAIN = {
     "cdata": changed("Peña &amp; Sons", "<![CDATA[Peña & Sons]]>"),
     "comment in a value": changed("2.50", "2.<!-- <Result>7</Result> -->50"),
+}
+NOT_PLAIN = {
     "instruction": changed("<Analysis>", "<Analysis><?lims page?>"),
     "entity": changed(DOCTYPE, '<!DOCTYPE Header [<!ENTITY u "ug/L">]>').replace(">ug/L<", ">&u;<"),
 }
@@ -61,6 +61,13 @@ def test_either_tokenizer_alone_in_small_blocks_finds_the_same_frames_and_offset
     in_blocks = read(PLAIN[name])
     assert_same_frames(in_blocks, whole, skip=())
     assert in_blocks._spans[0].nodes.equals(whole._spans[0].nodes)
+
+
+def test_line_breaks_and_markup_inside_comments_and_cdata():
+    text = changed("Sons", "<!-- a\r\n<![CDATA[ -->S<![CDATA[<!--&lt;\n]]]>", "2.50", "x")
+    deliverable = read(text)
+    assert deliverable.header["lab_name"][0] == "Peña & S<!--&lt;\n]"
+    assert problems(deliverable) == [("error", "bad_number", "Result", line_of(SMALL, "2.50") + 2)]
 
 
 def test_the_tokenizers_agree_on_a_stage_3_file(monkeypatch):
@@ -99,7 +106,7 @@ def test_a_document_on_one_line(clean):
     assert_same_frames(read(re.sub(r">\s+<", "><", SMALL)), clean, ignore=["line"], skip=())
 
 
-@pytest.mark.parametrize("start", [SMALL, NOT_PLAIN["cdata"]], ids=["plain", "not plain"])
+@pytest.mark.parametrize("start", [SMALL, NOT_PLAIN["instruction"]], ids=["plain", "not plain"])
 def test_line_numbers_past_65535(start):
     text = changed("<LabID>", "\n" * 70_000 + "<LabID>", "2.50", "x", document=start)
     assert problems(read(text)) == [("error", "bad_number", "Result", line_of(SMALL, "2.50") + 70_000)]
@@ -161,7 +168,24 @@ def mutated(seed):
         at, other = chance.randrange(2, len(lines)), chance.randrange(len(lines))
         if seed % 3 == 0:
             piece = chance.choice(
-                [b"<", b">", b"&", b"/", b"\0", b"\xff", b"]]>", b"<!--", b"<a/>", b" ", b"&#0;", b"<>"]
+                [
+                    b"<",
+                    b">",
+                    b"&",
+                    b"/",
+                    b"\0",
+                    b"\xff",
+                    b"]]>",
+                    b"<!--",
+                    b"<a/>",
+                    b" ",
+                    b"&#0;",
+                    b"<>",
+                    b"\x01",
+                    b"<!--\n<a>-->",
+                    b"<![CDATA[<&\r]]>",
+                    b"<!----->",
+                ]
             )
             cut = chance.randint(0, len(lines[at]))
             lines[at] = lines[at][:cut] + piece + lines[at][cut + chance.randint(0, 2) :]

@@ -1,7 +1,7 @@
 """The quick tokenizer: splits the text at "<" in polars.
 
 It takes only what it can prove well-formed (the outline then proves that the tags pair up) and
-raises NotPlainError for the rest: CDATA, attributes, entities, processing instructions and all faults.
+raises NotPlainError for the rest: attributes, entities, processing instructions and all faults.
 """
 
 import re
@@ -14,11 +14,14 @@ import polars as pl
 from sedd._readers.xml.decoding import Text
 from sedd._readers.xml.tokens import CLOSE, EMPTY, MAX_TEXT, OPEN, ROOT, Names, NotPlainError, Tokens, trimmed
 
-_COMMENT = 2
 _TAG = re.compile(r"(/?)([A-Za-z_][A-Za-z0-9_.:-]*)[ \t\r\n]*(/?)")
 _START_TAG = re.compile(rb"""<[^\s/>]+((?:[^"'/>]|"[^"]*"|'[^']*')*)/?>""")
-_WHOLE_COMMENT = r"^!--(?:[^-]|-[^-])*-->[ \t\r\n]*$"
-_FORBIDDEN = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]|\]\]>"
+_OPAQUE = re.compile(r"<!(?:--((?:[^-]++|-[^-])*+)-->|\[CDATA\[(.*?)\]\]>)", re.DOTALL)
+# Characters that XML forbids stand in, byte for byte, for comments and for the markup inside CDATA.
+_FILLER, _HIDDEN_BREAK = "\x01", "\x02"
+_HIDDEN = {"<": "\x03", ">": "\x04", "&": "\x05"}
+_SHOWN = {_FILLER: "", _HIDDEN_BREAK: ""} | {stand_in: each for each, stand_in in _HIDDEN.items()}
+_FORBIDDEN = "[\x00\x06-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 _ESCAPES = {"&lt;": "<", "&gt;": ">", "&amp;": "&", "&quot;": '"', "&apos;": "'"}
 _REFERENCE = re.compile(r"&(?:#x([0-9a-fA-F]{1,6});|#([0-9]{1,7});|[a-z]+;)?")
 _BLANKS = bytes(byte if byte in b"\r\n" else 32 for byte in range(256))
@@ -84,9 +87,14 @@ def _runs(blocks: Iterator[str]) -> Iterator[str]:
 
 
 def _split(run: str, names: Names, line: int, offset: int) -> tuple[Tokens, int, int]:
+    if any(stand_in in run for stand_in in _SHOWN):
+        raise NotPlainError
+    has_opaque = "!" in run and "<!" in run
+    if has_opaque:
+        run = _OPAQUE.sub(_hidden, run)
     pieces = pl.Series("piece", [run]).str.split("<").explode(empty_as_null=False).slice(1)
     distinct, entry = _interned(pieces)
-    entries = _entries(distinct, names, has_returns="\r" in run)
+    entries = _entries(distinct, names, has_returns="\r" in run, has_opaque=has_opaque)
     breaks, size = entries["breaks"][entry], entries["size"][entry]
     sequence = pl.DataFrame(
         {
@@ -95,10 +103,18 @@ def _split(run: str, names: Names, line: int, offset: int) -> tuple[Tokens, int,
             "offset": (size.cum_sum() - size).cast(pl.UInt64) + offset,
         }
     )
-    if _COMMENT in entries["kind"]:
-        sequence = sequence.filter(entries["kind"][entry] != _COMMENT)
     tokens = Tokens(entries.select("kind", "name", "text"), sequence)
     return tokens, line + int(breaks.sum()), offset + int(size.sum())
+
+
+def _hidden(found: re.Match[str]) -> str:
+    comment, literal = found.groups()
+    if comment is None:
+        return _FILLER * len("<![CDATA[") + literal.translate(str.maketrans(_HIDDEN)) + _FILLER * len("]]>")
+    if re.search(_FORBIDDEN, comment):
+        raise NotPlainError
+    breaks = _HIDDEN_BREAK * len(re.findall(r"\r\n?|\n", comment))
+    return breaks.ljust(len(found[0].encode()), _FILLER)
 
 
 def _interned(texts: pl.Series) -> tuple[pl.Series, pl.Series]:
@@ -108,20 +124,21 @@ def _interned(texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     return categories.to_series(), coded.to_physical()
 
 
-def _entries(distinct: pl.Series, names: Names, has_returns: bool) -> pl.DataFrame:
+def _entries(distinct: pl.Series, names: Names, has_returns: bool, has_opaque: bool) -> pl.DataFrame:
     size = distinct.str.len_bytes() + 1
-    if distinct.str.contains(_FORBIDDEN).any():
+    if distinct.str.contains(_FORBIDDEN + r"|\]\]>").any():
         raise NotPlainError
     if has_returns:
         distinct = distinct.str.replace_all(r"\r\n?", "\n")
     breaks = distinct.str.count_matches("\n", literal=True)
-    if distinct.str.starts_with("!").any():
-        distinct = distinct.str.replace(_WHOLE_COMMENT, "!\x00>")
     heads, text = distinct.str.splitn(">", 2).struct.unnest().get_columns()
     if text.has_nulls():
         raise NotPlainError
     if len(escaped := text.str.contains("&", literal=True).arg_true()):
         text = text.scatter(escaped, [_REFERENCE.sub(_character, each) for each in text[escaped]])
+    if has_opaque:
+        breaks += text.str.count_matches(_HIDDEN_BREAK, literal=True)
+        text = text.str.replace_many(_SHOWN)
     tags, tag = _interned(heads)
     kinds, numbers = zip(*(_tag(each, names) for each in tags.to_list()), strict=True)
     return pl.DataFrame(
@@ -136,8 +153,6 @@ def _entries(distinct: pl.Series, names: Names, has_returns: bool) -> pl.DataFra
 
 
 def _tag(head: str, names: Names) -> tuple[int, int]:
-    if head == "!\x00":
-        return _COMMENT, names.number(ROOT)
     tag = _TAG.fullmatch(head)
     if not tag or (tag[1] and tag[3]):
         raise NotPlainError
