@@ -236,8 +236,9 @@ def test_a_result_inside_its_analysis_is_moved_to_the_sample():
         changed(RESULT, RESULT.replace("ReportedResult", "ReportedResults")),
         changed("2.50", "<b>2.50</b>"),
         changed("<Result>2.50</Result>", "2.50"),
+        changed("<Result>2.50</Result>", "<Result/>2.50"),
     ],
-    ids=["outside a sample", "misspelt", "markup in the value", "loose text"],
+    ids=["outside a sample", "misspelt", "markup in the value", "loose text", "after an empty element"],
 )
 def test_a_result_that_cannot_be_read_is_never_lost_in_silence(document):
     deliverable = read(document)

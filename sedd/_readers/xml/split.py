@@ -141,7 +141,7 @@ def _entries(distinct: pl.Series, names: Names, has_returns: bool, has_opaque: b
         text = text.str.replace_many(_SHOWN)
     tags, tag = _interned(heads)
     kinds, numbers = zip(*(_tag(each, names) for each in tags.to_list()), strict=True)
-    return pl.DataFrame(
+    entries = pl.DataFrame(
         {
             "kind": pl.Series(kinds, dtype=pl.Int8)[tag],
             "name": pl.Series(numbers, dtype=pl.UInt32)[tag],
@@ -150,6 +150,9 @@ def _entries(distinct: pl.Series, names: Names, has_returns: bool, has_opaque: b
             "size": size,
         }
     ).with_columns(trimmed(pl.col("text")))
+    if entries["text"].filter(entries["kind"] == EMPTY).count():
+        raise NotPlainError  # what follows <Result/> is not its value
+    return entries
 
 
 def _tag(head: str, names: Names) -> tuple[int, int]:
