@@ -1,0 +1,1 @@
+"""Which analysis, blank, spike and standard governs which result, as frames."""

@@ -1,0 +1,39 @@
+"""The checks, a file for each section of the guidelines. A check measures; the action tables act."""
+
+from collections.abc import Callable, Iterable
+
+from sedd.engine.checks import (
+    blanks,
+    column_difference,
+    deliverable,
+    duplicates,
+    frequency,
+    holding_time,
+    lcs,
+    matrix_spike,
+    pe_sample,
+    percent_solids,
+    preservation,
+    quantitation,
+    surrogates,
+    tic,
+)
+from sedd.engine.context import Context
+from sedd.engine.measured import Measured
+
+CHECKS: tuple[Callable[[Context], Iterable[Measured]], ...] = (
+    deliverable.check,
+    preservation.check,
+    holding_time.check,
+    frequency.check,
+    blanks.check,
+    surrogates.check,
+    matrix_spike.check,
+    lcs.check,
+    duplicates.check,
+    pe_sample.check,
+    column_difference.check,
+    quantitation.check,
+    percent_solids.check,
+    tic.check,
+)

@@ -1,0 +1,124 @@
+"""Whether each batch has its blanks and its control sample, and each matrix its spikes."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd.engine.association.batches import GUESSES, reporting_runs, ties
+from sedd.engine.association.roles import SITE
+from sedd.engine.association.runs import carries, requirement, runs
+from sedd.engine.context import Context
+from sedd.engine.limits import above, with_limits
+from sedd.engine.measured import Measured, bands, through
+
+_NO_PLACE = "a deliverable of this stage or format has no place for {}"
+_UNKNOWN_NEED = " Whether this method requires one is not known."
+
+
+def check(context: Context) -> Iterator[Measured]:
+    frame = reporting_runs(context).sort("sample_id", "analysis_id")
+    yield _for_each_batch(context, frame, "blank", "method_blank", ["method_blank"], "method blank")
+    yield _for_each_batch(context, frame, "lcs", "lcs", ["lcs", "lcsd"], "laboratory control sample")
+    yield _for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")
+    leachates = frame.filter("is_leachate")
+    yield _for_each_batch(context, leachates, "blank", "leachate_blank", ["leachate_blank"], "leachate blank")
+    yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE)))
+
+
+def _for_each_batch(context: Context, frame: pl.DataFrame, check: str, qc: str, roles: list[str], name: str) -> Measured:
+    # The NFG asks for a leachate blank wherever there is a leachate, whatever the method.
+    need = pl.lit("required") if qc == "leachate_blank" else requirement(context, qc)
+    frame = frame.with_columns(need=need).drop_nulls("need")
+    if frame.is_empty():
+        return Measured(check, "frequency", frame, "")
+    every_run = runs(context).select("analysis", "owner", "scope", "role")
+    heads, members = ties(context)
+    heads = heads.filter(pl.col("role").is_in(roles)).join(every_run.drop("role"), on="analysis")
+    sites = every_run.filter(pl.col("role").is_in(SITE)).select("owner", governed="analysis")
+    served = members.join(sites, on="governed").group_by("group").agg(served=pl.col("owner").n_unique())
+    # One name may stand for several blanks in a flat file, and one blank may be read on two columns.
+    each = pl.max_horizontal(pl.col("owner").n_unique(), pl.col("analysis").n_unique().floordiv(2))
+    loads = (
+        heads.group_by("group")
+        .agg(each=each, guessed=pl.col("kind").is_in(GUESSES).any())
+        .join(served, on="group", how="left")
+        .select("group", load=pl.when(~pl.col("guessed")).then(pl.col("served") / pl.col("each")).otherwise(0.0))
+    )
+    covered = members.join(loads, on="group").group_by("governed").agg(load=pl.col("load").fill_null(0.0).min())
+    present = every_run.filter(pl.col("role").is_in(roles))["scope"].implode()
+    by_guess = heads.filter(pl.col("kind").is_in(GUESSES))["scope"].implode()
+    batch = pl.coalesce("preparation_batch", "analysis_batch")
+    frame = frame.join(covered, left_on="analysis", right_on="governed", how="left", maintain_order="left")
+    frame = frame.with_columns(
+        observed=pl.when(pl.col("load") > 0).then(pl.col("load").ceil()),
+        when=pl.lit(qc),
+        batch=pl.coalesce(pl.format("batch {}", batch), "sample_id"),
+        untold=pl.col("scope").is_in(present) & (batch.is_null() | pl.col("scope").is_in(by_guess)),
+    )
+    uncovered = pl.col("load").is_null()
+    frame = with_limits(context, frame, check, "frequency").with_columns(
+        band=bands(
+            (uncovered & (~carries(qc) | pl.col("untold")), "not_evaluated"),
+            (uncovered & (pl.col("need") == "expected"), "absent"),
+            (uncovered, "missing"),
+            (above(), "too_few"),
+        ),
+        lacks=pl.when(carries(qc))
+        .then(pl.format(f"nothing in the deliverable tells which {name} goes with {{}}", "batch"))
+        .otherwise(pl.lit(_NO_PLACE.format(f"a {name}"))),
+    )
+    says = {
+        "missing": f"The {name} is missing for {{batch}}, with {{count}} sample(s): {{names}}.",
+        "absent": f"The {name} is missing for {{batch}}, with {{count}} sample(s): {{names}}.{_UNKNOWN_NEED}",
+        "too_few": f"There are {{observed_text}} field samples to each {name} in {{batch}}; the limit is {{limit_high}}.",
+    }
+    whole_method = pl.when(carries(qc)).then("batch")
+    return _once_for_each(context, frame, ["scope", whole_method, "band"], check, says)
+
+
+def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
+    keys = ["scope", "sdg", "matrix"]
+    frame = frame.with_columns(need=requirement(context, "matrix_spike")).drop_nulls("need")
+    role, of_ours = pl.col("role"), pl.col("parent_role").is_in(SITE)
+    counts = {
+        "ms": role == "ms",
+        "msd": role.is_in(["msd", "duplicate"]),
+        "own": (role == "ms") & of_ours,
+    }
+    spikes = runs(context).group_by(keys).agg(**{name: pl.col("owner").filter(holds).n_unique() for name, holds in counts.items()})
+    frame = frame.join(spikes, on=keys, how="left", nulls_equal=True, maintain_order="left").with_columns(
+        pairs=pl.when(pl.col("fraction") == "general").then("ms").otherwise(pl.min_horizontal("ms", "msd")),
+        batch=pl.format("the {} samples", pl.col("matrix").fill_null("field")),
+    )
+    none = pl.col("pairs") == 0
+    load = pl.when(~none).then((pl.col("owner").n_unique().over(keys) / pl.col("pairs")).ceil())
+    frame = with_limits(context, frame.with_columns(observed=load), "matrix_spike", "frequency").with_columns(
+        band=bands(
+            (none & ~carries("matrix_spike"), "not_evaluated"),
+            (none & (pl.col("need") == "expected"), "absent"),
+            (none, "missing"),
+            (above(), "too_few"),
+            ((pl.col("own") == 0) & (pl.col("need") == "required"), "none_from_field"),
+        ),
+        lacks=pl.lit(_NO_PLACE.format("a matrix spike")),
+        lacking=pl.when(pl.col("ms") == 0).then(pl.lit("matrix spike")).otherwise(pl.lit("matrix spike duplicate")),
+    )
+    says = {
+        "missing": "The {lacking} is missing for {batch}: {names}.",
+        "absent": "The {lacking} is missing for {batch}: {names}." + _UNKNOWN_NEED,
+        "too_few": "There are {observed_text} of {batch} to each matrix spike; the limit is {limit_high}.",
+        "none_from_field": "No matrix spike was made from one of {batch}: {names}.",
+    }
+    return _once_for_each(context, frame, [*keys, "band"], "matrix_spike", says)
+
+
+def _once_for_each(
+    context: Context, frame: pl.DataFrame, keys: list[str | pl.Expr], check: str, says: dict[str, str]
+) -> Measured:
+    """One figure for each set of analyses, standing at the first of them and reaching them all."""
+    frame = frame.with_columns(first=pl.col("analysis").first().over(keys))
+    names = pl.col("sample_id").unique(maintain_order=True)
+    listed = frame.group_by("first").agg(count=names.len(), names=names.head(8).str.join(", "))
+    listed = listed.with_columns(names=pl.when(pl.col("count") > 8).then(pl.col("names") + " and others").otherwise("names"))
+    figures = frame.filter(pl.col("analysis") == pl.col("first")).join(listed, on="first")
+    return Measured(check, "frequency", figures, says, through(context, frame.select("first", governed="analysis"), "first"))

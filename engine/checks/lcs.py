@@ -1,0 +1,54 @@
+"""Laboratory control samples: Semivolatiles IX, Pesticides VIII, Aroclors VII."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd.engine.association.batches import governed_by
+from sedd.engine.association.runs import has_option, runs, with_run
+from sedd.engine.association.spikes import RECOVERY_EQUATION, RPD_EQUATION, paired, spiked, with_recovery
+from sedd.engine.checks.recovery import messages, outside, recovery_band, rpd_band, very_low
+from sedd.engine.context import Context
+from sedd.engine.limits import with_limits
+from sedd.engine.measured import Measured, through
+from sedd.engine.recompute import arithmetic
+
+_RECOVERY = "The recovery of {analyte_name} in the control sample {sample_id}"
+_RPD = "The RPD of {analyte_name} between the control samples {sample_id_first} and {sample_id}"
+
+
+def check(context: Context) -> Iterator[Measured]:
+    def batch(figures: pl.DataFrame) -> pl.DataFrame:
+        return through(context, governed_by(context, figures), "analysis")(figures)
+
+    frame = with_recovery(spiked(context, "lcs", "lcsd"))
+    yield arithmetic(frame, "recovery", _RECOVERY, RECOVERY_EQUATION)
+    yield _unspiked(context, frame)
+    frame = frame.filter(pl.col("fraction") != "dioxins")
+    if frame.is_empty():
+        return
+    frame = with_limits(context, frame, "lcs", "recovery")
+    frame = with_limits(context, frame, "lcs", "expanded_recovery", name="expanded").with_columns(
+        band=recovery_band((very_low(), "very_low")),
+        lacks=pl.lit("the control sample has no recovery, nor the amounts for one"),
+        recovery_failed=outside(),
+    )
+    yield Measured("lcs", "recovery", frame, messages(_RECOVERY, very_low="It is under {expanded_low}%."), batch)
+    if not (frame["role"] == "lcsd").any():
+        return
+    about = ("sample_id", "analysis_id", "analyzed", "amount", "column", "preparation_batch", "analysis_batch")
+    frame = with_run(context, frame, *about).with_columns(batch=pl.coalesce("preparation_batch", "analysis_batch"))
+    pairs = paired(frame, "lcs", ["batch"], has_option(context, "rpd_from_recoveries"))
+    yield arithmetic(pairs, "rpd", _RPD, RPD_EQUATION)
+    pairs = with_limits(context, pairs, "lcs", "rpd").with_columns(
+        band=rpd_band(), lacks=pl.lit("the duplicate control sample has no RPD, nor a partner to work one out from")
+    )
+    yield Measured("lcs", "rpd", pairs, messages(_RPD), batch)
+
+
+def _unspiked(context: Context, spikes: pl.DataFrame) -> Measured:
+    empty = runs(context).filter(pl.col("role").is_in(["lcs", "lcsd"]), ~pl.col("owner").is_in(spikes["owner"].implode()))
+    figures = empty.with_columns(
+        band=pl.lit("not_evaluated"), lacks=pl.format("the control sample {} names no spiked analyte", "sample_id")
+    )
+    return Measured("lcs", "presence", figures, "")

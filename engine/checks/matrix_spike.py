@@ -1,0 +1,92 @@
+"""Matrix spikes and their duplicates: Volatiles and Semivolatiles VIII, Pesticides VII, Aroclors VI."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd._model.decimals import less, number, shown
+from sedd._model.units import conversion
+from sedd.engine.association.roles import SITE
+from sedd.engine.association.runs import has_option, runs, with_run
+from sedd.engine.association.spikes import (
+    NET_RECOVERY_EQUATION,
+    RPD_EQUATION,
+    paired,
+    spiked,
+    with_parent,
+    with_recovery,
+)
+from sedd.engine.checks.recovery import messages, outside, recovery_band, rpd_band, very_low
+from sedd.engine.context import Context, once
+from sedd.engine.limits import below, with_limits
+from sedd.engine.measured import Measured, bands
+from sedd.engine.recompute import arithmetic
+
+_RECOVERY = "The recovery of {analyte_name} in the matrix spike {sample_id}"
+_RPD = "The RPD of {analyte_name} between the matrix spikes {sample_id_first} and {sample_id}"
+
+
+@once
+def spike_recoveries(context: Context) -> pl.DataFrame:
+    """Each analyte of each matrix spike, with its recovery settled and its limits."""
+    frame = with_recovery(with_parent(context, spiked(context, "ms", "msd", "post_spike")), net_of_parent=True)
+    frame = with_run(context, frame, "sample_id", "analysis_id", "analyzed", "amount", "parent_id")
+    frame = frame.with_columns(when=pl.when(pl.col("role") == "post_spike").then(pl.lit("post_digestion")))
+    return with_limits(context, frame, "matrix_spike", "recovery")
+
+
+def parents(figures: pl.DataFrame) -> pl.DataFrame:
+    return figures.select("figure_id", result="parent_result").drop_nulls()
+
+
+def check(context: Context) -> Iterator[Measured]:
+    frame = spike_recoveries(context)
+    yield arithmetic(frame, "recovery", _RECOVERY, NET_RECOVERY_EQUATION)
+    yield _sources(context, frame)
+    if frame.is_empty():
+        return
+    frame = with_limits(context, frame, "matrix_spike", "expanded_recovery", name="expanded")
+    frame = with_limits(context, frame, "matrix_spike", "parent_multiple", name="swamps")
+    added = pl.col("expected") * conversion("expected_units", "own_units")
+    multiple = number("parent_text") * pl.col("to_own_units") / added
+    low_by_nature = (pl.col("fraction") == "semivolatiles") & (pl.col("limit_low_value") <= pl.col("expanded_low_value"))
+    band = recovery_band(
+        ((outside() | very_low()) & less(pl.col("swamps_high_value"), multiple), "swamped"),
+        (low_by_nature & below(), "low_by_nature"),
+        (very_low() & ~low_by_nature.fill_null(False), "very_low"),
+    )
+    frame = frame.with_columns(
+        band=band,
+        multiple=shown(multiple, 3),
+        lacks=pl.lit("the spike has no recovery, nor the amounts and the parent's result for one"),
+    )
+    says = messages(
+        _RECOVERY, very_low="It is under {expanded_low}%.", swamped="The parent holds {multiple} times the spike."
+    )
+    yield Measured("matrix_spike", "recovery", frame, says, parents)
+    frame = frame.filter(pl.col("role") != "post_spike").with_columns(recovery_failed=outside())
+    pairs = paired(frame, "ms", ["parent_id"], has_option(context, "rpd_from_recoveries"))
+    yield arithmetic(pairs, "rpd", _RPD, RPD_EQUATION)
+    pairs = with_limits(context, pairs, "matrix_spike", "rpd").with_columns(
+        band=rpd_band(), lacks=pl.lit("the duplicate spike has no RPD, nor a partner to work one out from")
+    )
+    yield Measured("matrix_spike", "rpd", pairs, messages(_RPD), parents)
+
+
+def _sources(context: Context, spikes: pl.DataFrame) -> Measured:
+    frame = runs(context).filter(pl.col("role").is_in(["ms", "msd"])).sort("analysis_id").unique("owner", keep="first")
+    figures = frame.with_columns(
+        band=bands(
+            (~pl.col("owner").is_in(spikes["owner"].implode()), "not_evaluated"),
+            (pl.col("parent_role").is_in(SITE), "pass"),
+            otherwise="not_from_field",
+        ),
+        lacks=pl.format("the matrix spike {} names no spiked analyte", "sample_id"),
+        parent_id=pl.col("parent_id").fill_null("a sample that is not named"),
+    )
+
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        return parents(found.select("figure_id", "owner").join(spikes.select("owner", "parent_result"), on="owner"))
+
+    says = "The matrix spike {sample_id} was made from {parent_id}, which is not a field sample of this deliverable."
+    return Measured("matrix_spike", "source", figures, says, reach)

@@ -1,0 +1,58 @@
+"""What surrogates, matrix spikes, control samples and duplicates share: the bands of a recovery or an RPD."""
+
+import polars as pl
+
+from sedd.engine.limits import above, below, no_limits
+from sedd.engine.measured import bands
+
+MARKED = " The laboratory marks it as failing, which these limits do not confirm."
+_UNKNOWN = pl.col("observed").is_null()
+
+
+def outside() -> pl.Expr:
+    return below() | above()
+
+
+def very_low() -> pl.Expr:
+    """Below the expanded limit, unless a project or a method has itself set a lower limit beneath that."""
+    allowed = ~below() & pl.col("limit_source").is_in(["project", "method"]).fill_null(False)
+    return below(name="expanded") & ~allowed
+
+
+def recovery_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
+    """The plain bands of a recovery, after a table's own special rows."""
+    # With no RPD on the row, a star among the laboratory's flags can only mean the recovery.
+    starred = pl.col("lab_qualifiers").str.contains("*", literal=True) & pl.col("rpd_text").is_null()
+    return bands(
+        (_UNKNOWN, "not_evaluated"),
+        (outside() & pl.col("limit_advisory"), "advisory"),
+        *special,
+        (below(), "low"),
+        (above(), "high"),
+        (pl.col("recovery_mark").is_not_null() | starred, "lab_marked"),
+        (no_limits(), "no_limits"),
+    )
+
+
+def rpd_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
+    starred = pl.col("lab_qualifiers").str.contains("*", literal=True) & pl.col("rpd_text").is_not_null()
+    explained = pl.col("recovery_failed").fill_null(False)
+    return bands(
+        (_UNKNOWN, "not_evaluated"),
+        (above() & pl.col("limit_advisory"), "advisory"),
+        *special,
+        (above(), "rpd"),
+        (pl.col("rpd_mark").is_not_null() | (starred & ~explained), "lab_marked"),
+        (no_limits(), "no_limits"),
+    )
+
+
+def messages(subject: str, **reasons: str) -> dict[str, str]:
+    """A message for each band, from the figure in words and what some bands add to it."""
+    plain = f"{subject} is {{observed_text}}%; the limits are {{limits}}."
+    return {
+        "": plain,
+        "no_limits": f"{subject} is {{observed_text}}%, and no limits are given for it.",
+        "advisory": plain + " They are only advisory.",
+        "lab_marked": plain + MARKED,
+    } | {band: f"{plain} {reason}" for band, reason in reasons.items()}

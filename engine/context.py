@@ -1,0 +1,30 @@
+"""What every check is handed: the deliverable, the criteria, and associations that are worked out once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import TypeVar, cast
+
+from sedd._model.deliverable import Deliverable
+from sedd.engine.criteria.lookup import Criteria
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    deliverable: Deliverable
+    criteria: Criteria
+    worked_out: dict[object, object] = field(default_factory=dict, repr=False)
+
+
+def once(associate: Callable[[Context], T]) -> Callable[[Context], T]:
+    """Keeps a function's answer for as long as its context lives."""
+
+    @wraps(associate)
+    def remembered(context: Context) -> T:
+        if associate not in context.worked_out:
+            context.worked_out[associate] = associate(context)
+        return cast(T, context.worked_out[associate])
+
+    return remembered

@@ -1,0 +1,186 @@
+"""Looks each measured band up in its action table, and gathers the figures and their links to results."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from sedd._model.decimals import shown
+from sedd._model.frames import Schema, conform
+from sedd.engine.association.readings import analyte_names
+from sedd.engine.association.reportable import targets
+from sedd.engine.association.runs import with_run
+from sedd.engine.context import Context
+from sedd.engine.measured import Measured, say
+from sedd.engine.rules import Rule, find_rule
+
+_TEXT = pl.String()
+_MEASURED: Schema = {
+    "figure_id": pl.UInt32(),
+    "check": _TEXT,
+    "figure": _TEXT,
+    "when": _TEXT,
+    "rule": _TEXT,
+    "analysis": pl.UInt32(),
+    "analyte": _TEXT,
+    "observed": pl.Float64(),
+    "observed_text": _TEXT,
+    "units": _TEXT,
+    "limit_low": _TEXT,
+    "limit_high": _TEXT,
+    "limit_source": _TEXT,
+    "limit_citation": _TEXT,
+    "defect": pl.Boolean(),
+    "file": _TEXT,
+    "line": pl.UInt32(),
+    "message": _TEXT,
+}
+_LINKS: Schema = {"figure_id": pl.UInt32(), "result": pl.UInt32(), "rule": _TEXT, "note": _TEXT}
+_TALLY: Schema = {"scope": pl.UInt32(), "check": _TEXT, "figure": _TEXT, "rule": _TEXT, "count": pl.UInt32()}
+_ABOUT_THE_RUN = ("scope", "sdg", "sample_id", "role", "method", "fraction", "analysis_id")
+_WIDER = "The laboratory's limits for {analyte_name} in {sample_id} are wider than the method's, {limits}."
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    figures: pl.DataFrame
+    links: pl.DataFrame
+    tally: pl.DataFrame
+    rules: dict[str, Rule]
+
+
+class _Gatherer:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.rules: dict[str, Rule] = {}
+        self.figures = [pl.DataFrame(schema=_MEASURED)]
+        self.links = [pl.DataFrame(schema=_LINKS)]
+        self.tally = [pl.DataFrame(schema=_TALLY)]
+        self.count = 0
+
+    def add(self, measured: Measured) -> None:
+        frame = measured.figures
+        if frame.is_empty():
+            return
+        if "analysis" not in frame.columns:
+            frame = frame.with_columns(analysis=pl.lit(None, pl.UInt32))
+        frame = self._with_rule(with_run(self.context, frame, "scope", "fraction"), measured.check)
+        frame = frame.with_row_index("figure_id", self.count).with_columns(
+            check=pl.lit(measured.check), figure=pl.lit(measured.figure)
+        )
+        self.count += frame.height
+        self.tally.append(conform(frame.group_by("scope", "check", "figure", "rule").len("count"), _TALLY))
+        passes = pl.col("rule").is_in([name for name, rule in self.rules.items() if rule.outcome == "pass"])
+        if measured.keep_passes:
+            self.figures.append(conform(frame.filter(passes), _MEASURED))
+        if not (others := frame.filter(~passes)).is_empty():
+            self.figures.append(conform(self._with_message(others, measured), _MEASURED))
+            self._link(others, measured)
+        if "limit_lab_wider" in frame.columns and frame["limit_lab_wider"].any():
+            self._add_wider_limits(measured)
+
+    def _add_wider_limits(self, measured: Measured) -> None:
+        wider = measured.figures.filter("limit_lab_wider").drop("limit_lab_wider", "defect", "note", strict=False)
+        wider = wider.with_columns(band=pl.lit("wider_limits"), observed=None, observed_text=None)
+        self.add(Measured(measured.check, "limits", wider, _WIDER))
+
+    def _with_rule(self, frame: pl.DataFrame, check: str) -> pl.DataFrame:
+        key = pl.concat_str(pl.col("fraction").fill_null(""), "band", separator=" ")
+        names = {}
+        for pair in frame.select(key.unique()).to_series():
+            fraction, band = pair.split(" ")
+            rule = find_rule(fraction, check, band)
+            self.rules[rule.id], names[pair] = rule, rule.id
+        return frame.with_columns(rule=key.replace_strict(names, return_dtype=pl.String))
+
+    def _with_message(self, frame: pl.DataFrame, measured: Measured) -> pl.DataFrame:
+        absent = {"observed": pl.Float64()} | dict.fromkeys(
+            ("analyte", "observed_text", "limit_low", "limit_high", "note", "lacks"), _TEXT
+        )
+        frame = frame.with_columns(
+            (pl.col(name) if name in frame.columns else pl.lit(None)).cast(dtype).alias(name)
+            for name, dtype in absent.items()
+        )
+        frame = with_run(self.context, frame, "sample_id", "analysis_id")
+        if "analyte_name" not in frame.columns:
+            names = analyte_names(self.context).select("analyte", "analyte_name")
+            frame = frame.join(names, on="analyte", how="left", maintain_order="left")
+        frame = frame.with_columns(observed_text=pl.coalesce("observed_text", shown("observed")), limits=_in_words())
+        templates = {"": measured.says} if isinstance(measured.says, str) else measured.says
+        band = pl.col("band")
+        present = set(frame["band"].unique())
+        subject = pl.concat_str("analyte_name", "sample_id", separator=" in ", ignore_nulls=True)
+        about = pl.when(subject != "").then(" for " + subject).otherwise(pl.lit(""))
+        lacking = pl.format("Not evaluated{}: {}.", about, "lacks")
+        sentence = pl.coalesce(
+            *(pl.when(band == name).then(say(text)) for name, text in templates.items() if name in present),
+            pl.when(band == "not_evaluated").then(lacking),
+            say(templates.get("", "{check}")),
+        )
+        return frame.with_columns(message=pl.concat_str(sentence, "note", separator=" ", ignore_nulls=True))
+
+    def _link(self, figures: pl.DataFrame, measured: Measured) -> None:
+        if measured.reach is None or (links := measured.reach(figures)).is_empty():
+            return
+        if "band" in links.columns:
+            fractions = targets(self.context).select("result", "fraction")
+            links = links.drop("fraction", strict=False).join(fractions, on="result")
+            links = self._with_rule(links, measured.check)
+        else:
+            links = links.join(figures.select("figure_id", "rule"), on="figure_id")
+        self.links.append(conform(links, _LINKS))
+
+
+def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
+    gatherer = _Gatherer(context)
+    for measured in everything:
+        gatherer.add(measured)
+    rules = pl.DataFrame(
+        [(rule.id, rule.outcome, rule.defect, rule.citation) for rule in gatherer.rules.values()],
+        schema={"rule": _TEXT, "outcome": _TEXT, "is_defect": pl.Boolean, "citation": _TEXT},
+        orient="row",
+    )
+    figures = _described(context, pl.concat(gatherer.figures).join(rules, on="rule"))
+    # Numbered by content, so that the order of the deliverable's nodes changes nothing.
+    order = ["sdg", "method", "check", "figure", "sample_id", "analysis_id", "analyte_id", "when", "rule", "message"]
+    figures = figures.sort(*order, "observed", "line", "figure_id").rename({"figure_id": "gathered"})
+    figures = figures.with_row_index("figure_id", 1)
+    links = (
+        pl.concat(gatherer.links)
+        .rename({"figure_id": "gathered"})
+        .join(figures.select("gathered", "figure_id"), on="gathered")
+        .select(*_LINKS)
+        .sort("result", "figure_id", "rule", "note")
+        .unique(["figure_id", "result"], keep="first", maintain_order=True)
+    )
+    tally = (
+        pl.concat(gatherer.tally)
+        .join(rules.select("rule", "outcome"), on="rule")
+        .group_by("scope", "check", "figure", "rule", "outcome")
+        .agg(pl.col("count").sum())
+        .sort("scope", "check", "figure", "rule")
+    )
+    return Evaluation(figures.drop("gathered"), links, tally, gatherer.rules)
+
+
+def _described(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    figures = with_run(context, figures.rename({"file": "own_file", "line": "own_line"}), *_ABOUT_THE_RUN, "file", "line")
+    header_sdg = context.deliverable.header["lab_data_package_id"].drop_nulls().first() or context.deliverable.name
+    return (
+        figures.join(analyte_names(context).drop("cas"), on="analyte", how="left")
+        .with_columns(
+            sdg=pl.col("sdg").fill_null(pl.lit(header_sdg)),
+            file=pl.coalesce("own_file", "file"),
+            line=pl.coalesce("own_line", "line"),
+            analyte_id=pl.coalesce("analyte_id", "analyte"),
+            defect=pl.coalesce("defect", "is_defect") & (pl.col("outcome") != "pass"),
+            observed=pl.col("observed").round_sig_figs(10),
+            observed_text=pl.coalesce("observed_text", shown("observed")),
+        )
+        .drop("own_file", "own_line", "is_defect")
+    )
+
+
+def _in_words() -> pl.Expr:
+    low, high = pl.col("limit_low"), pl.col("limit_high")
+    return pl.coalesce(low + " to " + high, "at least " + low, "at most " + high, pl.lit("none given"))

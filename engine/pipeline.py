@@ -1,0 +1,34 @@
+"""From a deliverable to its review: evaluate, qualify, label."""
+
+import polars as pl
+
+from sedd._model.deliverable import Deliverable
+from sedd.engine.association.runs import with_run
+from sedd.engine.checks import CHECKS
+from sedd.engine.context import Context
+from sedd.engine.criteria.lookup import Criteria
+from sedd.engine.findings import evaluate
+from sedd.engine.label import labels
+from sedd.engine.qualify import qualify
+from sedd.engine.review import Review, Trail
+
+_ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "criteria", "dilution_text")
+
+
+def review_deliverable(deliverable: Deliverable, criteria: Criteria) -> Review:
+    context = Context(deliverable, criteria)
+    evaluation = evaluate(context, (measured for check in CHECKS for measured in check(context)))
+    results, links = qualify(context, evaluation)
+    results = (
+        with_run(context, results, *_ABOUT_THE_RUN)
+        .join(labels(context, evaluation.tally), on="scope", maintain_order="left")
+        .with_columns(
+            qualifier="auto_qualifier",
+            final="auto_result",
+            final_text="auto_result_text",
+            reviewer=pl.lit(None, pl.String),
+            decision_reason=pl.lit(None, pl.String),
+        )
+        .sort("sdg", "sample_id", "collected", "method", "suite", "phase", "analyte_name", "analyte", "value", "result")
+    )
+    return Review(deliverable, Trail(context, results, evaluation.figures, links, evaluation.tally, evaluation.rules))

@@ -1,0 +1,21 @@
+"""CSV files in which a laboratory's text stays text when a spreadsheet opens them."""
+
+from pathlib import Path
+
+import polars as pl
+
+_STARTS_A_FORMULA = r"^\s*[=+\-@]|^[\t\r]"
+_HARMLESS = r"^([+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|[=+\-@])$"
+
+
+def as_text(column: pl.Expr) -> pl.Expr:
+    """Puts an apostrophe before what a spreadsheet would run. A signed number stays a number."""
+    runs = column.str.contains(_STARTS_A_FORMULA) & ~column.str.contains(_HARMLESS)
+    return pl.when(runs).then("'" + column).otherwise(column)
+
+
+def write_csv(frame: pl.DataFrame, path: Path) -> None:
+    text = [name for name, dtype in frame.schema.items() if dtype == pl.String]
+    safe = frame.with_columns(as_text(pl.when(pl.col(name) != "").then(name)).alias(name) for name in text)
+    with path.open("wb") as file:
+        safe.write_csv(file, datetime_format="%Y-%m-%dT%H:%M:%S")

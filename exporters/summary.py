@@ -1,0 +1,62 @@
+"""review.json: what was reviewed, by what, and how it came out. The rows themselves are in the tables."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from sedd._version import VERSION
+from sedd.engine.association.samples import samples
+from sedd.engine.review import FINDING_OUTCOMES, Review
+from sedd.exporters.formats import WriteOptions
+
+FILE = "review.json"
+FORMAT_VERSION = 1
+
+
+def counts(review: Review) -> dict[str, int]:
+    results, figures = review._trail.results, review._trail.figures
+    qualifier = pl.col("qualifier")
+    of_results = results.select(
+        samples=pl.struct("sdg", "sample_id").n_unique(),
+        results=pl.len(),
+        rejected=qualifier.str.starts_with("R").sum(),
+        estimated=qualifier.str.contains("J").sum(),
+        made_nondetect=(pl.col("lab_detected") & ~pl.col("detected")).sum(),
+        needs_judgment=pl.col("needs_judgment").sum(),
+    )
+    of_figures = figures.select(
+        *((pl.col("outcome") == outcome).sum().alias(outcome) for outcome in FINDING_OUTCOMES),
+        defects=pl.col("defect").sum(),
+    )
+    return of_results.row(0, named=True) | of_figures.row(0, named=True)
+
+
+def describe(review: Review) -> dict[str, Any]:
+    deliverable, trail = review.deliverable, review._trail
+    used = samples(trail.context).select("method", "criteria", "fraction").unique().sort("method", "criteria")
+    checks = trail.tally.group_by("check", "outcome").agg(pl.col("count").sum()).sort("check", "outcome")
+    return {
+        "format_version": FORMAT_VERSION,
+        "product": {"name": "sedd-review", "version": VERSION},
+        "input": {
+            "name": deliverable.name,
+            "sha256": deliverable.sha256,
+            "format": deliverable.format,
+            "stage": deliverable.stage,
+        },
+        "sdgs": samples(trail.context)["sdg"].unique().sort().to_list(),
+        "methods": used.to_dicts(),
+        "validation_label": review.validation_label,
+        "counts": counts(review),
+        "qualifiers": dict(trail.results.group_by("qualifier").len().sort("qualifier").rows()),
+        "checks": checks.to_dicts(),
+    }
+
+
+def write(review: Review, folder: Path, options: WriteOptions) -> None:
+    """Written last, so that it can list the other files."""
+    files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    text = json.dumps(describe(review) | {"files": files}, indent=2, ensure_ascii=False)
+    (folder / FILE).write_text(text + "\n", encoding="utf-8", newline="\n")

@@ -1,0 +1,51 @@
+"""The Python API."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+from sedd._errors import InputError, SettingsError
+from sedd._model.deliverable import Deliverable
+from sedd._readers import ReadOptions, find_inputs, read_input
+from sedd.engine.criteria.lookup import Criteria
+from sedd.engine.pipeline import review_deliverable
+from sedd.engine.review import Review
+from sedd.exporters.folder import write_folder
+from sedd.exporters.formats import WriteOptions, choose
+
+_Path = str | os.PathLike[str]
+
+
+def read(path: _Path, *, layout: _Path | None = None, date_order: Literal["mdy", "dmy"] | None = None) -> Deliverable:
+    """Reads one deliverable: a file, a zip, or the folder of a multi-file EDD."""
+    if date_order not in (None, "mdy", "dmy"):
+        raise SettingsError(f"date_order is 'mdy' or 'dmy', not {date_order!r}")
+    options = ReadOptions(layout=_optional(layout), date_order=date_order)
+    inputs = find_inputs([Path(path)], layout=options.layout)
+    if len(inputs) != 1:
+        raise InputError(f"{path}: holds {len(inputs)} deliverables. Name one.")
+    return read_input(inputs[0], options)
+
+
+def review(
+    path: _Path | Deliverable,
+    *,
+    project: _Path | None = None,
+    decisions: _Path | None = None,
+    layout: _Path | None = None,
+    date_order: Literal["mdy", "dmy"] | None = None,
+) -> Review:
+    """Checks and qualifies one deliverable. Nothing is written."""
+    criteria = Criteria()
+    deliverable = path if isinstance(path, Deliverable) else read(path, layout=layout, date_order=date_order)
+    return review_deliverable(deliverable, criteria)
+
+
+def write(review: Review, folder: _Path, *, formats: Iterable[str] | None = None, xml_comments: bool = False) -> None:
+    """Writes the reports and the qualified data as this folder, in place of an earlier review there."""
+    write_folder(review, Path(folder), choose(formats), WriteOptions(xml_comments))
+
+
+def _optional(path: _Path | None) -> Path | None:
+    return None if path is None else Path(path)

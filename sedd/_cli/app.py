@@ -1,0 +1,41 @@
+"""The `sedd` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from sedd._cli import review
+from sedd._cli.options import Exit
+from sedd._errors import SeddError, SettingsError
+from sedd._version import VERSION
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(review.review)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"sedd-review {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _sedd(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Validate environmental laboratory deliverables under EPA's National Functional Guidelines."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows pipe may lack a sample name's letters
+    try:
+        app(prog_name="sedd")
+    except SeddError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(Exit.USAGE if isinstance(error, SettingsError) else Exit.NOT_REVIEWED)

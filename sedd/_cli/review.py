@@ -1,0 +1,86 @@
+"""`sedd review`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sedd._cli import options
+from sedd._cli.options import Exit
+from sedd._errors import SettingsError
+from sedd._jobs.settings import Settings
+from sedd.exporters.formats import choose
+
+if TYPE_CHECKING:
+    from sedd._jobs.one import Outcome
+
+# Each level, and the counts that trip it.
+_FAIL_ON = {
+    "never": (),
+    "rejected": ("rejected",),
+    "defect": ("rejected", "defects"),
+    "fail": ("rejected", "defects", "fail"),
+    "judgment": ("rejected", "defects", "fail", "judgment", "needs_judgment"),
+    "not_evaluated": ("rejected", "defects", "fail", "judgment", "needs_judgment", "not_evaluated"),
+}
+_FailOn = Annotated[
+    str,
+    typer.Option(metavar="LEVEL", help=f"Exit 1 at this level or a graver one: {', '.join(_FAIL_ON)}."),
+]
+
+
+def review(
+    paths: options.Paths,
+    output: options.Output = Path("sedd-out"),
+    project: options.Project = None,
+    decisions: options.Decisions = None,
+    formats: options.Formats = None,
+    database: options.Database = None,
+    jobs: options.Jobs = 1,
+    fail_on: _FailOn = "never",
+    layout: options.Layout = None,
+    date_order: options.DateOrder = None,
+    xml_comments: options.XmlComments = False,
+) -> None:
+    """Check and qualify deliverables, and write the reports and the qualified data."""
+    from sedd._jobs.folders import assign_folders
+    from sedd._jobs.many import process_all
+    from sedd._jobs.one import verify
+    from sedd._readers import find_inputs
+
+    if fail_on not in _FAIL_ON:
+        raise SettingsError(f"--fail-on is one of {', '.join(_FAIL_ON)}, not {fail_on!r}")
+    settings = Settings(choose(formats), project, decisions, layout, date_order, xml_comments, database)
+    verify(settings)
+    inputs = find_inputs(paths, layout=layout)
+    if not inputs:
+        print(f"{', '.join(map(str, paths))}: holds no deliverable", file=sys.stderr)
+        raise typer.Exit(Exit.NOT_REVIEWED)
+    outcomes = []
+    for done, outcome in enumerate(process_all(inputs, assign_folders(inputs, output), settings, jobs), 1):
+        progress = f"[{done}/{len(inputs)}] " * (len(inputs) > 1)
+        print(progress + _in_words(outcome), file=sys.stderr if outcome.error else sys.stdout, flush=True)
+        outcomes.append(outcome)
+    if any(outcome.error for outcome in outcomes):
+        raise typer.Exit(Exit.NOT_REVIEWED)
+    if any(outcome.summary["counts"][name] for outcome in outcomes for name in _FAIL_ON[fail_on]):
+        raise typer.Exit(Exit.FOUND_PROBLEMS)
+
+
+def _in_words(outcome: "Outcome") -> str:
+    if outcome.error:
+        return f"Not reviewed: {outcome.error}"
+    return (
+        "{name}: {results} results in {samples} samples, {label}\n"
+        "  results:  {rejected} rejected, {estimated} estimated, {made_nondetect} made non-detect, "
+        "{needs_judgment} for judgment\n"
+        "  findings: {fail} failed, {waived} waived, {judgment} for judgment, {not_evaluated} not evaluated; "
+        "{defects} laboratory defects\n"
+        "  written to {folder}"
+    ).format(
+        name=outcome.input.name,
+        label=outcome.summary["validation_label"],
+        folder=outcome.folder,
+        **outcome.summary["counts"],
+    )

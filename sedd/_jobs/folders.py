@@ -1,0 +1,52 @@
+"""Gives each input an output folder of its own, in this run and across runs."""
+
+import hashlib
+import json
+import os
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+
+from sedd._errors import OutputError
+from sedd._readers import Input
+from sedd.exporters.folder import is_replaceable
+
+_OWNERS = ".sedd-inputs.json"  # each folder's name, and a digest of the path that it was made from
+_RESERVED = {"index.html"}
+
+
+def assign_folders(inputs: Sequence[Input], output: Path) -> list[Path]:
+    """The input's name or, where another input or a folder of the user's has that, name-2 and so on."""
+    record = output / _OWNERS
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+        present = {path.name.casefold() for path in output.iterdir()}
+        owners = {name: owner for name, owner in _read(record).items() if name in present}
+        taken, folders = set(_RESERVED), []
+        for input in inputs:
+            owner = hashlib.sha256(os.fsencode(os.path.realpath(input.paths[0]))).hexdigest()[:16]
+            for name in (input.name + f"-{n}" * (n > 1) for n in count(1)):
+                key = name.casefold()
+                if key not in taken and owners.get(key, owner) == owner and _is_free(output / name, input):
+                    break
+            taken.add(key)
+            owners[key] = owner
+            folders.append(output / name)
+        draft = record.with_name(f"{_OWNERS}.{os.getpid()}")
+        draft.write_text(json.dumps(owners, indent=0, sort_keys=True), encoding="utf-8")
+        draft.replace(record)
+    except OSError as error:
+        raise OutputError(f"{output}: cannot be written: {error.strerror or error}") from None
+    return folders
+
+
+def _is_free(folder: Path, input: Input) -> bool:
+    holds_the_input = any(Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)) for path in input.paths)
+    return is_replaceable(folder) and not holds_the_input
+
+
+def _read(record: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads(record.read_text(encoding="utf-8")))
+    except (FileNotFoundError, ValueError, TypeError):
+        return {}

@@ -1,0 +1,16 @@
+"""What `review` and `watch` are told to do with each input."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Settings:
+    formats: tuple[str, ...]
+    project: Path | None = None
+    decisions: Path | None = None
+    layout: Path | None = None
+    date_order: Literal["mdy", "dmy"] | None = None
+    xml_comments: bool = False
+    database: str | None = field(default=None, repr=False)  # a URL, which may hold a password

@@ -1,0 +1,47 @@
+"""Arithmetic that respects how a number was written. In each function a string names a column of such text."""
+
+import polars as pl
+
+# Far above binary noise and far below any digit that a laboratory reports, so 69.5 rounds as it reads.
+_NOISE = 1e-9
+
+
+def _column(value: pl.Expr | str) -> pl.Expr:
+    return pl.col(value) if isinstance(value, str) else value
+
+
+def number(text: pl.Expr | str) -> pl.Expr:
+    return _column(text).str.replace_all(" ", "", literal=True).str.replace("[dD]", "e").cast(pl.Float64, strict=False)
+
+
+def places(text: pl.Expr | str) -> pl.Expr:
+    """The decimal place of the last digit written: 1 for `25.0`, 0 for `70`, 3 for `5.0E-2`."""
+    written = _column(text)
+    after_point = written.str.extract(r"\.(\d+)").str.len_bytes().cast(pl.Int32).fill_null(0)
+    exponent = written.str.extract(r"\d\.?\s*[eEdD]\s*\+?(-?\d+)").cast(pl.Int32, strict=False).fill_null(0)
+    return after_point - exponent
+
+
+def round_half_up(value: pl.Expr, decimals: pl.Expr | int) -> pl.Expr:
+    scale = pl.lit(10.0).pow(decimals)
+    return value.sign() * (value.abs() * scale + 0.5 + _NOISE).floor() / scale
+
+
+def half_step(text: pl.Expr | str) -> pl.Expr:
+    """How far the true value may be from the written one: 0.005 for `0.50`.
+
+    A whole number's trailing zeros may be padding, down to two significant figures: 50 for `34600` and `2000`.
+    """
+    written = _column(text)
+    padding = written.str.extract(r"^[+-]?[1-9]\d+?(0*)$").str.len_bytes().cast(pl.Int32).fill_null(0)
+    return 0.5 * pl.lit(10.0).pow(padding - places(written))
+
+
+def less(left: pl.Expr, right: pl.Expr) -> pl.Expr:
+    """`left < right`, where a difference that is only binary noise counts as none."""
+    return left < right - right.abs() * _NOISE
+
+
+def shown(value: pl.Expr | str, figures: int = 4) -> pl.Expr:
+    """A computed number as text, to so many significant figures."""
+    return _column(value).round_sig_figs(figures).cast(pl.String).str.strip_suffix(".0")
