@@ -80,7 +80,9 @@ class _Gatherer:
             self._add_wider_limits(measured)
 
     def _add_wider_limits(self, measured: Measured) -> None:
-        wider = measured.figures.filter("limit_lab_wider").drop("limit_lab_wider", "defect", "note", strict=False)
+        wider = measured.figures.filter("limit_lab_wider").drop(
+            "limit_lab_wider", "defect", "note", strict=False
+        )
         wider = wider.with_columns(band=pl.lit("wider_limits"), observed=None, observed_text=None)
         self.add(Measured(measured.check, "limits", wider, _WIDER))
 
@@ -105,7 +107,9 @@ class _Gatherer:
         if "analyte_name" not in frame.columns:
             names = analyte_names(self.context).select("analyte", "analyte_name")
             frame = frame.join(names, on="analyte", how="left", maintain_order="left")
-        frame = frame.with_columns(observed_text=pl.coalesce("observed_text", shown("observed")), limits=_in_words())
+        frame = frame.with_columns(
+            observed_text=pl.coalesce("observed_text", shown("observed")), limits=_in_words()
+        )
         templates = {"": measured.says} if isinstance(measured.says, str) else measured.says
         band = pl.col("band")
         present = set(frame["band"].unique())
@@ -142,7 +146,18 @@ def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
     )
     figures = _described(context, pl.concat(gatherer.figures).join(rules, on="rule"))
     # Numbered by content, so that the order of the deliverable's nodes changes nothing.
-    order = ["sdg", "method", "check", "figure", "sample_id", "analysis_id", "analyte_id", "when", "rule", "message"]
+    order = [
+        "sdg",
+        "method",
+        "check",
+        "figure",
+        "sample_id",
+        "analysis_id",
+        "analyte_id",
+        "when",
+        "rule",
+        "message",
+    ]
     figures = figures.sort(*order, "observed", "line", "figure_id").rename({"figure_id": "gathered"})
     figures = figures.with_row_index("figure_id", 1)
     links = (
@@ -164,8 +179,12 @@ def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
 
 
 def _described(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
-    figures = with_run(context, figures.rename({"file": "own_file", "line": "own_line"}), *_ABOUT_THE_RUN, "file", "line")
-    header_sdg = context.deliverable.header["lab_data_package_id"].drop_nulls().first() or context.deliverable.name
+    figures = with_run(
+        context, figures.rename({"file": "own_file", "line": "own_line"}), *_ABOUT_THE_RUN, "file", "line"
+    )
+    header_sdg = (
+        context.deliverable.header["lab_data_package_id"].drop_nulls().first() or context.deliverable.name
+    )
     return (
         figures.join(analyte_names(context).drop("cas"), on="analyte", how="left")
         .with_columns(

@@ -37,7 +37,9 @@ class _Offer:
     limit: Limit
 
 
-def with_limits(context: Context, frame: pl.DataFrame, check: str, figure: str, name: str = "limit") -> pl.DataFrame:
+def with_limits(
+    context: Context, frame: pl.DataFrame, check: str, figure: str, name: str = "limit"
+) -> pl.DataFrame:
     """Adds `<name>_low` and `_high` (as text), `_source`, `_citation`, `_advisory` and `_lab_wider`.
 
     The frame needs `analysis`. It may have `analyte`, `when` (tags, separated by spaces), `for_sample`, and the
@@ -53,11 +55,16 @@ def with_limits(context: Context, frame: pl.DataFrame, check: str, figure: str, 
         schema={key: _ANSWER[key] for key in _STATED},
         orient="row",
     ).with_columns(
-        low_value=number("low"), high_value=number("high"), low_places=places("low"), high_places=places("high")
+        low_value=number("low"),
+        high_value=number("high"),
+        low_places=places("low"),
+        high_places=places("high"),
     )
     table = questions.hstack(answers.rename(lambda column: f"{name}_{column}"))
     earlier = [f"{name}_{column}" for column in _ANSWER]
-    return frame.drop(earlier, strict=False).join(table, on=keys, how="left", nulls_equal=True, maintain_order="left")
+    return frame.drop(earlier, strict=False).join(
+        table, on=keys, how="left", nulls_equal=True, maintain_order="left"
+    )
 
 
 def below(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
@@ -72,14 +79,21 @@ def above(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
     """As `below`, for the upper limit."""
     exact = pl.col(value) if isinstance(value, str) else value
     rounded, limit = round_half_up(exact, pl.col(f"{name}_high_places")), pl.col(f"{name}_high_value")
-    return pl.when(f"{name}_exclusive").then(~less(rounded, limit)).otherwise(less(limit, rounded)).fill_null(False)
+    return (
+        pl.when(f"{name}_exclusive")
+        .then(~less(rounded, limit))
+        .otherwise(less(limit, rounded))
+        .fill_null(False)
+    )
 
 
 def no_limits(name: str = "limit") -> pl.Expr:
     return pl.col(f"{name}_source").is_null()
 
 
-def _resolve(context: Context, check: str, figure: str, row: dict[str, str | None]) -> tuple[str | bool | None, ...]:
+def _resolve(
+    context: Context, check: str, figure: str, row: dict[str, str | None]
+) -> tuple[str | bool | None, ...]:
     query = LimitQuery(
         check=check,
         figure=figure,
@@ -110,7 +124,9 @@ def _resolve(context: Context, check: str, figure: str, row: dict[str, str | Non
     )
 
 
-def _offers(context: Context, query: LimitQuery, fraction: str, low: str | None, high: str | None) -> list[_Offer]:
+def _offers(
+    context: Context, query: LimitQuery, fraction: str, low: str | None, high: str | None
+) -> list[_Offer]:
     """Every limit that could apply, the strongest first."""
     of_method = context.criteria.method_limits(query)
     project = [_Offer("project", limit) for limit in context.criteria.project_limits(query)]

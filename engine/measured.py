@@ -36,13 +36,16 @@ class Measured:
 
 def bands(*cases: tuple[pl.Expr, str], otherwise: str | None = "pass") -> pl.Expr:
     """The name that goes with the first condition that holds."""
-    return pl.coalesce(*(pl.when(holds).then(pl.lit(name)) for holds, name in cases), pl.lit(otherwise, pl.String))
+    return pl.coalesce(
+        *(pl.when(holds).then(pl.lit(name)) for holds, name in cases), pl.lit(otherwise, pl.String)
+    )
 
 
 def say(template: str) -> pl.Expr:
     parts = re.split(r"\{(\w+)\}", template)
     return pl.concat_str(
-        pl.col(part).cast(pl.String).fill_null("?") if index % 2 else pl.lit(part) for index, part in enumerate(parts)
+        pl.col(part).cast(pl.String).fill_null("?") if index % 2 else pl.lit(part)
+        for index, part in enumerate(parts)
     )
 
 

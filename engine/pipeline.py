@@ -29,6 +29,19 @@ def review_deliverable(deliverable: Deliverable, criteria: Criteria) -> Review:
             reviewer=pl.lit(None, pl.String),
             decision_reason=pl.lit(None, pl.String),
         )
-        .sort("sdg", "sample_id", "collected", "method", "suite", "phase", "analyte_name", "analyte", "value", "result")
+        .sort(
+            "sdg",
+            "sample_id",
+            "collected",
+            "method",
+            "suite",
+            "phase",
+            "analyte_name",
+            "analyte",
+            "value",
+            "result",
+        )
     )
-    return Review(deliverable, Trail(context, results, evaluation.figures, links, evaluation.tally, evaluation.rules))
+    return Review(
+        deliverable, Trail(context, results, evaluation.figures, links, evaluation.tally, evaluation.rules)
+    )

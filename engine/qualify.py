@@ -35,7 +35,9 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
     flags = [name for name in combined.columns if name not in ("result", "reasons")]
     qualified = (
         results.join(combined, on="result", how="left", maintain_order="left")
-        .with_columns(pl.col(flags).fill_null(False), pl.col("reasons").fill_null(""), lab_detected="detected")
+        .with_columns(
+            pl.col(flags).fill_null(False), pl.col("reasons").fill_null(""), lab_detected="detected"
+        )
         .with_columns(detected=pl.col("detected") & ~pl.any_horizontal("at_ql", "at_dl", "at_result"))
         .with_columns(
             auto_qualifier=_qualifier(),
@@ -44,7 +46,9 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
         )
         .drop(name for name in flags if name != "needs_judgment")
     )
-    return qualified, links.select("figure_id", "result", "rule", "note", "action", "needs_judgment", "reason")
+    return qualified, links.select(
+        "figure_id", "result", "rule", "note", "action", "needs_judgment", "reason"
+    )
 
 
 def _qualifier() -> pl.Expr:
@@ -60,7 +64,9 @@ def _qualifier() -> pl.Expr:
         (low, "J-"),
     ]
     letters = pl.coalesce(pl.when(holds).then(pl.lit(name)) for holds, name in precedence)
-    suffixes = [pl.when(flag).then(pl.lit(letter)) for flag, letter in (("confirmed", "C"), ("unconfirmed", "X"))]
+    suffixes = [
+        pl.when(flag).then(pl.lit(letter)) for flag, letter in (("confirmed", "C"), ("unconfirmed", "X"))
+    ]
     return pl.concat_str(letters, *suffixes, ignore_nulls=True)
 
 

@@ -55,5 +55,7 @@ def arithmetic(settled: pl.DataFrame, figure: str, what: str, equation: str) -> 
     figures = compared.drop(pl.selectors.starts_with("limit_"), "note", "defect", strict=False).with_columns(
         band=bands((pl.col("mismatch"), "qc_figure"))
     )
-    says = f"{what} is reported as {{stated_text}}, but {equation} = {{observed_text}}, which is used instead."
+    says = (
+        f"{what} is reported as {{stated_text}}, but {equation} = {{observed_text}}, which is used instead."
+    )
     return Measured("recalculation", figure, figures, says, keep_passes=False)

@@ -52,21 +52,34 @@ def replacing(folder: Path) -> Iterator[Path]:
 
 
 def is_replaceable(folder: Path) -> bool:
-    return not folder.exists() or (folder.is_dir() and ((folder / summary.FILE).is_file() or not any(folder.iterdir())))
+    return not folder.exists() or (
+        folder.is_dir() and ((folder / summary.FILE).is_file() or not any(folder.iterdir()))
+    )
 
 
 def _keep_users_files(folder: Path, draft: Path) -> None:
     """Carries over what the user added, and what they edited, such as a workbook with its judgments filled in."""
     record = folder / summary.FILE
     try:
-        ours, written = set(json.loads(record.read_text(encoding="utf-8"))["files"]), record.stat().st_mtime_ns
+        ours, written = (
+            set(json.loads(record.read_text(encoding="utf-8"))["files"]),
+            record.stat().st_mtime_ns,
+        )
     except (OSError, ValueError, KeyError, TypeError):
         ours, written = set(), 0
     for path in sorted(folder.rglob("*")):
         name = path.relative_to(folder)
-        if not path.is_file() or path == record or (name.as_posix() in ours and path.stat().st_mtime_ns <= written):
+        if (
+            not path.is_file()
+            or path == record
+            or (name.as_posix() in ours and path.stat().st_mtime_ns <= written)
+        ):
             continue
         names = (name.with_stem(f"{name.stem}-edited{f'-{n}' * (n > 1)}") if n else name for n in count())
-        free = next(each for each in names if not (draft / each).exists() and (each == name or not (folder / each).exists()))
+        free = next(
+            each
+            for each in names
+            if not (draft / each).exists() and (each == name or not (folder / each).exists())
+        )
         (draft / free).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(path, draft / free)

@@ -38,5 +38,7 @@ def choose(names: Iterable[str] | str | None) -> tuple[str, ...]:
 
 
 def writer(name: str) -> "Callable[[Review, Path, WriteOptions], None]":
-    write: Callable[[Review, Path, WriteOptions], None] = import_module(f"sedd.exporters.{_MODULES[name]}").write
+    write: Callable[[Review, Path, WriteOptions], None] = import_module(
+        f"sedd.exporters.{_MODULES[name]}"
+    ).write
     return write

@@ -17,7 +17,9 @@ from sedd.exporters.formats import WriteOptions, choose
 _Path = str | os.PathLike[str]
 
 
-def read(path: _Path, *, layout: _Path | None = None, date_order: Literal["mdy", "dmy"] | None = None) -> Deliverable:
+def read(
+    path: _Path, *, layout: _Path | None = None, date_order: Literal["mdy", "dmy"] | None = None
+) -> Deliverable:
     """Reads one deliverable: a file, a zip, or the folder of a multi-file EDD."""
     if date_order not in (None, "mdy", "dmy"):
         raise SettingsError(f"date_order is 'mdy' or 'dmy', not {date_order!r}")
@@ -42,7 +44,9 @@ def review(
     return review_deliverable(deliverable, criteria)
 
 
-def write(review: Review, folder: _Path, *, formats: Iterable[str] | None = None, xml_comments: bool = False) -> None:
+def write(
+    review: Review, folder: _Path, *, formats: Iterable[str] | None = None, xml_comments: bool = False
+) -> None:
     """Writes the reports and the qualified data as this folder, in place of an earlier review there."""
     write_folder(review, Path(folder), choose(formats), WriteOptions(xml_comments))
 

@@ -36,7 +36,9 @@ def day(number, hours=0):
 
 
 def node(tag, *children, **elements):
-    own = "".join(f"<{name}>{escape(str(text))}</{name}>\n" for name, text in elements.items() if text is not None)
+    own = "".join(
+        f"<{name}>{escape(str(text))}</{name}>\n" for name, text in elements.items() if text is not None
+    )
     return f"<{tag}>\n{own}{''.join(children)}</{tag}>\n"
 
 
@@ -61,20 +63,34 @@ def limits(low, high):
 
 def spike(analyte, recovery, low=70, high=130, parent=0, **elements):
     """100 were added, so that the result is the parent's plus the recovery."""
-    usual = {"AnalyteType": "Spike", "ExpectedResult": "100.0", "PercentRecovery": recovery, **limits(low, high)}
+    usual = {
+        "AnalyteType": "Spike",
+        "ExpectedResult": "100.0",
+        "PercentRecovery": recovery,
+        **limits(low, high),
+    }
     return result(analyte, f"{parent + float(recovery):.2f}", **usual | elements)
 
 
 def surrogate(recovery, low=70, high=130, analyte="SUR", **elements):
-    usual = {"ClientAnalyteID": analyte, "AnalyteType": "Surrogate", "ResultType": "=", "PercentRecovery": recovery}
+    usual = {
+        "ClientAnalyteID": analyte,
+        "AnalyteType": "Surrogate",
+        "ResultType": "=",
+        "PercentRecovery": recovery,
+    }
     return node("Analyte", **usual | limits(low, high) | elements)
 
 
-def analysis(*children, name="A1", batch="P1", prepared=2, analyzed=3, amount=None, surrogates=True, **elements):
+def analysis(
+    *children, name="A1", batch="P1", prepared=2, analyzed=3, amount=None, surrogates=True, **elements
+):
     """`prepared` and `analyzed` count days from collection. A passing surrogate is added if there is none."""
     if surrogates and not any("Surrogate" in child for child in children):
         children = (*children, surrogate(100))
-    portion = dict(zip(("AliquotAmount", "AliquotAmountUnits"), amount.split(), strict=True)) if amount else {}
+    portion = (
+        dict(zip(("AliquotAmount", "AliquotAmountUnits"), amount.split(), strict=True)) if amount else {}
+    )
     preparation = node(
         "PreparationPlusCleanup",
         PreparationPlusCleanupType="Preparation",

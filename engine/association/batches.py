@@ -63,7 +63,9 @@ def memberships(context: Context) -> pl.DataFrame:
         leachates=pl.when("is_leachate").then("sdg"),
     ).unpivot(index="key", variable_name="kind", value_name="batch")
     cleanups = deliverable.preparations.select(key="parent", kind=pl.lit("cleanup"), batch="cleanup_batch")
-    handlings = deliverable.handlings.select("owner", batch="handling_batch").join(frame.select("owner", key="analysis"), on="owner")
+    handlings = deliverable.handlings.select("owner", batch="handling_batch").join(
+        frame.select("owner", key="analysis"), on="owner"
+    )
     long = pl.concat([own, cleanups, handlings.select("key", kind=pl.lit("handling"), batch="batch")])
     return (
         long.drop_nulls("batch")
@@ -86,10 +88,19 @@ def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
     )
     # A closing instrument blank belongs to the period that it ends as well as to the one that it opens.
     closes = (pl.col("role") == "instrument_blank") & (pl.col("kind") == "analysis_end")
-    linked = pl.col("qc_linkage").replace_strict(_BY_LINKAGE, default=None, return_dtype=pl.String) == pl.col("kind")
-    in_use = pl.when(pl.col("kind").is_in(GUESSES)).then("group").otherwise(pl.concat_str("scope", "kind", separator="|"))
+    linked = pl.col("qc_linkage").replace_strict(_BY_LINKAGE, default=None, return_dtype=pl.String) == pl.col(
+        "kind"
+    )
+    in_use = (
+        pl.when(pl.col("kind").is_in(GUESSES))
+        .then("group")
+        .otherwise(pl.concat_str("scope", "kind", separator="|"))
+    )
     heads = (
-        belongs.filter(pl.col("role").is_in(list(_BY_ROLE)), in_use.is_in(members.select(in_use.unique()).to_series().implode()))
+        belongs.filter(
+            pl.col("role").is_in(list(_BY_ROLE)),
+            in_use.is_in(members.select(in_use.unique()).to_series().implode()),
+        )
         .join(frame.select("analysis", "qc_linkage", "fraction"), on="analysis")
         .join(order, on=["role", "kind"], how="left")
         .with_columns(rank=pl.when(linked).then(0).otherwise("rank"))
@@ -145,7 +156,9 @@ def _named_by_project(context: Context) -> pl.DataFrame:
     frame = runs(context)
     blanks = frame.filter(pl.col("role") == "field_blank").select("analysis", "scope", "sample_id")
     sites = frame.filter(pl.col("role").is_in(SITE)).select("scope", sample="sample_id", governed="analysis")
-    return blanks.join(pairs, on="sample_id").join(sites, on=["scope", "sample"]).select("analysis", "governed")
+    return (
+        blanks.join(pairs, on="sample_id").join(sites, on=["scope", "sample"]).select("analysis", "governed")
+    )
 
 
 def _after_over_range(context: Context) -> pl.DataFrame:

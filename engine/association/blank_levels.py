@@ -18,7 +18,9 @@ _PORTION = ("dilution", "amount", "amount_units", "solids", "basis", "matrix")
 def blank_readings(context: Context) -> pl.DataFrame:
     """Each target and TIC of each blank. Of a blank with reported results, only those: one column is no detect."""
     frame = readings(context, pl.col("role").is_in(BLANKS) & pl.col("analyte_type").is_in(["Target", "TIC"]))
-    frame = frame.filter(pl.col("result").is_not_null() | pl.col("result").is_null().all().over("owner", "analyte"))
+    frame = frame.filter(
+        pl.col("result").is_not_null() | pl.col("result").is_null().all().over("owner", "analyte")
+    )
     gross = over_range(context).select("analysis", "analyte", gross=pl.lit(True))
     frame = frame.join(gross, on=["analysis", "analyte"], how="left", maintain_order="left")
     return frame.with_columns(pl.col("gross").fill_null(False)).drop("result")
@@ -31,17 +33,34 @@ def governing_blanks(context: Context, detects: pl.DataFrame) -> pl.DataFrame:
     any blank that cannot be put in those units. The blank's other columns end in `_blank`.
     """
     heads, members = ties(context)
-    own = ["figure_id", "analyte", "analysis", "role", "value", "ql", "units", "gross", "phase", "band", *_PORTION]
+    own = [
+        "figure_id",
+        "analyte",
+        "analysis",
+        "role",
+        "value",
+        "ql",
+        "units",
+        "gross",
+        "phase",
+        "band",
+        *_PORTION,
+    ]
     blanks = _with_portion(with_run(context, detects, *_PORTION).select(own)).join(
         heads.select("analysis", "group"), on="analysis"
     )
     # Of a group's many blanks, only the strongest by concentration or by mass can be any sample's highest.
-    strength, kin = pl.col("value") / pl.col("weight"), ("group", "analyte", "units", "phase", "gross", "role")
+    strength, kin = (
+        pl.col("value") / pl.col("weight"),
+        ("group", "analyte", "units", "phase", "gross", "role"),
+    )
     by_mass = strength * pl.coalesce("grams", "litres")
     blanks = blanks.filter((strength == strength.max().over(kin)) | (by_mass == by_mass.max().over(kin)))
     blanks = blanks.sort("figure_id").unique([*kin, "value", "weight", "grams", "litres"], keep="first")
     results = targets(context).filter("detected", pl.col("analyte").is_in(blanks["analyte"].implode()))
-    results = results.select("result", "analysis", "analyte", "role", "value", "ql", "units", "phase", "fraction")
+    results = results.select(
+        "result", "analysis", "analyte", "role", "value", "ql", "units", "phase", "fraction"
+    )
     pairs = (
         _with_portion(with_run(context, results, *_PORTION))
         .join(members, left_on="analysis", right_on="governed")
@@ -52,7 +71,9 @@ def governing_blanks(context: Context, detects: pl.DataFrame) -> pl.DataFrame:
     applies = pl.col("role").is_in(SITE) & ((pl.col("phase") == pl.col("phase_blank")) | leached)
     pairs = pairs.filter(~from_the_field | applies).with_columns(level=_level().round_sig_figs(12))
     ranked = pairs.sort(["gross", "level", "figure_id"], descending=[True, True, False], nulls_last=True)
-    return ranked.filter(pl.struct("result", pl.col("level").is_null() & ~pl.col("gross")).is_first_distinct())
+    return ranked.filter(
+        pl.struct("result", pl.col("level").is_null() & ~pl.col("gross")).is_first_distinct()
+    )
 
 
 def _with_portion(frame: pl.DataFrame) -> pl.DataFrame:
@@ -68,7 +89,9 @@ def _with_portion(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _level() -> pl.Expr:
     undiluted = pl.col("value_blank") * pl.col("weight") / pl.col("weight_blank")
-    portions = pl.coalesce(pl.col("grams_blank") / pl.col("grams"), pl.col("litres_blank") / pl.col("litres"), 1.0)
+    portions = pl.coalesce(
+        pl.col("grams_blank") / pl.col("grams"), pl.col("litres_blank") / pl.col("litres"), 1.0
+    )
     # Between water and soil, the blank's mass of analyte is spread over the sample's portion.
     water_on_soil = conversion("units_blank", pl.lit("ug/L")) * pl.col("litres_blank") / pl.col("grams")
     soil_on_water = conversion("units_blank", pl.lit("ug/g")) * pl.col("grams_blank") / pl.col("litres")

@@ -32,7 +32,9 @@ QC_FIGURES = {
 
 
 def analyte_id() -> pl.Expr:
-    return pl.coalesce("client_analyte_id", "cas_registry_number", "analyte_name", "lab_analyte_id", pl.lit(""))
+    return pl.coalesce(
+        "client_analyte_id", "cas_registry_number", "analyte_name", "lab_analyte_id", pl.lit("")
+    )
 
 
 def analyte_key() -> pl.Expr:

@@ -85,7 +85,10 @@ def declared_role() -> pl.Expr:
 def matrix_class() -> pl.Expr:
     """water, soil, waste, wipe, tissue or air, from MatrixID or else MatrixMedium."""
     # "soil" ends in "oil", and would pass for waste.
-    names = [pl.col(name).str.to_lowercase().str.replace("soil", "solid") for name in ("matrix_id", "matrix_medium")]
+    names = [
+        pl.col(name).str.to_lowercase().str.replace("soil", "solid")
+        for name in ("matrix_id", "matrix_medium")
+    ]
     return pl.coalesce(
         pl.when(name.str.contains(pattern)).then(pl.lit(matrix))
         for name in names

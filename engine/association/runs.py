@@ -16,7 +16,9 @@ def result_analyses(context: Context) -> pl.DataFrame:
     frame = deliverable.results.select("owner", "lab_analysis_id", "analysis_group_id", result="node")
     analyses = deliverable.analyses.select("owner", "lab_analysis_id", "analysis_group_id", "node")
     for link in ("lab_analysis_id", "analysis_group_id"):
-        named = analyses.select("owner", link, pl.col("node").alias(f"by_{link}")).unique(["owner", link], keep="first")
+        named = analyses.select("owner", link, pl.col("node").alias(f"by_{link}")).unique(
+            ["owner", link], keep="first"
+        )
         frame = frame.join(named, on=["owner", link], how="left", maintain_order="left")
     only = analyses.filter(pl.col("owner").is_unique()).select("owner", only="node")
     return frame.join(only, on="owner", how="left", maintain_order="left").select(
@@ -107,7 +109,7 @@ def carries(qc: str) -> pl.Expr:
 
 
 def requirement(context: Context, qc: str) -> pl.Expr:
-    """"required", "expected" or null, for a frame that has `criteria`."""
+    """ "required", "expected" or null, for a frame that has `criteria`."""
     needs = {name: context.criteria.requirement(name, qc) for name in samples(context)["criteria"].unique()}
     return pl.col("criteria").replace_strict(needs, default=None, return_dtype=pl.String)
 
@@ -115,7 +117,9 @@ def requirement(context: Context, qc: str) -> pl.Expr:
 def has_option(context: Context, option: str) -> pl.Expr:
     """Whether the method file sets this option, for a frame that has `criteria`."""
     names = samples(context)["criteria"].unique()
-    return pl.col("criteria").is_in([name for name in names if option in context.criteria.method(name).options])
+    return pl.col("criteria").is_in(
+        [name for name in names if option in context.criteria.method(name).options]
+    )
 
 
 def with_run(context: Context, frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
@@ -123,4 +127,6 @@ def with_run(context: Context, frame: pl.DataFrame, *columns: str) -> pl.DataFra
     lacking = [name for name in dict.fromkeys(columns) if name not in frame.columns]
     if not lacking:
         return frame
-    return frame.join(runs(context).select("analysis", *lacking), on="analysis", how="left", maintain_order="left")
+    return frame.join(
+        runs(context).select("analysis", *lacking), on="analysis", how="left", maintain_order="left"
+    )

@@ -57,7 +57,9 @@ def samples(context: Context) -> pl.DataFrame:
         .join(_conditions(context), on="owner", how="left", maintain_order="left")
         .join(_leachings(context), on="owner", how="left", maintain_order="left")
         .with_columns(
-            method=pl.coalesce("method", "method_id", "client_method_name", _analysis_method(context), pl.lit("")),
+            method=pl.coalesce(
+                "method", "method_id", "client_method_name", _analysis_method(context), pl.lit("")
+            ),
             sdg=pl.coalesce("lab_data_package_id", "lab_reporting_batch", pl.lit(deliverable.name)),
             laboratory=pl.coalesce("lab_name", "header_lab", "lab_id"),
             role=declared_role().fill_null(unknown_role),
@@ -77,7 +79,11 @@ def _own_sdg() -> pl.Expr:
 
 
 def _analysis_method(context: Context) -> pl.Expr:
-    named = context.deliverable.analyses.select("owner", "client_method_id").drop_nulls().unique("owner", keep="first")
+    named = (
+        context.deliverable.analyses.select("owner", "client_method_id")
+        .drop_nulls()
+        .unique("owner", keep="first")
+    )
     return pl.col("owner").replace_strict(
         named["owner"], named["client_method_id"], default=None, return_dtype=pl.String
     )
@@ -101,7 +107,9 @@ def _conditions(context: Context) -> pl.DataFrame:
 def _leachings(context: Context) -> pl.DataFrame:
     names = ("handling_type", "client_method_id", "client_method_name", "procedure_name")
     described = pl.concat_str(names, separator=" ", ignore_nulls=True)
-    is_leaching = described.str.contains("(?i)tclp|splp|leach|zhe|131[12]") | pl.col("handling_type").is_null()
+    is_leaching = (
+        described.str.contains("(?i)tclp|splp|leach|zhe|131[12]") | pl.col("handling_type").is_null()
+    )
     return (
         context.deliverable.handlings.filter(is_leaching)
         .group_by("owner")
@@ -113,18 +121,23 @@ def _with_methods(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     # Instrument QC has fewer elements that tell a method apart, so it borrows its samples'.
     lent = [
         pl.col(hint).fill_null(
-            pl.when(pl.col(hint).drop_nulls().n_unique() == 1).then(pl.col(hint).max()).over("document", "method")
+            pl.when(pl.col(hint).drop_nulls().n_unique() == 1)
+            .then(pl.col(hint).max())
+            .over("document", "method")
         )
         for hint in _METHOD_HINTS
     ]
     frame = frame.with_columns(lent)
     spellings = frame.select("method", *_METHOD_HINTS).unique(maintain_order=True)
     matches = [
-        context.criteria.recognise(method, [hint for hint in hints if hint]) for method, *hints in spellings.rows()
+        context.criteria.recognise(method, [hint for hint in hints if hint])
+        for method, *hints in spellings.rows()
     ]
     recognised = spellings.with_columns(
         criteria=pl.Series([match.method for match in matches], dtype=pl.String),
-        fraction=pl.Series([context.criteria.method(match.method).fraction for match in matches], dtype=pl.String),
+        fraction=pl.Series(
+            [context.criteria.method(match.method).fraction for match in matches], dtype=pl.String
+        ),
         suite=pl.Series([match.suite for match in matches], dtype=pl.String),
         sim=pl.Series([match.sim for match in matches], dtype=pl.Boolean),
         method_level=pl.Series([match.level for match in matches], dtype=pl.String),
@@ -132,7 +145,9 @@ def _with_methods(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     )
     return (
         frame.join(recognised, on=["method", *_METHOD_HINTS], nulls_equal=True, maintain_order="left")
-        .with_columns(level=pl.coalesce("level", "method_level"), scope=pl.struct("document", "suite").rank("dense"))
+        .with_columns(
+            level=pl.coalesce("level", "method_level"), scope=pl.struct("document", "suite").rank("dense")
+        )
         .drop("method_level", "header_lab", "lab_data_package_id", "lab_name", "lab_id", *_METHOD_HINTS)
     )
 
@@ -159,7 +174,9 @@ def _with_parents(frame: pl.DataFrame) -> pl.DataFrame:
     candidates = frame.filter(~pl.col("is_standard") & ~pl.col("role").is_in(["ms", "msd", "duplicate"]))
     for own, theirs in (("parent_id", "sample_id"), ("parent_lab_id", "lab_sample_id")):
         parents = candidates.select("scope", pl.col(theirs).alias(own), pl.col("owner").alias(f"by_{own}"))
-        frame = frame.join(parents.unique(["scope", own], keep="first"), on=["scope", own], how="left", maintain_order="left")
+        frame = frame.join(
+            parents.unique(["scope", own], keep="first"), on=["scope", own], how="left", maintain_order="left"
+        )
     parent = pl.coalesce("by_parent_id", "by_parent_lab_id")
     frame = frame.with_columns(parent_sample=pl.when(parent != pl.col("owner")).then(parent))
     known = frame.select(parent_sample="owner", parent_name="sample_id", parent_role="role")
@@ -167,7 +184,9 @@ def _with_parents(frame: pl.DataFrame) -> pl.DataFrame:
         frame.join(known, on="parent_sample", how="left", maintain_order="left")
         .with_columns(
             parent_id=pl.coalesce("parent_name", "parent_id", "parent_lab_id"),
-            role=pl.when((pl.col("role") == "field") & pl.col("parent_sample").is_not_null() & _says_duplicate())
+            role=pl.when(
+                (pl.col("role") == "field") & pl.col("parent_sample").is_not_null() & _says_duplicate()
+            )
             .then(pl.lit("field_duplicate"))
             .otherwise("role"),
         )

@@ -42,14 +42,20 @@ def with_parent(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     reported = with_run(context, targets(context).filter(wanted), "column")
     on_column = with_run(context, analytes(context).filter(wanted), "column").drop_nulls("column")
     keys = ["parent_sample", "analyte", "phase"]
-    located = reported.select("analyte", "phase", parent_sample="owner", parent_result="result", parent_column="column")
+    located = reported.select(
+        "analyte", "phase", parent_sample="owner", parent_result="result", parent_column="column"
+    )
     frame = (
         frame.join(located.unique(keys, keep="first"), on=keys, how="left", maintain_order="left")
         .join(as_parent(reported, "reported"), on=keys, how="left", maintain_order="left")
-        .join(as_parent(on_column, "column", "column"), on=[*keys, "column"], how="left", maintain_order="left")
+        .join(
+            as_parent(on_column, "column", "column"), on=[*keys, "column"], how="left", maintain_order="left"
+        )
     )
     given = pl.col("original_text").is_not_null()
-    other_column = (pl.col("column") != pl.col("parent_column")).fill_null(False) & pl.col("detected_reported")
+    other_column = (pl.col("column") != pl.col("parent_column")).fill_null(False) & pl.col(
+        "detected_reported"
+    )
 
     def parent(name: str) -> pl.Expr:
         return pl.when(other_column).then(f"{name}_column").otherwise(f"{name}_reported")
@@ -80,7 +86,9 @@ def with_recovery(frame: pl.DataFrame, net_of_parent: bool = False) -> pl.DataFr
         clean = pl.col("parent_detected").not_()
         frame = frame.with_columns(parent_text=pl.when(clean).then(pl.lit("0")).otherwise("parent_text"))
         parent = written("parent_text", pl.col("to_own_units"))
-        most_in_parent = pl.when(clean).then(pl.col("parent_dl") * pl.col("to_own_units")).otherwise(parent.most)
+        most_in_parent = (
+            pl.when(clean).then(pl.col("parent_dl") * pl.col("to_own_units")).otherwise(parent.most)
+        )
         least_in_parent = pl.when(clean).then(0.0).otherwise(parent.least)
         net = Span(net.value - parent.value, net.least - most_in_parent, net.most - least_in_parent)
     scale = pl.col("per_cent")
@@ -110,22 +118,40 @@ def rpd_span(first: str, second: str, second_to_first: pl.Expr | float = 1.0) ->
 def paired(frame: pl.DataFrame, first_role: str, keys: list[str], from_recoveries: pl.Expr) -> pl.DataFrame:
     """Each duplicate spike, with its RPD against its partner settled. The frame is from `with_recovery`."""
     keys = [*keys, "scope", "analyte", "phase", "column"]
-    frame = frame.sort("analyzed", "sample_id", "analysis_id").with_columns(turn=pl.int_range(pl.len()).over(*keys, "role"))
-    lent = ("found_text", "observed_text", "own_units", "amount", "expected", "rpd_text", "rpd_high", "rpd_mark")
+    frame = frame.sort("analyzed", "sample_id", "analysis_id").with_columns(
+        turn=pl.int_range(pl.len()).over(*keys, "role")
+    )
+    lent = (
+        "found_text",
+        "observed_text",
+        "own_units",
+        "amount",
+        "expected",
+        "rpd_text",
+        "rpd_high",
+        "rpd_mark",
+    )
     partners = frame.filter(pl.col("role") == first_role).select(*keys, "turn", *lent, "sample_id")
     pairs = frame.filter(pl.col("role") != first_role).join(
         partners, on=[*keys, "turn"], how="left", suffix="_first", nulls_equal=True
     )
-    pairs = pairs.with_columns(pl.coalesce(name, f"{name}_first") for name in ("rpd_text", "rpd_high", "rpd_mark"))
+    pairs = pairs.with_columns(
+        pl.coalesce(name, f"{name}_first") for name in ("rpd_text", "rpd_high", "rpd_mark")
+    )
     to_first = conversion("own_units", "own_units_first")
-    by_result, by_recovery = rpd_span("found_text_first", "found_text", to_first), rpd_span("observed_text_first", "observed_text")
+    by_result, by_recovery = (
+        rpd_span("found_text_first", "found_text", to_first),
+        rpd_span("observed_text_first", "observed_text"),
+    )
     # Where the two portions or spikes differ, either basis is sound, so the laboratory's choice stands.
     unequal = (pl.col("amount") != pl.col("amount_first")) | (pl.col("expected") != pl.col("expected_first"))
     stated = number("rpd_text")
     nearer = (by_recovery.value - stated).abs() < (by_result.value - stated).abs()
     prefers = pl.when(stated.is_null()).then(pl.col("fraction") == "volatiles").otherwise(nearer)
     declared = pl.col("rpd_type").str.contains("(?i)recover")
-    use_recoveries = (from_recoveries | declared | (unequal & prefers) | by_result.value.is_null()).fill_null(False)
+    use_recoveries = (from_recoveries | declared | (unequal & prefers) | by_result.value.is_null()).fill_null(
+        False
+    )
     pairs = pairs.with_columns(
         first_text=pl.when(use_recoveries).then("observed_text_first").otherwise("found_text_first"),
         second_text=pl.when(use_recoveries).then("observed_text").otherwise("found_text"),

@@ -37,7 +37,9 @@ def delivered_links(context: Context) -> pl.DataFrame:
         on=["analysis", "analyte_group_id"],
     )
     kinds = own.filter(is_standard).select("scope", standard="analyte", kind="analyte_type").unique()
-    return pl.concat([by_peak, by_group.select(by_peak.columns)]).join(kinds, on=["scope", "standard"]).unique()
+    return (
+        pl.concat([by_peak, by_group.select(by_peak.columns)]).join(kinds, on=["scope", "standard"]).unique()
+    )
 
 
 def stands_for(context: Context, kind: StandardKind, wanted: pl.DataFrame) -> pl.DataFrame:
@@ -55,7 +57,10 @@ def stands_for(context: Context, kind: StandardKind, wanted: pl.DataFrame) -> pl
         )
     pairs = frame.select("criteria", "standard", "analyte").unique()
     tables = {
-        method: (_Table(context.criteria.project_associations(method, kind)), _Table(context.criteria.method_associations(method, kind)))
+        method: (
+            _Table(context.criteria.project_associations(method, kind)),
+            _Table(context.criteria.method_associations(method, kind)),
+        )
         for method in pairs["criteria"].unique()
     }
     spellings = aliases(context)
@@ -80,7 +85,9 @@ def own_targets(context: Context, kind: StandardKind) -> Reach:
     """A standard (the figure's `analyte`) reaches its own targets in its own analysis. No `analyte` reaches all."""
 
     def reach(figures: pl.DataFrame) -> pl.DataFrame:
-        results = targets(context).filter(pl.col("analyte_type") != "TIC").select("analysis", "analyte", "result")
+        results = (
+            targets(context).filter(pl.col("analyte_type") != "TIC").select("analysis", "analyte", "result")
+        )
         pairs = figures.select("figure_id", "analysis", standard="analyte").join(results, on="analysis")
         whole = pairs.filter(pl.col("standard").is_null()).select("figure_id", "result")
         if (named := pairs.drop_nulls("standard")).is_empty():
@@ -98,7 +105,9 @@ def own_targets(context: Context, kind: StandardKind) -> Reach:
 class _Table:
     def __init__(self, entries: Iterable[Association]) -> None:
         listed = list(entries)
-        self.entries = [({*map(alias, each.standards)}, {*map(alias, each.targets)}, each.all_others) for each in listed]
+        self.entries = [
+            ({*map(alias, each.standards)}, {*map(alias, each.targets)}, each.all_others) for each in listed
+        ]
         self.basis = "the method's table" + " (unverified)" * any(each.unverified for each in listed)
 
     def acts(self, standard: frozenset[str], target: frozenset[str]) -> bool | None:

@@ -22,11 +22,16 @@ _HOLDS = "The {kind} {sample_id} holds {analyte_name} at {observed_text} {units}
 
 def check(context: Context) -> Iterator[Measured]:
     frame = blank_readings(context).filter(pl.col("fraction") != "dioxins")
-    frame = frame.with_columns(kind=pl.col("role").replace(_KINDS), observed="value", observed_text="value_text")
+    frame = frame.with_columns(
+        kind=pl.col("role").replace(_KINDS), observed="value", observed_text="value_text"
+    )
     is_tic = pl.col("analyte_type") == "TIC"
     found = pl.col("detected").fill_null(True) & (pl.col("value") > 0).fill_null(True)
     yield _contaminants(context, frame.filter(found, ~is_tic))
-    yield _tics(context, frame.with_columns(ql=pl.col("ql").filter(~is_tic).min().over("analysis")).filter(found, is_tic))
+    yield _tics(
+        context,
+        frame.with_columns(ql=pl.col("ql").filter(~is_tic).min().over("analysis")).filter(found, is_tic),
+    )
     yield _clean_blanks(context, frame.group_by("owner").agg(dirty=found.any()))
     yield _analytes_without_a_blank(context)
     yield _unconfirmed_flags(context, frame.filter(found))
@@ -46,7 +51,8 @@ def _contaminants(context: Context, frame: pl.DataFrame) -> Measured:
         limit_high=shown(ceiling, 6),
         limit_source="allowed_source",
         limit_citation="allowed_citation",
-        defect=(pl.col("role") != "field_blank") & (pl.col("gross") | ~less(pl.col("value"), ceiling)).fill_null(False),
+        defect=(pl.col("role") != "field_blank")
+        & (pl.col("gross") | ~less(pl.col("value"), ceiling)).fill_null(False),
     )
     says = {
         "gross_in_blank": _HOLDS + ", above the calibration range.",
@@ -96,7 +102,9 @@ def _tics(context: Context, frame: pl.DataFrame) -> Measured:
     def reach(found: pl.DataFrame) -> pl.DataFrame:
         return through(context, governed_by(context, found), "analysis")(found)
 
-    return Measured("blank", "tic", figures, _HOLDS + ", a TIC that is not below the quantitation limits.", reach)
+    return Measured(
+        "blank", "tic", figures, _HOLDS + ", a TIC that is not below the quantitation limits.", reach
+    )
 
 
 def _clean_blanks(context: Context, seen: pl.DataFrame) -> Measured:
@@ -113,8 +121,14 @@ def _clean_blanks(context: Context, seen: pl.DataFrame) -> Measured:
 def _analytes_without_a_blank(context: Context) -> Measured:
     """A batch's method blank says nothing of an analyte that it does not report."""
     heads, members = ties(context)
-    owners = with_run(context, heads.filter(pl.col("role") == "method_blank"), "owner").select("owner", "group").unique()
-    covered = owners.join(blank_readings(context).select("owner", "analyte"), on="owner").select("group", "analyte")
+    owners = (
+        with_run(context, heads.filter(pl.col("role") == "method_blank"), "owner")
+        .select("owner", "group")
+        .unique()
+    )
+    covered = owners.join(blank_readings(context).select("owner", "analyte"), on="owner").select(
+        "group", "analyte"
+    )
     results = targets(context).filter(pl.col("analyte_type") != "TIC").select("result", "analysis", "analyte")
     groups = members.filter(pl.col("group").is_in(covered["group"].unique().implode()))
     tied = results.join(groups, left_on="analysis", right_on="governed")
@@ -123,7 +137,10 @@ def _analytes_without_a_blank(context: Context) -> Measured:
         with_run(context, lacking, "sample_id")
         .sort("sample_id")
         .unique(["group", "analyte"], keep="first")
-        .with_columns(band=pl.lit("not_evaluated"), lacks=pl.lit("the batch's method blank does not report this analyte"))
+        .with_columns(
+            band=pl.lit("not_evaluated"),
+            lacks=pl.lit("the batch's method blank does not report this analyte"),
+        )
     )
     return Measured("blank", "coverage", figures, "")
 
@@ -133,7 +150,11 @@ def _unconfirmed_flags(context: Context, found: pl.DataFrame) -> Measured:
     organic = ~pl.col("fraction").is_in(["general", "dioxins"])
     flagged = targets(context).filter("detected", organic, pl.col("lab_qualifiers").str.contains("B"))
     if not flagged.is_empty():
-        confirmed = found.join(governed_by(context, found), on="analysis").select("analyte", analysis="governed")
+        confirmed = found.join(governed_by(context, found), on="analysis").select(
+            "analyte", analysis="governed"
+        )
         flagged = flagged.join(confirmed, on=["analysis", "analyte"], how="anti")
     says = "The laboratory flags {analyte_name} in {sample_id} B, but no blank that governs it holds that analyte."
-    return Measured("blank", "lab_flag", flagged.with_columns(band=pl.lit("lab_marked")), says, same(context, "result"))
+    return Measured(
+        "blank", "lab_flag", flagged.with_columns(band=pl.lit("lab_marked")), says, same(context, "result")
+    )

@@ -13,7 +13,9 @@ from sedd.engine.measured import Measured, bands, same
 
 def check(context: Context) -> Iterator[Measured]:
     frame = targets(context).filter("detected", pl.col("fraction").is_in(["pesticides", "aroclors"]))
-    frame = frame.with_columns(observed=number("difference_text").abs(), observed_text="difference_text", units=pl.lit("%"))
+    frame = frame.with_columns(
+        observed=number("difference_text").abs(), observed_text="difference_text", units=pl.lit("%")
+    )
     unknown = pl.col("observed").is_null()
     figures = with_limits(context, frame, "identification", "percent_difference").with_columns(
         band=bands(

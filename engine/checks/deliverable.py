@@ -33,10 +33,14 @@ def _samples(context: Context) -> Iterator[Measured]:
     says = "{sample_id} has no known sample type ({qc_type}), so it is reviewed as a field sample."
     yield Measured("completeness", "sample_type", unknown, says, same(context, "analysis"))
     inexact = field.drop_nulls("method_note").sort("sample_id", "analysis_id").unique("scope", keep="first")
-    yield Measured("completeness", "method", inexact.with_columns(band=pl.lit("method_fallback")), "{method_note}")
+    yield Measured(
+        "completeness", "method", inexact.with_columns(band=pl.lit("method_fallback")), "{method_note}"
+    )
     silent = field.filter(~pl.col("owner").is_in(reported(context)["owner"].unique().implode()))
     silent = silent.sort("analysis_id").unique("owner", keep="first").with_columns(band=pl.lit("no_results"))
-    yield Measured("completeness", "results", silent, "{sample_id} was analyzed, but no result is reported for it.")
+    yield Measured(
+        "completeness", "results", silent, "{sample_id} was analyzed, but no result is reported for it."
+    )
 
 
 def _values(context: Context) -> Measured:
@@ -44,7 +48,10 @@ def _values(context: Context) -> Measured:
     band = bands(
         (detected.is_null() | (detected & pl.col("value").is_null()), "no_value"),
         (~detected & pl.col("result_type").is_in(["=", ">"]), "contradiction"),
-        (~detected & pl.coalesce("ql", "dl", pl.when(pl.col("value") > 0).then("value")).is_null(), "no_limit"),
+        (
+            ~detected & pl.coalesce("ql", "dl", pl.when(pl.col("value") > 0).then("value")).is_null(),
+            "no_limit",
+        ),
     )
     says = {
         "no_value": "{analyte_name} in {sample_id} is not reported as a non-detect, and has no readable result.",

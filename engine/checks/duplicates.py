@@ -26,9 +26,14 @@ def check(context: Context) -> Iterator[Measured]:
     if repeats.is_empty():
         return
     frame = readings(context, pl.col("role").is_in(_ROLES) & (pl.col("analyte_type") == "Target"))
-    frame = frame.filter(pl.col("result").is_in(targets(context)["result"].implode()) | (~_FIELD & pl.col("result").is_not_null()))
+    frame = frame.filter(
+        pl.col("result").is_in(targets(context)["result"].implode())
+        | (~_FIELD & pl.col("result").is_not_null())
+    )
     frame = with_run(context, with_parent(context, frame), "parent_id")
-    comparable = pl.any_horizontal(pl.col("parent_detected", "rpd_text", "rpd_mark", "difference_text").is_not_null())
+    comparable = pl.any_horizontal(
+        pl.col("parent_detected", "rpd_text", "rpd_mark", "difference_text").is_not_null()
+    )
     frame = frame.filter(comparable)
     yield _without_parents(repeats.join(frame, on="owner", how="anti"))
     yield from _differences(context, frame.filter(pl.col("role") != "serial_dilution"))
@@ -36,9 +41,13 @@ def check(context: Context) -> Iterator[Measured]:
 
 
 def _without_parents(frame: pl.DataFrame) -> Measured:
-    figures = frame.sort("analysis_id").unique("owner", keep="first").with_columns(
-        band=pl.lit("not_evaluated"),
-        lacks=pl.format("no result of the sample that {} repeats is in the deliverable", "sample_id"),
+    figures = (
+        frame.sort("analysis_id")
+        .unique("owner", keep="first")
+        .with_columns(
+            band=pl.lit("not_evaluated"),
+            lacks=pl.format("no result of the sample that {} repeats is in the deliverable", "sample_id"),
+        )
     )
     return Measured("duplicate", "parent", figures, "")
 
@@ -69,10 +78,16 @@ def _differences(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
             (one_sided, "one_detect"),
             otherwise=None,
         ),
-        rpd_band((above() & _FIELD & small, "field_rpd_trace"), (above() & _FIELD, "field_rpd"), (above() & small, "rpd_trace")),
+        rpd_band(
+            (above() & _FIELD & small, "field_rpd_trace"),
+            (above() & _FIELD, "field_rpd"),
+            (above() & small, "rpd_trace"),
+        ),
     )
     figures = frame.with_columns(
-        band=band, units=pl.lit("%"), lacks=pl.lit("the two results cannot be read, or their units cannot be compared")
+        band=band,
+        units=pl.lit("%"),
+        lacks=pl.lit("the two results cannot be read, or their units cannot be compared"),
     )
     low_level = "Both results are under {floor_high} times the quantitation limit."
     one_detect = "{analyte_name} is detected in only one of {sample_id} and {parent_id}"
@@ -90,13 +105,19 @@ def _differences(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
 def _serial_dilutions(context: Context, frame: pl.DataFrame) -> Measured:
     parent = pl.when("parent_detected").then(number("parent_text") * pl.col("to_own_units"))
     difference = pl.coalesce(number("difference_text"), 100 * (pl.col("value") - parent) / parent).abs()
-    frame = frame.with_columns(observed=difference, lab_high="difference_high", when=pl.lit("serial_dilution"))
+    frame = frame.with_columns(
+        observed=difference, lab_high="difference_high", when=pl.lit("serial_dilution")
+    )
     frame = with_limits(context, frame, "duplicate", "percent_difference")
     frame = with_limits(context, frame, "duplicate", "ql_multiple", name="floor")
     small = ~pl.col("parent_detected") | less(parent, pl.col("floor_high_value") * pl.col("parent_ql"))
     figures = frame.filter(~small.fill_null(False)).with_columns(
         units=pl.lit("%"),
-        band=bands((pl.col("observed").is_null(), "not_evaluated"), (no_limits(), "no_limits"), (above(), "serial_dilution")),
+        band=bands(
+            (pl.col("observed").is_null(), "not_evaluated"),
+            (no_limits(), "no_limits"),
+            (above(), "serial_dilution"),
+        ),
         lacks=pl.lit("the serial dilution has no percent difference, nor the results for one"),
     )
     says = messages("The difference in {analyte_name} between {parent_id} and its serial dilution")

@@ -25,7 +25,9 @@ def check(context: Context) -> Iterator[Measured]:
     yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE)))
 
 
-def _for_each_batch(context: Context, frame: pl.DataFrame, check: str, qc: str, roles: list[str], name: str) -> Measured:
+def _for_each_batch(
+    context: Context, frame: pl.DataFrame, check: str, qc: str, roles: list[str], name: str
+) -> Measured:
     # The NFG asks for a leachate blank wherever there is a leachate, whatever the method.
     need = pl.lit("required") if qc == "leachate_blank" else requirement(context, qc)
     frame = frame.with_columns(need=need).drop_nulls("need")
@@ -42,9 +44,13 @@ def _for_each_batch(context: Context, frame: pl.DataFrame, check: str, qc: str, 
         heads.group_by("group")
         .agg(each=each, guessed=pl.col("kind").is_in(GUESSES).any())
         .join(served, on="group", how="left")
-        .select("group", load=pl.when(~pl.col("guessed")).then(pl.col("served") / pl.col("each")).otherwise(0.0))
+        .select(
+            "group", load=pl.when(~pl.col("guessed")).then(pl.col("served") / pl.col("each")).otherwise(0.0)
+        )
     )
-    covered = members.join(loads, on="group").group_by("governed").agg(load=pl.col("load").fill_null(0.0).min())
+    covered = (
+        members.join(loads, on="group").group_by("governed").agg(load=pl.col("load").fill_null(0.0).min())
+    )
     present = every_run.filter(pl.col("role").is_in(roles))["scope"].implode()
     by_guess = heads.filter(pl.col("kind").is_in(GUESSES))["scope"].implode()
     batch = pl.coalesce("preparation_batch", "analysis_batch")
@@ -85,7 +91,11 @@ def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
         "msd": role.is_in(["msd", "duplicate"]),
         "own": (role == "ms") & of_ours,
     }
-    spikes = runs(context).group_by(keys).agg(**{name: pl.col("owner").filter(holds).n_unique() for name, holds in counts.items()})
+    spikes = (
+        runs(context)
+        .group_by(keys)
+        .agg(**{name: pl.col("owner").filter(holds).n_unique() for name, holds in counts.items()})
+    )
     frame = frame.join(spikes, on=keys, how="left", nulls_equal=True, maintain_order="left").with_columns(
         pairs=pl.when(pl.col("fraction") == "general").then("ms").otherwise(pl.min_horizontal("ms", "msd")),
         batch=pl.format("the {} samples", pl.col("matrix").fill_null("field")),
@@ -101,7 +111,9 @@ def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
             ((pl.col("own") == 0) & (pl.col("need") == "required"), "none_from_field"),
         ),
         lacks=pl.lit(_NO_PLACE.format("a matrix spike")),
-        lacking=pl.when(pl.col("ms") == 0).then(pl.lit("matrix spike")).otherwise(pl.lit("matrix spike duplicate")),
+        lacking=pl.when(pl.col("ms") == 0)
+        .then(pl.lit("matrix spike"))
+        .otherwise(pl.lit("matrix spike duplicate")),
     )
     says = {
         "missing": "The {lacking} is missing for {batch}: {names}.",
@@ -119,6 +131,14 @@ def _once_for_each(
     frame = frame.with_columns(first=pl.col("analysis").first().over(keys))
     names = pl.col("sample_id").unique(maintain_order=True)
     listed = frame.group_by("first").agg(count=names.len(), names=names.head(8).str.join(", "))
-    listed = listed.with_columns(names=pl.when(pl.col("count") > 8).then(pl.col("names") + " and others").otherwise("names"))
+    listed = listed.with_columns(
+        names=pl.when(pl.col("count") > 8).then(pl.col("names") + " and others").otherwise("names")
+    )
     figures = frame.filter(pl.col("analysis") == pl.col("first")).join(listed, on="first")
-    return Measured(check, "frequency", figures, says, through(context, frame.select("first", governed="analysis"), "first"))
+    return Measured(
+        check,
+        "frequency",
+        figures,
+        says,
+        through(context, frame.select("first", governed="analysis"), "first"),
+    )

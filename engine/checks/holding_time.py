@@ -62,7 +62,9 @@ def _steps(context: Context) -> pl.DataFrame:
     steps = [
         conditions(context).select(
             *("analysis", "fraction", "is_leachate", "warm", "acidified"),
-            matrix=pl.when(pl.col("is_leachate") & (step != "to_leaching")).then(pl.lit("water")).otherwise("matrix"),
+            matrix=pl.when(pl.col("is_leachate") & (step != "to_leaching"))
+            .then(pl.lit("water"))
+            .otherwise("matrix"),
             step=pl.lit(step),
             start=start,
             end=end,
@@ -97,12 +99,16 @@ def _with_own_limits(context: Context, steps: pl.DataFrame) -> pl.DataFrame:
     # A step that the fraction's table always times is kept, to say so where its limit could not be found.
     timed = pl.when(pl.col("fraction").is_in(["volatiles", "general"])).then(pl.lit("to_analysis"))
     unlimited = pl.col("fraction").ne("general") | no_limits().all().over("analysis", "analyte")
-    return whole.filter(~no_limits() | (unlimited & (pl.col("step") == timed.otherwise(pl.lit("to_preparation")))))
+    return whole.filter(
+        ~no_limits() | (unlimited & (pl.col("step") == timed.otherwise(pl.lit("to_preparation"))))
+    )
 
 
 def _limited(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """With the limit in days or the one in hours, whichever has the stronger source."""
-    frame = with_limits(context, with_limits(context, frame, "holding_time", "days"), "holding_time", "hours", "hours")
+    frame = with_limits(
+        context, with_limits(context, frame, "holding_time", "days"), "holding_time", "hours", "hours"
+    )
 
     def strength(name: str) -> pl.Expr:
         return pl.col(f"{name}_source").replace_strict(_STRENGTH, default=len(_STRENGTH))
@@ -110,7 +116,10 @@ def _limited(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     in_hours = ~no_limits("hours") & (strength("hours") <= strength("limit"))
     own = [name.removeprefix("hours_") for name in frame.columns if name.startswith("hours_")]
     return frame.with_columns(
-        *(pl.when(in_hours).then(f"hours_{name}").otherwise(f"limit_{name}").alias(f"limit_{name}") for name in own),
+        *(
+            pl.when(in_hours).then(f"hours_{name}").otherwise(f"limit_{name}").alias(f"limit_{name}")
+            for name in own
+        ),
         units=pl.when(in_hours).then(pl.lit("hours")).otherwise(pl.lit("days")),
     ).drop(f"hours_{name}" for name in own)
 
@@ -136,7 +145,11 @@ def _band() -> pl.Expr:
         ignore_nulls=True,
     )
     in_time = ~late.filter(step != "to_leaching").any().over("analysis", "analyte")
-    extract = pl.when(late).then(missed).otherwise(bands((warm & in_time & (step == "to_preparation"), "warm_within")))
+    extract = (
+        pl.when(late)
+        .then(missed)
+        .otherwise(bands((warm & in_time & (step == "to_preparation"), "warm_within")))
+    )
     twice = round_half_up(pl.col("observed"), pl.col("limit_high_places")) > 2 * pl.col("limit_high_value")
     return (
         pl.when(no_limits() | pl.col("observed").is_null() | (pl.col("observed") < 0))

@@ -33,22 +33,38 @@ def check(context: Context) -> Iterator[Measured]:
         lacks=pl.lit("the control sample has no recovery, nor the amounts for one"),
         recovery_failed=outside(),
     )
-    yield Measured("lcs", "recovery", frame, messages(_RECOVERY, very_low="It is under {expanded_low}%."), batch)
+    yield Measured(
+        "lcs", "recovery", frame, messages(_RECOVERY, very_low="It is under {expanded_low}%."), batch
+    )
     if not (frame["role"] == "lcsd").any():
         return
-    about = ("sample_id", "analysis_id", "analyzed", "amount", "column", "preparation_batch", "analysis_batch")
-    frame = with_run(context, frame, *about).with_columns(batch=pl.coalesce("preparation_batch", "analysis_batch"))
+    about = (
+        "sample_id",
+        "analysis_id",
+        "analyzed",
+        "amount",
+        "column",
+        "preparation_batch",
+        "analysis_batch",
+    )
+    frame = with_run(context, frame, *about).with_columns(
+        batch=pl.coalesce("preparation_batch", "analysis_batch")
+    )
     pairs = paired(frame, "lcs", ["batch"], has_option(context, "rpd_from_recoveries"))
     yield arithmetic(pairs, "rpd", _RPD, RPD_EQUATION)
     pairs = with_limits(context, pairs, "lcs", "rpd").with_columns(
-        band=rpd_band(), lacks=pl.lit("the duplicate control sample has no RPD, nor a partner to work one out from")
+        band=rpd_band(),
+        lacks=pl.lit("the duplicate control sample has no RPD, nor a partner to work one out from"),
     )
     yield Measured("lcs", "rpd", pairs, messages(_RPD), batch)
 
 
 def _unspiked(context: Context, spikes: pl.DataFrame) -> Measured:
-    empty = runs(context).filter(pl.col("role").is_in(["lcs", "lcsd"]), ~pl.col("owner").is_in(spikes["owner"].implode()))
+    empty = runs(context).filter(
+        pl.col("role").is_in(["lcs", "lcsd"]), ~pl.col("owner").is_in(spikes["owner"].implode())
+    )
     figures = empty.with_columns(
-        band=pl.lit("not_evaluated"), lacks=pl.format("the control sample {} names no spiked analyte", "sample_id")
+        band=pl.lit("not_evaluated"),
+        lacks=pl.format("the control sample {} names no spiked analyte", "sample_id"),
     )
     return Measured("lcs", "presence", figures, "")

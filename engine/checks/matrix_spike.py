@@ -29,7 +29,9 @@ _RPD = "The RPD of {analyte_name} between the matrix spikes {sample_id_first} an
 @once
 def spike_recoveries(context: Context) -> pl.DataFrame:
     """Each analyte of each matrix spike, with its recovery settled and its limits."""
-    frame = with_recovery(with_parent(context, spiked(context, "ms", "msd", "post_spike")), net_of_parent=True)
+    frame = with_recovery(
+        with_parent(context, spiked(context, "ms", "msd", "post_spike")), net_of_parent=True
+    )
     frame = with_run(context, frame, "sample_id", "analysis_id", "analyzed", "amount", "parent_id")
     frame = frame.with_columns(when=pl.when(pl.col("role") == "post_spike").then(pl.lit("post_digestion")))
     return with_limits(context, frame, "matrix_spike", "recovery")
@@ -49,7 +51,9 @@ def check(context: Context) -> Iterator[Measured]:
     frame = with_limits(context, frame, "matrix_spike", "parent_multiple", name="swamps")
     added = pl.col("expected") * conversion("expected_units", "own_units")
     multiple = number("parent_text") * pl.col("to_own_units") / added
-    low_by_nature = (pl.col("fraction") == "semivolatiles") & (pl.col("limit_low_value") <= pl.col("expanded_low_value"))
+    low_by_nature = (pl.col("fraction") == "semivolatiles") & (
+        pl.col("limit_low_value") <= pl.col("expanded_low_value")
+    )
     band = recovery_band(
         ((outside() | very_low()) & less(pl.col("swamps_high_value"), multiple), "swamped"),
         (low_by_nature & below(), "low_by_nature"),
@@ -61,7 +65,9 @@ def check(context: Context) -> Iterator[Measured]:
         lacks=pl.lit("the spike has no recovery, nor the amounts and the parent's result for one"),
     )
     says = messages(
-        _RECOVERY, very_low="It is under {expanded_low}%.", swamped="The parent holds {multiple} times the spike."
+        _RECOVERY,
+        very_low="It is under {expanded_low}%.",
+        swamped="The parent holds {multiple} times the spike.",
     )
     yield Measured("matrix_spike", "recovery", frame, says, parents)
     frame = frame.filter(pl.col("role") != "post_spike").with_columns(recovery_failed=outside())
@@ -74,7 +80,12 @@ def check(context: Context) -> Iterator[Measured]:
 
 
 def _sources(context: Context, spikes: pl.DataFrame) -> Measured:
-    frame = runs(context).filter(pl.col("role").is_in(["ms", "msd"])).sort("analysis_id").unique("owner", keep="first")
+    frame = (
+        runs(context)
+        .filter(pl.col("role").is_in(["ms", "msd"]))
+        .sort("analysis_id")
+        .unique("owner", keep="first")
+    )
     figures = frame.with_columns(
         band=bands(
             (~pl.col("owner").is_in(spikes["owner"].implode()), "not_evaluated"),
@@ -86,7 +97,9 @@ def _sources(context: Context, spikes: pl.DataFrame) -> Measured:
     )
 
     def reach(found: pl.DataFrame) -> pl.DataFrame:
-        return parents(found.select("figure_id", "owner").join(spikes.select("owner", "parent_result"), on="owner"))
+        return parents(
+            found.select("figure_id", "owner").join(spikes.select("owner", "parent_result"), on="owner")
+        )
 
     says = "The matrix spike {sample_id} was made from {parent_id}, which is not a field sample of this deliverable."
     return Measured("matrix_spike", "source", figures, says, reach)

@@ -28,7 +28,9 @@ def check(context: Context) -> Iterator[Measured]:
     frame = readings(context, (pl.col("role") == "pe") & pl.col("analyte_type").is_in(["Target", "Spike"]))
     frame = with_run(context, frame.drop_nulls("result"), "sample_id").with_columns(for_sample="sample_id")
     by_result = frame.with_columns(
-        observed=pl.when("detected").then("value").otherwise(0.0), lab_low="result_low", lab_high="result_high"
+        observed=pl.when("detected").then("value").otherwise(0.0),
+        lab_low="result_low",
+        lab_high="result_high",
     )
     by_result = _banded(context, by_result, "concentration")
     by_recovery = _banded(context, with_recovery(frame.join(by_result, on="result", how="anti")), "recovery")
@@ -39,15 +41,23 @@ def check(context: Context) -> Iterator[Measured]:
     yield Measured("pe_sample", "concentration", by_result, _SAYS, prepared_with)
     yield Measured("pe_sample", "recovery", by_recovery, _SAYS, prepared_with)
     judged = pl.concat([by_result["owner"], by_recovery["owner"]]).implode()
-    unjudged = samples.filter(~pl.col("owner").is_in(judged)).sort("analysis_id").unique("owner", keep="first")
-    lacks = pl.format("neither the project nor the deliverable gives limits for the PE sample {}", "sample_id")
-    yield Measured("pe_sample", "limits", unjudged.with_columns(band=pl.lit("not_evaluated"), lacks=lacks), "")
+    unjudged = (
+        samples.filter(~pl.col("owner").is_in(judged)).sort("analysis_id").unique("owner", keep="first")
+    )
+    lacks = pl.format(
+        "neither the project nor the deliverable gives limits for the PE sample {}", "sample_id"
+    )
+    yield Measured(
+        "pe_sample", "limits", unjudged.with_columns(band=pl.lit("not_evaluated"), lacks=lacks), ""
+    )
     yield _prepared_apart(context, samples)
 
 
 def _banded(context: Context, frame: pl.DataFrame, figure: str) -> pl.DataFrame:
     """The readings that have limits for this figure. A lone pair of limits counts as action limits."""
-    frame = with_limits(context, frame.with_columns(when=pl.lit("warning")), "pe_sample", figure, name="warning")
+    frame = with_limits(
+        context, frame.with_columns(when=pl.lit("warning")), "pe_sample", figure, name="warning"
+    )
     frame = with_limits(context, frame.with_columns(when=pl.lit("action")), "pe_sample", figure)
     frame = frame.filter(~no_limits() | ~no_limits("warning")).with_columns(
         band=bands(
@@ -68,7 +78,9 @@ def _banded(context: Context, frame: pl.DataFrame, figure: str) -> pl.DataFrame:
 
 def _prepared_apart(context: Context, samples: pl.DataFrame) -> Measured:
     batches = memberships(context).filter(pl.col("kind") == "preparation")
-    shared = batches.filter(pl.col("group").is_in(batches.filter(pl.col("role").is_in(SITE))["group"].implode()))
+    shared = batches.filter(
+        pl.col("group").is_in(batches.filter(pl.col("role").is_in(SITE))["group"].implode())
+    )
     figures = samples.with_columns(
         band=bands(
             (pl.col("preparation_batch").is_null(), "not_evaluated"),

@@ -16,7 +16,9 @@ def check(context: Context) -> Iterator[Measured]:
     frame = reporting_runs(context).filter(solid, pl.col("role").is_in(SITE), ~pl.col("is_leachate"))
     frame = frame.filter(pl.col("fraction") != "dioxins").sort("analysis_id").unique("owner", keep="first")
     frame = with_limits(context, frame, "percent_solids", "percent_solids").filter(~no_limits())
-    figures = with_limits(context, frame, "percent_solids", "expanded_percent_solids", name="expanded").with_columns(
+    figures = with_limits(
+        context, frame, "percent_solids", "expanded_percent_solids", name="expanded"
+    ).with_columns(
         observed="solids",
         units=pl.lit("%"),
         line="sample_line",

@@ -36,7 +36,9 @@ def conditions(context: Context) -> pl.DataFrame:
         kept=pl.when((pl.col("temperature") <= _FROZEN_AT) | (pl.col("level") == "medium"))
         .then(True)
         .otherwise(preservative.str.contains(_KEEPS_SOIL)),
-        in_core_sampler=pl.concat_str("bottle_type", "preservative", ignore_nulls=True).str.contains(_CORE_SAMPLER),
+        in_core_sampler=pl.concat_str("bottle_type", "preservative", ignore_nulls=True).str.contains(
+            _CORE_SAMPLER
+        ),
     )
 
 
@@ -55,7 +57,11 @@ def _temperature(context: Context, frame: pl.DataFrame) -> Measured:
     figures = frame.with_columns(
         observed="temperature",
         units=pl.lit("°C"),
-        band=bands((unknown | no_limits(), "not_evaluated"), (pl.col("warm"), "warm"), (pl.col("too_warm"), "same_day")),
+        band=bands(
+            (unknown | no_limits(), "not_evaluated"),
+            (pl.col("warm"), "warm"),
+            (pl.col("too_warm"), "same_day"),
+        ),
         lacks=pl.when(unknown)
         .then(pl.lit("the deliverable gives no temperature at receipt"))
         .otherwise(pl.lit("no temperature limit is known for this method")),
@@ -85,7 +91,9 @@ def _soil_preservative(context: Context, frame: pl.DataFrame) -> Measured:
     figures = frame.select(
         *("analysis", "owner", "line", "preservative"),
         band=bands((kept.is_null(), "not_evaluated"), (~kept, "unpreserved_solid")),
-        lacks=pl.lit("the deliverable does not say whether the sample was frozen, or kept in bisulfate or methanol"),
+        lacks=pl.lit(
+            "the deliverable does not say whether the sample was frozen, or kept in bisulfate or methanol"
+        ),
     )
     says = "{sample_id} was neither frozen nor kept in sodium bisulfate or methanol (preservative: {preservative})."
     return Measured("preservation", "preservative", figures, says, same(context, "owner"))
@@ -98,5 +106,7 @@ def _core_transfer(context: Context, frame: pl.DataFrame) -> Measured:
         band=bands((pl.col("observed").is_null(), "not_evaluated"), (above(), "late_transfer")),
         lacks=pl.lit("the time of collection or of transfer from the core sampler is not given"),
     )
-    says = "{sample_id} left its core sampler {observed_text} hours after collection; the limit is {limit_high}."
+    says = (
+        "{sample_id} left its core sampler {observed_text} hours after collection; the limit is {limit_high}."
+    )
     return Measured("preservation", "hours", figures, says, same(context, "analysis"))

@@ -13,7 +13,8 @@ from sedd.engine.measured import Measured, bands, same
 _RESULT = "{analyte_name} in {sample_id} is {observed_text} {units}"
 _SAYS = {
     "below_ql": _RESULT + ", below its quantitation limit of {limit_low}.",
-    "lab_estimated": _RESULT + ". The laboratory flags it J, and gives no quantitation limit to check that by.",
+    "lab_estimated": _RESULT
+    + ". The laboratory flags it J, and gives no quantitation limit to check that by.",
     "lab_marked": _RESULT + ". The laboratory flags it J, though it is not below its limit of {limit_low}.",
     "over_range": _RESULT + ", above the calibration range: {evidence}.",
 }
@@ -21,7 +22,9 @@ _SAYS = {
 
 def check(context: Context) -> Iterator[Measured]:
     frame = targets(context).filter("detected", pl.col("analyte_type") != "TIC").drop_nulls("value")
-    frame = frame.with_columns(observed="value", observed_text="value_text", units=pl.col("units").fill_null(""))
+    frame = frame.with_columns(
+        observed="value", observed_text="value_text", units=pl.col("units").fill_null("")
+    )
     flagged, no_ql = pl.col("lab_qualifiers").str.contains("J"), pl.col("ql").is_null()
     # A result is compared as written: rounding 4.6 to a limit of 5 would hide an estimate.
     low = frame.with_columns(

@@ -33,7 +33,9 @@ def surrogate_recoveries(context: Context) -> pl.DataFrame:
     as_read = (dilution > 1) & ((as_given * dilution / stated - 1).abs() < 0.1)
     restored = pl.when(as_read).then(shown(pl.col("value") * dilution, 2)).otherwise("value_text")
     # A flat file gives a surrogate as a percentage, often with nothing else.
-    is_percentage = (conversion("units", pl.lit("%")) == 1) & pl.col("units").is_not_null() & pl.col("expected").is_null()
+    is_percentage = (
+        (conversion("units", pl.lit("%")) == 1) & pl.col("units").is_not_null() & pl.col("expected").is_null()
+    )
     stated_text = pl.coalesce("recovery_text", pl.when(is_percentage).then("value_text"))
     return with_recovery(frame.with_columns(value_text=restored, recovery_text=stated_text))
 
@@ -52,8 +54,12 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
     fraction, diluted = pl.col("fraction"), pl.col("dilution") > 1
     semivolatile, ecd = fraction == "semivolatiles", fraction.is_in(["pesticides", "aroclors"])
     heavy = reported(context).filter("detected", is_analyte(context, *_HEAVY_AROCLORS))["owner"].implode()
-    masked = (fraction == "aroclors") & is_analyte(context, *_DECACHLOROBIPHENYL) & pl.col("owner").is_in(heavy)
-    low_by_nature = semivolatile & (pl.col("limit_low_value") <= pl.col("expanded_low_value")).fill_null(False)
+    masked = (
+        (fraction == "aroclors") & is_analyte(context, *_DECACHLOROBIPHENYL) & pl.col("owner").is_in(heavy)
+    )
+    low_by_nature = semivolatile & (pl.col("limit_low_value") <= pl.col("expanded_low_value")).fill_null(
+        False
+    )
     band = recovery_band(
         (masked & (outside() | very_low()), "heavy_aroclor"),
         (diluted & ((semivolatile & (below() | very_low())) | (ecd & very_low())), "diluted"),
@@ -68,12 +74,16 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
         diluted="The extract was diluted.",
         heavy_aroclor="Aroclor 1262 or 1268 is present, so it is only advisory.",
     )
-    figures = frame.with_columns(band=band, lacks=pl.lit("the surrogate has no recovery, nor the amounts for one"))
+    figures = frame.with_columns(
+        band=band, lacks=pl.lit("the surrogate has no recovery, nor the amounts for one")
+    )
     return Measured("surrogate", "recovery", figures, says, own_targets(context, "surrogate"))
 
 
 def _presence(context: Context, surrogates: pl.DataFrame) -> Measured:
-    frame = reporting_runs(context).filter(pl.col("fraction") != "dioxins", requirement(context, "surrogate") == "required")
+    frame = reporting_runs(context).filter(
+        pl.col("fraction") != "dioxins", requirement(context, "surrogate") == "required"
+    )
     spiked = runs(context).filter(pl.col("analysis").is_in(surrogates["analysis"].implode()))
     frame = frame.join(spiked, on="analysis", how="anti")
     # Flat files often give a two-column analysis's surrogates once, under either column.
@@ -82,7 +92,10 @@ def _presence(context: Context, surrogates: pl.DataFrame) -> Measured:
     figures = frame.join(partner, on=["owner", "dilution"], how="left").select(
         "analysis",
         analyte=pl.lit(None, pl.String),
-        band=bands((~carries("surrogate") | elsewhere | pl.col("analysis_id").is_null(), "not_evaluated"), otherwise="missing"),
+        band=bands(
+            (~carries("surrogate") | elsewhere | pl.col("analysis_id").is_null(), "not_evaluated"),
+            otherwise="missing",
+        ),
         lacks=pl.when(~carries("surrogate"))
         .then(pl.lit("a deliverable of this stage or format has no place for surrogates"))
         .when(elsewhere)

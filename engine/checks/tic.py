@@ -27,9 +27,13 @@ def check(context: Context) -> Iterator[Measured]:
     # Isomers share a CAS number, so a TIC is found by its value too where its ID is not enough.
     own = analytes(context).filter(is_tic).drop_nulls("percent_match")
     for name, keys in (("by_value", ["analysis", "analyte", "value"]), ("by_id", ["analysis", "analyte"])):
-        frame = frame.join(own.group_by(keys).agg(pl.col("percent_match").min().alias(name)), on=keys, how="left")
+        frame = frame.join(
+            own.group_by(keys).agg(pl.col("percent_match").min().alias(name)), on=keys, how="left"
+        )
     frame = frame.with_columns(observed=pl.coalesce("by_value", "by_id"), units=pl.lit("%"))
-    unnamed = pl.concat_str("analyte_id", "analyte_name", separator=" ").str.contains("(?i)unknown|unidentified")
+    unnamed = pl.concat_str("analyte_id", "analyte_name", separator=" ").str.contains(
+        "(?i)unknown|unidentified"
+    )
     figures = with_limits(context, frame, "tic", "match").with_columns(
         band=bands(
             (below(), "poor_match"),

@@ -57,7 +57,14 @@ def most_specific(limits: Sequence[Limit], query: LimitQuery) -> list[Limit]:
         and (not limit.analytes or not query.analyte.isdisjoint(_aliases(limit.analytes)))
     ]
     return sorted(
-        applying, key=lambda each: (not each.sample, not each.analytes, -len(each.when), not each.level, not each.matrix)
+        applying,
+        key=lambda each: (
+            not each.sample,
+            not each.analytes,
+            -len(each.when),
+            not each.level,
+            not each.matrix,
+        ),
     )
 
 

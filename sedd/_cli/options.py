@@ -15,15 +15,28 @@ class Exit(IntEnum):
 
 
 Paths = Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, zips, or folders of them.")]
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Each input gets a folder in here.")]
-Project = Annotated[Path | None, typer.Option(metavar="FILE", help="The project's own criteria: see `sedd init`.")]
-Decisions = Annotated[Path | None, typer.Option(metavar="FILE", help="The reviewer's decisions, as CSV or a workbook.")]
-Layout = Annotated[Path | None, typer.Option(metavar="FILE", help="The layout of a flat file that is not recognised.")]
-DateOrder = Annotated[Literal["mdy", "dmy"] | None, typer.Option(help="Settles dates that could be read either way.")]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", metavar="DIR", help="Each input gets a folder in here.")
+]
+Project = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The project's own criteria: see `sedd init`.")
+]
+Decisions = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The reviewer's decisions, as CSV or a workbook.")
+]
+Layout = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The layout of a flat file that is not recognised.")
+]
+DateOrder = Annotated[
+    Literal["mdy", "dmy"] | None, typer.Option(help="Settles dates that could be read either way.")
+]
 Database = Annotated[str | None, typer.Option("--db", metavar="URL", help="Also load into this database.")]
 Jobs = Annotated[int, typer.Option(min=1, metavar="N", help="How many inputs to review at once.")]
 XmlComments = Annotated[
-    bool, typer.Option("--xml-comments", help="Put the validation in Comment, so that the XML fits the official DTD.")
+    bool,
+    typer.Option(
+        "--xml-comments", help="Put the validation in Comment, so that the XML fits the official DTD."
+    ),
 ]
 Formats = Annotated[
     str | None,

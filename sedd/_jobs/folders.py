@@ -41,7 +41,9 @@ def assign_folders(inputs: Sequence[Input], output: Path) -> list[Path]:
 
 
 def _is_free(folder: Path, input: Input) -> bool:
-    holds_the_input = any(Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)) for path in input.paths)
+    holds_the_input = any(
+        Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)) for path in input.paths
+    )
     return is_replaceable(folder) and not holds_the_input
 
 

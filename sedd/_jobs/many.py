@@ -9,7 +9,9 @@ from sedd._jobs.settings import Settings
 from sedd._readers import Input
 
 
-def process_all(inputs: Sequence[Input], folders: Sequence[Path], settings: Settings, jobs: int) -> Iterator[Outcome]:
+def process_all(
+    inputs: Sequence[Input], folders: Sequence[Path], settings: Settings, jobs: int
+) -> Iterator[Outcome]:
     """Each input's outcome, in the order given."""
     work = list(zip(inputs, folders, strict=True))
     if jobs == 1 or len(work) == 1:

@@ -47,4 +47,6 @@ def process(input: Input, folder: Path, settings: Settings) -> Outcome:
         raise
     except BaseException as error:  # a panic in polars is no Exception
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
-        return Outcome(input, folder, error=f"{input.paths[0]}: sedd-review itself failed on this input ({cause})")
+        return Outcome(
+            input, folder, error=f"{input.paths[0]}: sedd-review itself failed on this input ({cause})"
+        )

@@ -11,7 +11,12 @@ def _column(value: pl.Expr | str) -> pl.Expr:
 
 
 def number(text: pl.Expr | str) -> pl.Expr:
-    return _column(text).str.replace_all(" ", "", literal=True).str.replace("[dD]", "e").cast(pl.Float64, strict=False)
+    return (
+        _column(text)
+        .str.replace_all(" ", "", literal=True)
+        .str.replace("[dD]", "e")
+        .cast(pl.Float64, strict=False)
+    )
 
 
 def places(text: pl.Expr | str) -> pl.Expr:
