@@ -50,7 +50,7 @@ def test_a_fault_breaks_only_its_own_limits(kind):
     planted = 0
     for method, matrix in [("8260D", "water"), ("SVOA_SIM", "soil"), ("Pest", "soil")]:
         try:
-            made = deliverable(method, "3", matrix, samples=2, analytes=4, faults=[kind], field_qc=True)
+            made = deliverable(method, "3", matrix, samples=2, analytes=7, faults=[kind], field_qc=True)
         except NotPlantable:
             continue
         assert broken_limits(made) == expected
