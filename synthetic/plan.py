@@ -160,7 +160,7 @@ def _batch(plan: Plan, number: int, sample_numbers: range) -> Batch:
     if order.field_qc:
         samples.append(replace(control("FB", "Field_Blank"), collected=batch.collected, ph=first.ph))
     samples.append(first)
-    if any(target.spike for target in method.targets) and order.matrix != "wipe":
+    if any(target.spike for target in method.targets):
         samples += [split(f"{first.id}MS", SPIKE_TYPES[0]), split(f"{first.id}MSD", SPIKE_TYPES[1])]
     if order.field_qc:
         samples.append(replace(split(f"FD{number}", "Field_Duplicate"), ph=first.ph))
