@@ -21,6 +21,7 @@ class WriteOptions:
 _MODULES = {
     "csv": "tables",
     "json": "summary",
+    "xml": "xml",
 }
 _DEFAULT = ("html", "csv", "json", "xml", "sqlite")
 NAMES = tuple(_MODULES)

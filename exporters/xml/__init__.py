@@ -7,6 +7,7 @@ import polars as pl
 from sedd._model.deliverable import Deliverable
 from sedd._readers.xml.annotations import VALIDATION_MARK
 from sedd.engine.review import Review
+from sedd.exporters.formats import WriteOptions
 from sedd.exporters.xml.build import build, number_as_sedd
 from sedd.exporters.xml.markup import as_annotation, as_elements, escaped
 from sedd.exporters.xml.splice import splice
@@ -14,9 +15,9 @@ from sedd.exporters.xml.splice import splice
 FORMAT_VERSION = "1"
 
 
-def write_qualified(review: Review, folder: Path, in_comments: bool = False) -> None:
+def write(review: Review, folder: Path, options: WriteOptions) -> None:
     """qualified.xml, and for further documents qualified-2.xml and so on."""
-    deliverable = review.deliverable
+    deliverable, in_comments = review.deliverable, options.xml_comments
     additions = _additions(deliverable, _verdicts(review), review.validation_label, in_comments)
     if deliverable._spans:
         for index, (file, spans) in enumerate(zip(deliverable._files, deliverable._spans, strict=True)):

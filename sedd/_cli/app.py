@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from sedd._cli import review
+from sedd._cli import check, review
 from sedd._cli.options import Exit
 from sedd._errors import SeddError, SettingsError
 from sedd._version import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(review.review)
+app.command()(check.check)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,41 +1,27 @@
 """`sedd check`: the format alone, which is what a laboratory runs before it submits."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sedd._cli.options import DateOrder, Exit, Layout, Paths
 from sedd._errors import InputError, SettingsError
 
 if TYPE_CHECKING:
     from sedd._model.deliverable import Deliverable
 
-_CLEAN, _ERRORS, _USAGE, _UNREADABLE = 0, 1, 2, 3
+_Schema = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Also validate against this DTD or XSD (1.0 or 1.1).")
+]
 
 
-class DateOrder(StrEnum):
-    mdy = "mdy"
-    dmy = "dmy"
-
-
-def check(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, zips or folders of them.")],
-    schema: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also validate against this DTD or XSD (1.0 or 1.1).")
-    ] = None,
-    date_order: Annotated[
-        DateOrder | None, typer.Option(help="Month or day first, where a file does not show which.")
-    ] = None,
-    layout: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Your own layout for a flat EDD.")
-    ] = None,
-) -> None:
+def check(paths: Paths, schema: _Schema = None, date_order: DateOrder = None, layout: Layout = None) -> None:
     """List every problem in the format, without reviewing the results."""
     from sedd._readers import ReadOptions, find_inputs, read_input
 
-    options = ReadOptions(layout=layout, date_order=date_order.value if date_order else None, schema=schema)
-    status = _CLEAN
+    options = ReadOptions(layout=layout, date_order=date_order, schema=schema)
+    status = Exit.OK
     try:
         if schema is not None:
             from sedd._readers.xml.user_schema import load
@@ -44,20 +30,20 @@ def check(
         inputs = find_inputs(paths, layout=layout)
         if not inputs:
             _say(f"{', '.join(map(str, paths))}: holds no deliverable to check.", is_error=True)
-            status = _UNREADABLE
+            status = Exit.NOT_REVIEWED
         for each in inputs:
             try:
                 status = max(status, _report(each.paths[0], read_input(each, options), schema))
             except InputError as error:
                 _say(str(error), is_error=True)
-                status = _UNREADABLE
+                status = Exit.NOT_REVIEWED
     except SettingsError as error:
         _say(str(error), is_error=True)
-        status = _USAGE
+        status = Exit.USAGE
     raise typer.Exit(status)
 
 
-def _report(path: Path, deliverable: "Deliverable", schema: Path | None) -> int:
+def _report(path: Path, deliverable: "Deliverable", schema: Path | None) -> Exit:
     problems = deliverable.problems.select("file", "line", "severity", "code", "message")
     for file, line, severity, code, message in problems.iter_rows():
         place = ":".join(str(part) for part in (file or path.name, line) if part is not None)
@@ -67,7 +53,7 @@ def _report(path: Path, deliverable: "Deliverable", schema: Path | None) -> int:
     kind = f"SEDD stage {deliverable.stage}" if deliverable.format == "sedd" else deliverable.format
     unused = f"; {schema.name} applies only to XML" if schema and deliverable.format != "sedd" else ""
     _say(f"{path}: {counts} ({kind}, {_count(deliverable.results.height, 'reported result')}{unused})")
-    return _ERRORS if errors else _CLEAN
+    return Exit.FOUND_PROBLEMS if errors else Exit.OK
 
 
 def _count(number: int, noun: str) -> str:

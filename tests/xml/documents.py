@@ -11,7 +11,8 @@ from sedd._model.frames import schemas
 from sedd._readers.consistency import with_consistency_problems
 from sedd._readers.xml import read_sedd
 
-SMALL = (Path(__file__).parents[1] / "fixtures" / "xml" / "small.xml").read_text(encoding="utf-8")
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "xml"
+SMALL = (FIXTURES / "small.xml").read_text(encoding="utf-8")
 EXAMPLES = Path(__file__).parents[3] / "shared" / "examples"
 EXAMPLE_STAGES = {
     "dioxins-stage2a": "2a",
