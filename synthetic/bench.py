@@ -19,7 +19,6 @@ TICS = {
     "volatiles": (("1,2,3-Trimethylbenzene", "526-73-8", 14.5, 94), ("Unknown", "Unknown-01", 15.9, 52)),
     "semivolatiles": (("Benzo(e)pyrene", "192-97-2", 23.4, 96), ("Unknown", "Unknown-01", 18.2, 47)),
 }
-REPORTED = -1  # in place of a column: whichever the result was taken from
 
 
 @dataclass
@@ -215,8 +214,10 @@ class Bench:
 
     def _reported(self, sample: Sample, target: Compound, runs: list[Run]) -> Node:
         amounts = [run.readings[target].amount for run in runs if target in run.readings]
-        run = runs[amounts.index(min(amounts))] if amounts else runs[0]
-        fields = self._result(sample, target, run, REPORTED)
+        # The lower column is reported, with its own recovery: each column's QC stands alone.
+        column = amounts.index(min(amounts)) if amounts else 0
+        run = runs[column]
+        fields = self._result(sample, target, run, column)
         fields["LabAnalysisID"] = run.node["LabAnalysisID"]
         if len(amounts) > 1:
             difference = 100 * (max(amounts) - min(amounts)) / min(amounts)
