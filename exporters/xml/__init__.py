@@ -21,8 +21,7 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
     additions = _additions(deliverable, _verdicts(review), review.validation_label, in_comments)
     if deliverable._spans:
         for index, (file, spans) in enumerate(zip(deliverable._files, deliverable._spans, strict=True)):
-            with _path(folder, index).open("wb") as out:
-                splice(file, spans, additions, in_comments, out)
+            splice(file, spans, additions, in_comments, _path(folder, index))
     else:
         for index, document in enumerate(build(deliverable, additions, in_comments)):
             _path(folder, index).write_bytes(document.encode())

@@ -76,7 +76,8 @@ def _nodes(
 
 def _fields(node: Node, frame: pl.DataFrame) -> tuple[list[pl.Series], list[pl.Series]]:
     """What SEDD can hold, and what goes in Comment: extensions, and spellings that are not SEDD's."""
-    elements, source = [], []
+    elements: list[pl.Series] = []
+    source: list[pl.Series] = []
     for element in node.elements.values():
         value = frame[element.column]
         spelling = value if element.kind == "text" else frame[f"{element.column}_text"]

@@ -6,10 +6,12 @@ Each addition goes just before its node's end tag, on the same line: every line 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import IO
+from contextlib import suppress
+from pathlib import Path
 
 import polars as pl
 
+from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile, Spans
 from sedd._readers.xml.annotations import VALIDATION_MARK
 from sedd._readers.xml.decoding import readings
@@ -29,23 +31,30 @@ _PREFIX = re.compile(rb"</([^\s>:]+:)?")
 _Edit = tuple[int, int, bytes]  # the bytes from one offset to another give way to these
 
 
-def splice(
-    file: SourceFile, spans: Spans, additions: pl.DataFrame, in_comments: bool, out: IO[bytes]
-) -> None:
+def splice(file: SourceFile, spans: Spans, additions: pl.DataFrame, in_comments: bool, path: Path) -> None:
     """`additions` has `node` and `addition` (escaped; null for none) for the header and for every result."""
-    text = next(each for each in readings(file) if each.encoding == spans.encoding)
-    data = bytearray()
-    for block in text.blocks():
-        data += block.encode()
+    declaration, data = _read_again(file, spans)
     targets = spans.nodes.join(additions, on="node", maintain_order="left").drop_nulls("end")
-    edits = sorted(_edits(data, spans.nodes, targets, in_comments))
-    out.write(re.sub(r"[\r\n]+", " ", text.utf8_declaration).encode())
     view, done = memoryview(data), 0
-    for start, end, new in edits:
-        out.write(view[done:start])
-        out.write(new)
-        done = end
-    out.write(view[done:])
+    with path.open("wb", buffering=1 << 20) as out:
+        out.write(re.sub(r"[\r\n]+", " ", declaration).encode())
+        for start, end, new in sorted(_edits(data, spans.nodes, targets, in_comments)):
+            out.write(view[done:start])
+            out.write(new)
+            done = end
+        out.write(view[done:])
+
+
+def _read_again(file: SourceFile, spans: Spans) -> tuple[str, bytearray]:
+    with suppress(UnicodeError, FileNotFoundError):
+        for text in readings(file):
+            if text.encoding == spans.encoding:
+                data = bytearray()
+                for block in text.blocks():
+                    data += block.encode()
+                if text.checksum == spans.checksum:
+                    return text.utf8_declaration, data
+    raise InputError(f"{file.name}: changed or moved since it was read, so qualified.xml cannot be written.")
 
 
 def _edits(data: bytearray, spans: pl.DataFrame, targets: pl.DataFrame, in_comments: bool) -> Iterator[_Edit]:

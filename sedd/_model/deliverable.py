@@ -24,6 +24,7 @@ class Spans:
     """Where the nodes of an XML file stand, so that qualifiers can be put into its own text."""
 
     encoding: str
+    checksum: int  # the offsets hold only while the file is unchanged
     nodes: pl.DataFrame  # node, parent, and the offsets of its start and end tags: start, end
 
 

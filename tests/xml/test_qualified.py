@@ -10,6 +10,7 @@ from lxml import etree
 from polars.testing import assert_frame_equal
 
 import sedd
+from sedd._errors import InputError
 from sedd.exporters.formats import WriteOptions
 from sedd.exporters.xml import write
 from sedd.schemas.xsd import QUALIFIED, path_of
@@ -119,6 +120,14 @@ def test_another_encoding_a_late_declaration_a_prefix_and_unknown_elements(tmp_p
     assert document.startswith('<?xml version="1.0" encoding="UTF-8"?>')
     assert re.sub(r"<(s:Validation\w+)>[^<]*</\1>", "", document).endswith(text[text.index("<!DOCTYPE") :])
     assert verdicts(document)[0][0] == "J"
+
+
+def test_a_file_that_changed_since_it_was_read_is_not_spliced(tmp_path):
+    (path := tmp_path / "lab.xml").write_text(SMALL, encoding="utf-8")
+    review = sedd.review(path)
+    path.write_text(changed("2.50", "9.50"), encoding="utf-8")
+    with pytest.raises(InputError, match=r"lab\.xml: changed"):
+        written(review, tmp_path)
 
 
 def test_each_document_of_a_zip_gets_its_own_file(tmp_path):

@@ -96,6 +96,12 @@ def test_encodings_rightly_and_wrongly_declared(declared, encoding, warns, clean
     assert problems(deliverable) == [("warning", "declaration", None, 1)] * warns
 
 
+def test_one_stray_byte_does_not_spoil_the_rest_of_a_utf_8_file():
+    deliverable = read(SMALL.encode().replace(b"Sons", b"S\xf6hne"))
+    assert deliverable.header["lab_name"][0] == "Peña & Söhne"
+    assert problems(deliverable) == [("warning", "declaration", None, 1)]
+
+
 def test_a_blank_line_before_the_declaration_keeps_line_numbers_true(clean):
     deliverable = read("\n\n" + SMALL)
     assert problems(deliverable) == [("warning", "declaration", None, 1)]

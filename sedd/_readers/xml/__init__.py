@@ -47,7 +47,9 @@ def read_sedd(
             validate(document.text, schema, document.problems, document.element_lines)
         for key, frame in (document.frames | {"problems": document.problems.frame()}).items():
             parts[key].append(_renumbered(frame, first).with_columns(file=pl.lit(file.name)))
-        spans.append(Spans(document.text.encoding, _renumbered(document.spans, first)))
+        spans.append(
+            Spans(document.text.encoding, document.text.checksum, _renumbered(document.spans, first))
+        )
         first += document.node_count
     frames = {
         key: each[0] if len(each) == 1 else pl.concat(each, how="diagonal") for key, each in parts.items()

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -25,7 +26,19 @@ _WIDE_START = {
 }
 
 
-@dataclass(frozen=True)
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1"), error.start + 1
+
+
+# For a file that claims UTF-8 and is not, whether throughout or in one pasted value.
+_MIXED = "windows-1252 wherever it is not utf-8"
+codecs.register_error(_MIXED, _as_windows_1252)
+
+
+@dataclass
 class Text:
     """A document as characters. Offsets into it count the UTF-8 bytes of `blocks()`."""
 
@@ -33,6 +46,7 @@ class Text:
     encoding: str
     declaration: str
     declaration_is_late: bool
+    checksum: int = 0  # of the bytes that `blocks()` last read to their end
 
     @property
     def declared_encoding(self) -> str | None:
@@ -51,7 +65,7 @@ class Text:
         if self.encoding.startswith(("utf-16", "utf-32")):
             return self.declared_encoding is not None and (declared or "")[:6] != self.encoding[:6]
         if self.encoding != "utf-8":
-            return declared is None or _widened(declared) != self.encoding
+            return _widened(declared) != self.encoding
         # Plain ASCII is right under any one-byte encoding.
         return declared != "utf-8" and (
             not _reads_ascii(declared) or not all(block.isascii() for block in self.blocks())
@@ -59,15 +73,19 @@ class Text:
 
     def blocks(self) -> Iterator[str]:
         """The document without its byte-order mark and declaration. Every line keeps its number."""
-        decoder = codecs.getincrementaldecoder(self.encoding)()
+        encoding, errors = ("utf-8", _MIXED) if self.encoding == _MIXED else (self.encoding, "strict")
+        decoder = codecs.getincrementaldecoder(encoding)(errors)
         with self.file.open() as stream:
-            first = decoder.decode(stream.read(BLOCK_BYTES)).lstrip("\ufeff")
+            checksum = zlib.crc32(block := stream.read(BLOCK_BYTES))
+            first = decoder.decode(block).lstrip("\ufeff")
             if found := _DECLARATION.match(first):
                 first = re.sub(r"[^\r\n]", "", found[0]) + first[found.end() :]
             yield first
             while block := stream.read(BLOCK_BYTES):
+                checksum = zlib.crc32(block, checksum)
                 yield decoder.decode(block)
-        decoder.decode(b"", final=True)
+        yield decoder.decode(b"", final=True)
+        self.checksum = checksum
 
 
 def readings(file: SourceFile) -> list[Text]:
@@ -86,7 +104,7 @@ def readings(file: SourceFile) -> list[Text]:
         declared = _ENCODING.search(declaration)
         codec = _codec(declared["name"]) if declared else "utf-8"
         fallback = [_widened(codec)] if _reads_ascii(codec) else []
-        encodings = list(dict.fromkeys(["utf-8", *fallback, "cp1252", "iso8859-1"]))
+        encodings = list(dict.fromkeys(["utf-8", *fallback, _MIXED]))
     return [Text(file, encoding, declaration, is_late) for encoding in encodings]
 
 
@@ -109,7 +127,7 @@ def _codec(name: str | None) -> str | None:
 
 def _widened(codec: str | None) -> str:
     # Windows programs write their own code page and call it Latin-1.
-    return "cp1252" if codec in ("iso8859-1", None) else str(codec)
+    return "cp1252" if codec == "iso8859-1" else str(codec)
 
 
 def _reads_ascii(codec: str | None) -> bool:

@@ -72,8 +72,6 @@ def _report_declaration(text: Text, problems: Problems) -> None:
             "declaration", 1, None, "Blank space comes before the XML declaration; expected it first."
         )
     if text.declaration_is_wrong:
-        said = text.declared_encoding or "nothing, which means UTF-8"
-        message = (
-            f"The file was read as {text.encoding.upper()}, but of its encoding the declaration says {said}."
-        )
+        said = text.declared_encoding or "UTF-8 by default"
+        message = f"The declared encoding is {said}, but the file was read as {text.encoding}."
         problems.add("declaration", 1, None, message)

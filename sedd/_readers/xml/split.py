@@ -73,7 +73,7 @@ def _without_prolog(block: str) -> str:
 def _runs(blocks: Iterator[str]) -> Iterator[str]:
     """The same text, cut just before start tags, so that no data element is parted from its end tag."""
     held = next(blocks)
-    for block in blocks:
+    for block in filter(None, blocks):
         cut = len(held) - 1
         while (cut := held.rfind("<", 0, cut)) > 0 and not held[cut + 1].isalpha():
             pass

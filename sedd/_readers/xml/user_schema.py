@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from lxml import etree
 
@@ -22,9 +22,7 @@ _LAST_EXACT_LINE = 65_534
 def validate(text: Text, schema: Path, problems: Problems, element_lines: Callable[[], list[int]]) -> None:
     """`element_lines` gives the line of every element, in document order."""
     validator = load(schema)
-    parser = etree.XMLParser(
-        encoding="utf-8", resolve_entities="internal", load_dtd=False, no_network=True, huge_tree=True
-    )
+    parser = _parser("utf-8")
     try:
         for block in text.blocks():
             parser.feed(block.encode())
@@ -58,16 +56,23 @@ def load(schema: Path) -> _Validator:
                 dtd = etree.DTD(stream)
         except etree.DTDParseError as error:
             raise SettingsError(f"{schema}: neither an XSD nor a usable DTD: {error}") from None
-        if not dtd.elements():
+        if not dtd.elements():  # type: ignore[attr-defined]
             raise SettingsError(f"{schema}: neither an XSD nor a DTD that declares any element.")
         return _with_dtd(dtd)
     try:
-        parser = etree.XMLParser(resolve_entities="internal", no_network=True)
+        parser = _parser(None)
         return _with_lxml(etree.XMLSchema(etree.fromstring(content, parser, base_url=str(schema.resolve()))))
     except etree.XMLSyntaxError as error:
         raise SettingsError(f"{schema}: the schema is not well-formed XML: {error.msg}") from None
     except etree.XMLSchemaParseError:
         return _with_xmlschema(schema)
+
+
+def _parser(encoding: str | None) -> etree.XMLParser:
+    only_internal = cast(bool, "internal")  # the stubs predate this value
+    return etree.XMLParser(
+        encoding=encoding, resolve_entities=only_internal, load_dtd=False, no_network=True, huge_tree=True
+    )
 
 
 def _with_lxml(validator: etree.DTD | etree.XMLSchema) -> _Validator:
@@ -97,11 +102,15 @@ def _with_dtd(dtd: etree.DTD) -> _Validator:
             ]
             for each in strays:
                 if each.tag in allowed:  # an undeclared element has a message of its own
-                    yield each, each.sourceline, f"the DTD does not allow {each.tag} in {element.tag}."
+                    yield each, _line(each), f"the DTD does not allow {each.tag} in {element.tag}."
             if not strays:
                 yield element, line, message
 
     return faults
+
+
+def _line(element: etree._Element) -> int | None:
+    return cast(int | None, element.sourceline)
 
 
 def _names_in(content: Any) -> set[str]:
@@ -138,8 +147,8 @@ def _with_xmlschema(schema: Path) -> _Validator:
             found = element if isinstance(element, etree._Element) else None
             yield (
                 found,
-                error.sourceline if found is None else found.sourceline,
+                error.sourceline if found is None else _line(found),
                 error.reason or error.message,
-            )  # type: ignore[misc]
+            )
 
     return faults
