@@ -60,7 +60,7 @@ def draft_layout(path: Path) -> str:
 
 
 def _guesses(headers: tuple[str, ...]) -> dict[str, int]:
-    """Each field's column. Everyday names go before those of the shipped layouts, which are peculiar to them."""
+    """Each field's column. Everyday names go before those that are peculiar to a shipped layout."""
     keys = [header_key(each) for each in headers]
     found: dict[str, int] = {}
     sources = [shipped("common").columns, {name: (name,) for name in FIELDS}]

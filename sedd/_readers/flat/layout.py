@@ -32,6 +32,7 @@ class Derived:
 class Layout:
     name: str = ""
     title: str = ""
+    is_users: bool = False
     date_order: str | None = None
     decimal_mark: str | None = None
     rerun_suffix: str | None = None

@@ -42,7 +42,7 @@ def shipped(name: str) -> Layout:
 
 def layouts(path: Path | None) -> tuple[Layout, ...]:
     """The layouts to try, a user's first."""
-    return (*([_load(path)] if path else []), *map(shipped, SHIPPED))
+    return (*([replace(_load(path), is_users=True)] if path else []), *map(shipped, SHIPPED))
 
 
 def _load(path: Path, is_common: bool = False) -> Layout:

@@ -15,7 +15,7 @@ PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 _GROUPED = {mark: rf"[+-]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+" for mark in ".,"}
 _NO_VALUE = {"na", "n/a", "nc", "nr", "null", "none", "nan", "#n/a", "notapplicable", ""}
 _RESULT = re.compile(
-    r"(?P<prefix>(?:ND|U)? ?(?:<=?|≤|\(|@)|ND|U|>=?|≥)? ?"
+    r"(?P<prefix>(?:ND|U) ?[<(@]?|[<>]=?|[≤≥])? ?"
     r"(?P<number>[-+.,0-9][-+.,0-9 ']*(?:E[+-]?[0-9]+)?)\)?"
     r" ?(?P<flags>[A-Z*][A-Z*+,-]{0,3})?",
     re.IGNORECASE,
@@ -34,7 +34,9 @@ def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.Dat
     if not names:
         return rows
     distinct = {name: rows[name].drop_nulls().unique(maintain_order=True) for name in names}
-    everywhere = _marks_shown(pl.concat(distinct.values()))
+    everything = pl.concat(distinct.values())
+    everywhere = _marks_shown(everything)
+    sentinels = [float(each) for each in table.layout.empty if re.match(PLAIN, each)]
     for name in names:
         texts = distinct[name]
         odd = ~texts.str.contains(PLAIN)
@@ -42,10 +44,14 @@ def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.Dat
         if odd.any() or "," in (*everywhere, table.layout.decimal_mark):
             shown = _marks_shown(texts) or everywhere
             mark = table.layout.decimal_mark or (shown[0] if len(shown) == 1 else None)
-            if mark == "," and table.grid.sheet is None:  # a sheet's number cells always come with a point
+            # A sheet's number cells come with a point, even where its "<0,5" has a comma.
+            if mark == "," and (table.grid.sheet is None or everything.str.contains("^[0-9.]+,").any()):
                 odd |= texts.str.contains(f"^{_GROUPED['.']}$")
         if odd.any():
             rows = _respell(table, rows, name, texts.filter(odd).to_list(), mark, problems)
+        if sentinels:
+            is_empty = pl.col(name).cast(pl.Float64, strict=False).is_in(sentinels).fill_null(False)
+            rows = rows.with_columns(pl.when(~is_empty).then(pl.col(name)))
     return rows.with_columns(
         *(pl.col(name).alias(f"{name}_text") for name in names),
         *(

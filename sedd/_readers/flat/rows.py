@@ -10,8 +10,9 @@ from sedd._readers.flat.date_columns import settle_order, type_dates
 from sedd._readers.flat.fields import FIELDS, meanings, of_kind
 from sedd._readers.flat.layout import Layout
 from sedd._readers.flat.numbers import type_numbers
+from sedd._readers.flat.picking import pick_fields
 from sedd._readers.flat.problems import Problems
-from sedd._readers.flat.tables import Table, pick_fields
+from sedd._readers.flat.tables import Table
 
 _TEST_KEY = ("analyzed_date", "fraction", "column", "test_type")
 _BATCHES = {"Preparation": "prep_batch", "Analysis": "analysis_batch", "Leach": "leach_batch"}

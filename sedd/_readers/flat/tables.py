@@ -1,23 +1,18 @@
-"""Recognises which table of which layout a grid is, and picks out its fields."""
+"""Recognises which table of which layout a grid is."""
 
-import difflib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-import polars as pl
-
-from sedd._errors import InputError
 from sedd._readers.flat.dates import read_date
 from sedd._readers.flat.fields import FIELDS
 from sedd._readers.flat.grid import Grid
 from sedd._readers.flat.layout import Layout, header_key
-from sedd._readers.flat.layout_file import SHIPPED, shipped
-from sedd._readers.flat.problems import Problems
 
 TITLE_ROWS = 50  # how far down a header is looked for
 PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
+_ANALYTE = {"analyte_id", "analyte_name"}  # either will do
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +45,14 @@ def recognise(grid: Grid, layouts: Sequence[Layout], name: str) -> Table | None:
         for layout in layouts:
             matched = keys & layout.fields_by_header.keys()
             fields = {field for key in matched for field in layout.fields_by_header[key]}
+            if fields & _ANALYTE:
+                fields |= _ANALYTE
             role = next(
                 (role for role, spec in layout.tables.items() if fields.issuperset(spec.requires)), None
             )
-            if role is None or (role != "results" and fields & {"result", "analyte_id", "analyte_name"}):
+            if role is None or (role != "results" and fields & {"result", *_ANALYTE}):
                 continue
-            is_users = all(layout is not shipped(each) for each in SHIPPED)
-            rank = (is_users, len(matched), len(layout.tables) == 1)
+            rank = (layout.is_users, len(matched), len(layout.tables) == 1)
             if best is None or rank > best[0]:
                 best = rank, Table(grid, layout, role, headers, at, name)
         if best and at > (best[1].header_row or 0):
@@ -133,8 +129,7 @@ def nearest(grids: Sequence[Grid], layouts: Sequence[Layout]) -> tuple[float, st
                 lacks = [layout.columns[name] for name in spec.requires]
                 lacks = [names for names in lacks if keys.isdisjoint(map(header_key, names))]
                 if lacks and known:
-                    is_users = all(layout is not shipped(each) for each in SHIPPED)
-                    rank = (is_users, known, len(spec.requires) - len(lacks), -len(lacks))
+                    rank = (layout.is_users, known, len(spec.requires) - len(lacks), -len(lacks))
                     candidates.append((rank, known / max(len(keys), 4), layout, role, lacks))
     if not candidates:
         return 0, "No row near its top has the column names of a known layout"
@@ -145,120 +140,3 @@ def nearest(grids: Sequence[Grid], layouts: Sequence[Layout]) -> tuple[float, st
         share,
         f"The nearest layout is {layout.name} ({layout.title}){table}; the file lacks the columns {missing}",
     )
-
-
-def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
-    """The data rows: `file`, `line`, and trimmed text for each field that has a column."""
-    grid, layout = table.grid, table.layout
-    start = 0 if table.header_row is None else table.header_row + 1
-    cells = grid.cells.select(pl.all().str.strip_chars(PADDING))
-    cells = cells.select(pl.when(pl.col(name) != "").then(pl.col(name)) for name in cells.columns)
-    filled = pl.sum_horizontal(pl.all().is_not_null())
-    cells = cells.with_columns(filled=filled, file=pl.lit(table.name), line=grid.lines, width=grid.widths)
-    cells = cells.slice(start).filter(pl.col("filled") > 0)
-    cells = _without_misshapen(table, _without_headers(table, cells), problems)
-    _check_headers(table, cells, problems)
-    fields = {}
-    for field in layout.columns:
-        if positions := table.positions(field):
-            fields[field] = pl.coalesce(
-                pl.when(~pl.col(str(at)).is_in(layout.empty)).then(pl.col(str(at)))
-                if layout.empty
-                else pl.col(str(at))
-                for at in positions
-            )
-    if table.role == "results":
-        for field, text in layout.constants.items():
-            fields[field] = fields.get(field, pl.lit(None, pl.String)).fill_null(text)
-    return cells.select("file", "line", **fields)
-
-
-def _without_headers(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
-    """Drops a repeated header, EQuIS's second header (#Text(40), ...), a row of units, and ruled lines."""
-    required = table.layout.tables[table.role].requires
-    columns = {at: pl.col(str(at)) for field in required for at in table.positions(field)[:1]}
-    repeated = pl.all_horizontal(
-        cell.str.strip_chars_start("#").str.to_lowercase() == table.headers[at].lstrip("#").lower()
-        for at, cell in columns.items()
-    )
-    ruled = pl.all_horizontal(cell.str.contains(r"^[-=_]{2,}$") for cell in columns.values())
-    cells = cells.filter(~(repeated | ruled).fill_null(False))
-    typed = [
-        at
-        for name in table.layout.columns
-        if FIELDS[name].kind in ("date", "number")
-        for at in table.positions(name)
-    ]
-    keys = [
-        at
-        for name in ("sample_key", "sample_id", "method")
-        if name in required
-        for at in table.positions(name)
-    ]
-    for row in cells.head(2).rows():
-        marked = (row[0] or "").startswith("#")
-        has_values = any(re.match(r"[<>]? ?[-+.]?[0-9]", row[at] or "") for at in typed)
-        is_named = any(
-            row[at] and not re.fullmatch(r"[(\[].*[)\]]|-+|text.*", row[at], re.IGNORECASE) for at in keys
-        )
-        is_coded = any(
-            row[at] and table.layout.meaning(name, row[at])
-            for name in ("sample_type", "batch_type", "detected")
-            for at in table.positions(name)
-        )
-        has_digits = any(re.search("[0-9]", row[at] or "") for at in keys)
-        if has_values or is_coded or (is_named and not marked and (has_digits or not typed)):
-            break
-        cells = cells.slice(1)
-    return cells
-
-
-def _without_misshapen(table: Table, cells: pl.DataFrame, problems: Problems) -> pl.DataFrame:
-    """A line with too many or too few cells has its values under the wrong names."""
-    if table.grid.widths is None or cells.is_empty():
-        return cells
-    named = max(at + 1 for at, header in enumerate(table.headers) if header)
-    usual = cells["width"].mode().max()
-    width = pl.col("width")
-    expected = table.grid.widths[table.header_row] if table.header_row is not None else usual
-    is_regular = (cells["width"] == usual).sum() >= 0.8 * (cells.height - 1)
-    last = cells.row(-1, named=True)
-    is_last_line = last["line"] == table.grid.lines[-1]
-    if table.grid.ends_mid_line and is_last_line and is_regular and 1 < last["width"] < min(usual, named):  # type: ignore[type-var]
-        raise InputError(
-            f"{table.name}, line {last['line']}: the file ends in the middle of a row. It was cut short"
-        )
-    beyond = [pl.col(str(at)).is_not_null() for at in range(expected, table.grid.cells.width)]
-    wrong = pl.any_horizontal(*beyond, pl.lit(False))
-    if is_regular:
-        wrong |= (width != usual) & (width != expected) & (width != named)
-    message = pl.format(
-        f"The row has {{}} cells, not {expected}, so its values cannot be placed. It was left out",
-        width,
-    )
-    problems.add_rows("error", "misshapen_row", message, cells.filter(wrong), left_out=True)
-    return cells.filter(~wrong)
-
-
-def _check_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> None:
-    if table.header_row is None:
-        return
-    line, layout = table.grid.lines[table.header_row], table.layout
-    absent = [name for field, names in layout.columns.items() if not table.positions(field) for name in names]
-    seen: dict[str, int] = {}
-    for at, header in enumerate(table.headers):
-        key, column = header_key(header), cells[str(at)]
-        if not column.is_not_null().any():
-            continue
-        if key not in layout.known_headers:
-            close = difflib.get_close_matches(
-                header.lower(), [name.lower() for name in absent], n=1, cutoff=0.8
-            )
-            hint = f". Did you mean {close[0]}?" if close else ""
-            which = f'"{header}"' if header else f"{at + 1}, which has no name,"
-            message = f"Column {which} is not in the {layout.name} layout and was not read{hint}"
-            problems.add("warning", "unknown_column", message, table.name, line, header or None)
-        elif key in layout.fields_by_header and (cells[str(seen.setdefault(key, at))] != column).any():
-            raise InputError(
-                f'{table.name}, line {line}: two columns are named "{header}", and their values differ'
-            )

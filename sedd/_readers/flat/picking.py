@@ -1,0 +1,144 @@
+"""Picks a table's data rows and fields out of its grid."""
+
+import difflib
+import re
+
+import polars as pl
+
+from sedd._errors import InputError
+from sedd._readers.flat.fields import FIELDS, of_kind
+from sedd._readers.flat.layout import header_key
+from sedd._readers.flat.problems import Problems
+from sedd._readers.flat.tables import PADDING, Table
+
+
+def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
+    """The data rows: `file`, `line`, and trimmed text for each field that has a column."""
+    grid, layout = table.grid, table.layout
+    start = 0 if table.header_row is None else table.header_row + 1
+    cells = grid.cells.select(pl.all().str.strip_chars(PADDING))
+    cells = cells.select(pl.when(pl.col(name) != "").then(pl.col(name)) for name in cells.columns)
+    filled = pl.sum_horizontal(pl.all().is_not_null())
+    cells = cells.with_columns(filled=filled, file=pl.lit(table.name), line=grid.lines, width=grid.widths)
+    cells = cells.slice(start).filter(pl.col("filled") > 0)
+    is_note = pl.col("filled") == 1
+    cells = _without_misshapen(table, _without_headers(table, cells), problems)
+    note = pl.format(
+        '"{}" stands alone in its row, and was not read', pl.coalesce(grid.cells.columns).str.head(80)
+    )
+    problems.add_rows("warning", "unused_row", note, cells.filter(is_note))
+    cells = cells.filter(~is_note)
+    _check_headers(table, cells, problems)
+    fields = {}
+    for field in layout.columns:
+        if positions := table.positions(field):
+            fields[field] = pl.coalesce(
+                pl.when(~pl.col(str(at)).is_in(layout.empty)).then(pl.col(str(at)))
+                if layout.empty
+                else pl.col(str(at))
+                for at in positions
+            )
+    if table.role == "results":
+        for field, text in layout.constants.items():
+            fields[field] = fields.get(field, pl.lit(None, pl.String)).fill_null(text)
+    return _tidied(cells.select("file", "line", **fields))
+
+
+def _tidied(rows: pl.DataFrame) -> pl.DataFrame:
+    """Text that looks the same is the same, and an ID saved as a number (1627292.0) is an ID again."""
+    texts = [name for name in of_kind("text") if name in rows]
+    unusual = [name for name in texts if (rows[name].str.len_bytes() != rows[name].str.len_chars()).any()]
+    rows = rows.with_columns(pl.col(unusual).str.normalize("NFC").str.replace_all("\xa0", " ", literal=True))
+    ids = [name for name in texts if name.endswith(("_id", "_key", "_batch", "sdg"))]
+    return rows.with_columns(pl.col(ids).str.replace(r"^([0-9]{5,})\.0+$", "$1"))
+
+
+def _without_headers(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
+    """Drops a repeated header, EQuIS's second header (#Text(40), ...), a row of units, and ruled lines."""
+    required = table.layout.tables[table.role].requires
+    columns = {at: pl.col(str(at)) for field in required for at in table.positions(field)[:1]}
+    repeated = pl.all_horizontal(
+        cell.str.strip_chars_start("#").str.to_lowercase() == table.headers[at].lstrip("#").lower()
+        for at, cell in columns.items()
+    )
+    ruled = pl.all_horizontal(cell.str.contains(r"^[-=_]{2,}$") for cell in columns.values())
+    cells = cells.filter(~(repeated | ruled).fill_null(False))
+    typed = [
+        at
+        for name in table.layout.columns
+        if FIELDS[name].kind in ("date", "number")
+        for at in table.positions(name)
+    ]
+    keys = [
+        at
+        for name in ("sample_key", "sample_id", "method")
+        if name in required
+        for at in table.positions(name)
+    ]
+    for row in cells.head(2).rows():
+        marked = (row[0] or "").startswith("#")
+        has_values = any(re.match(r"[<>]? ?[-+.]?[0-9]", row[at] or "") for at in typed)
+        is_named = any(
+            row[at] and not re.fullmatch(r"[(\[].*[)\]]|-+|text.*", row[at], re.IGNORECASE) for at in keys
+        )
+        is_coded = any(
+            row[at] and table.layout.meaning(name, row[at])
+            for name in ("sample_type", "batch_type", "detected")
+            for at in table.positions(name)
+        )
+        has_digits = any(re.search("[0-9]", row[at] or "") for at in keys)
+        if has_values or is_coded or (is_named and not marked and (has_digits or not typed)):
+            break
+        cells = cells.slice(1)
+    return cells
+
+
+def _without_misshapen(table: Table, cells: pl.DataFrame, problems: Problems) -> pl.DataFrame:
+    """A line with too many or too few cells has its values under the wrong names."""
+    if table.grid.widths is None or cells.is_empty():
+        return cells
+    named = max(at + 1 for at, header in enumerate(table.headers) if header)
+    usual = cells["width"].mode().max()
+    width = pl.col("width")
+    expected = table.grid.widths[table.header_row] if table.header_row is not None else usual
+    is_regular = (cells["width"] == usual).sum() >= 0.8 * (cells.height - 1)
+    last = cells.row(-1, named=True)
+    is_last_line = last["line"] == table.grid.lines[-1]
+    if table.grid.ends_mid_line and is_last_line and is_regular and 1 < last["width"] < min(usual, named):  # type: ignore[type-var]
+        raise InputError(
+            f"{table.name}, line {last['line']}: the file ends in the middle of a row. It was cut short"
+        )
+    beyond = [pl.col(str(at)).is_not_null() for at in range(expected, table.grid.cells.width)]
+    wrong = pl.any_horizontal(*beyond, pl.lit(False))
+    if is_regular:
+        wrong |= (width != usual) & (width != expected) & (width != named) & (pl.col("filled") > 1)
+    message = pl.format(
+        f"The row has {{}} cells, not {expected}, so its values cannot be placed. It was left out",
+        width,
+    )
+    problems.add_rows("error", "misshapen_row", message, cells.filter(wrong), left_out=True)
+    return cells.filter(~wrong)
+
+
+def _check_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> None:
+    if table.header_row is None:
+        return
+    line, layout = table.grid.lines[table.header_row], table.layout
+    absent = [name for field, names in layout.columns.items() if not table.positions(field) for name in names]
+    seen: dict[str, int] = {}
+    for at, header in enumerate(table.headers):
+        key, column = header_key(header), cells[str(at)]
+        if not column.is_not_null().any():
+            continue
+        if key not in layout.known_headers:
+            close = difflib.get_close_matches(
+                header.lower(), [name.lower() for name in absent], n=1, cutoff=0.8
+            )
+            hint = f". Did you mean {close[0]}?" if close else ""
+            which = f'"{header}"' if header else f"{at + 1}, which has no name,"
+            message = f"Column {which} is not in the {layout.name} layout and was not read{hint}"
+            problems.add("warning", "unknown_column", message, table.name, line, header or None)
+        elif key in layout.fields_by_header and (cells[str(seen.setdefault(key, at))] != column).any():
+            raise InputError(
+                f'{table.name}, line {line}: two columns are named "{header}", and their values differ'
+            )

@@ -1,0 +1,134 @@
+import re
+
+import pytest
+
+from sedd._errors import SettingsError
+from sedd._readers.flat.draft import draft_layout
+from tests.flat.edds import messages, read, save
+
+OWN = [
+    [
+        "Client ID",
+        "Lab No",
+        "QC Type",
+        "Date Sampled",
+        "Method",
+        "Parameter",
+        "Conc",
+        "Unit",
+        "RL",
+        "% Rec",
+        "Tech",
+    ],
+    ["Well 1", "17-1", "Sample", "28/04/2021", "8260D", "Benzene", "<1", "ug/L", "1", "", "AB"],
+    ["Well 1 spiked", "17-1S", "SPK", "28/04/2021", "8260D", "Benzene", "18", "ug/L", "1", "90", "AB"],
+]
+
+
+def write(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def test_a_draft_reads_its_own_file_and_shows_what_is_left_to_do(tmp_path):
+    table = save(tmp_path / "own.csv", [["Acme report"], *OWN])
+    draft = draft_layout(table)
+    assert '# NEEDED: a meaning for "SPK"' in draft
+    found = read(table, layout=write(tmp_path / "own.toml", draft))
+    assert found.results.select("client_analyte_id", "result_type").rows() == [
+        ("Benzene", "Not_Detected"),
+        ("Benzene", "="),
+    ]
+    assert ['QC Type "SPK" is not a code' in each for each in messages(found)] == [True]
+
+    draft += 'Matrix_Spike = ["SPK"]\n[derived.parent_id]\nfrom = "lab_sample_id"\npattern = \'(.+)S$\'\n'
+    found = read(table, layout=write(tmp_path / "own.toml", draft))
+    assert found.samples.select("qc_type", "matrix_id", "original_client_sample_id").rows() == [
+        ("Field_Sample", "Water", None),
+        ("Matrix_Spike", "Water", "Well 1"),
+    ]
+    assert (found.format, found.results["analyte_type"][1], messages(found)) == ("own", "Spike", [])
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ('based_on = "sgs"', "must start with layout_version = 1"),
+        ("layout_version = 2", "needs a newer sedd-review"),
+        ("layout_version = 1\ndate_ordre = 'dmy'", "unknown key date_ordre. Did you mean date_order?"),
+        ("layout_version = 1\n[columns]\nresults = 'A'", "unknown key columns.results. Did you mean result?"),
+        ("layout_version = 1\n[columns]\nsample_id = 3", "columns.sample_id must be text"),
+        ("layout_version = 1\n[columns]\nsample_id = 'A'", "[columns] needs method"),
+        ("layout_version = 1\n[codes.sample_type]\nMethod_Blanc = 'A'", "Did you mean Method_Blank?"),
+        ("layout_version = 1\n[codes.fraction]\nTotal = 'A'\nDissolved = 'a'", "both Total and Dissolved"),
+        ("layout_version = 1\nrerun_suffix = '('", "rerun_suffix is not a regular expression"),
+        ("layout_version = 1\n[derived.sdg]\nfrom = 'lab'\npattern = 'x'", "needs a group"),
+        ("layout_version = = 1", "not valid TOML"),
+    ],
+)
+def test_a_wrong_layout_names_its_file_and_key(tmp_path, text, said):
+    with pytest.raises(SettingsError, match=rf"own\.toml: .*{re.escape(said)}"):
+        read(save(tmp_path / "own.csv", OWN), layout=write(tmp_path / "own.toml", text))
+
+
+def test_egad_conventions(tmp_path):
+    header = "SAMPLE_ID LAB_SAMPLE_ID QC_TYPE SAMPLE_TYPE TEST CAS_NO CONCENTRATION LAB_QUALIFIER DILUTION_FACTOR %_RECOVERY"
+    rows = [
+        ["S-1", "L1-01 ", "NA", "SD", "8270D", "129000", "900", "E", "1", " "],
+        ["S-1", "L1-01D", "NA", "SD", "8270D", "129000", "1100", " ", "10", " "],
+        ["S-1", "L1-01 ", "NA", "SD", "2540G", "DEP1005", "62.5", " ", "1", " "],
+        ["S-1", "WG9-3", "MS", "SD", "8270D", "129000", " ", "*", "1", "12"],
+        ["QC", "WG9-1", "LB", "SLD", "8270D", "129000", "3", " ", "1", " "],
+        ["QC", "WG9-2", "LCS", "SLD", "8270D", "129000", " ", " ", "1", "88"],
+    ]
+    found = read(save(tmp_path / "a.csv", [header.split(), *rows]))
+    assert found.samples.select("client_sample_id", "original_client_sample_id", "matrix_id").rows() == [
+        ("S-1", None, "Sediment"),
+        ("S-1", None, "Sediment"),
+        ("WG9-3", "S-1", "Sediment"),
+        ("WG9-1", None, "Solid"),
+        ("WG9-2", None, "Solid"),
+    ]
+    assert found.analyses["analysis_type"].to_list()[:2] == ["Initial", "Dilution-01"]
+    assert found.characteristics["characteristic_value"].to_list() == [62.5, 62.5]
+    assert found.results["percent_recovery_mark"].to_list() == [None, None, None, "*", None, None]
+
+
+def test_sgs_conventions(tmp_path):
+    header = "SAMPLE_ID LAB_SAMPLE_ID SAMPLE_TYPE ANALYTICAL_METHOD CAS_NUMBER RESULT RESULTFLAG UNITS LOQ DISSOLVED"
+    rows = [
+        ["River", "1990001001", "PS", "200.8", "7440-66-6", "0", "U", "ug/L", "10", "F"],
+        ["1990001001MS", "501", "MS", "200.8", "7440-66-6", "98", "=", "ug/L", "10", "."],
+        ["CB for HBN 7", "502", "CB", "200.8", "7440-66-6", "4", "J", "ug/L", "10", "."],
+    ]
+    found = read(save(tmp_path / "a.csv", [header.split(), *rows]))
+    assert found.samples.select("lab_reporting_batch", "original_client_sample_id").rows() == [
+        ("1990001", None),
+        ("1990001", "River"),
+    ]
+    assert found.results.select("result", "lab_qualifiers").rows() == [(None, "U"), (98, None)]
+    assert found.instrument_qc.select("qc_type", "node").rows() == [
+        ("Continuing_Calibration_Blank", found.analytes["owner"][0])
+    ]
+
+
+def test_esdat_conventions(tmp_path):
+    samples = [
+        ["SampleCode", "Field_ID", "Sample_Type", "Sampled_Date_Time"],
+        ["E1", "Bore", "Normal", "03/05/2021"],
+    ]
+    save(tmp_path / "J.Sample2e.csv", [*samples, ["Q1", "", "LCS", ""], ["Q2", "", "MS", ""]])
+    header = ["SampleCode", "Method_Name", "ChemCode", "Prefix", "Result", "Result_Unit", "EQL", "LCL", "UCL"]
+    rows = [
+        ["E1", "EG020", "7440-66-6", "<", "5", "mg/L", "1", "", ""],
+        ["Q1", "EG020", "7440-66-6", "", "97", "%", "1", "80", "120"],
+        ["Q2", "EG020", "7440-66-6", "", "-999.0", "-", "1", "70", "130"],
+    ]
+    found = read(save(tmp_path / "J.Chemistry2e.csv", [header, *rows]))
+    assert (found.name, found.samples["collected_date_text"][0]) == ("J", "2021-05-03")
+    assert found.results.select("analyte_type", "result", "percent_recovery").rows() == [
+        ("Target", None, None),
+        ("Spike", None, 97),
+        ("Spike", None, None),
+    ]
+    assert found.results["quantitation_limit"][0] == 5
