@@ -1,6 +1,10 @@
 """Notes which rows of the action tables the tests trigger, for the test that none goes untried."""
 
+import pytest
+
 from sedd.engine import findings
+
+pytest.register_assert_rewrite("tests.engine.cases")
 
 TRIGGERED = set()
 _find_rule = findings.find_rule

@@ -55,7 +55,7 @@ def _values(context: Context) -> Measured:
     )
     says = {
         "no_value": "{analyte_name} in {sample_id} is not reported as a non-detect, and has no readable result.",
-        "contradiction": "{analyte_name} in {sample_id} is typed as a detect and flagged U. It is read as a non-detect.",
+        "contradiction": "{analyte_name} in {sample_id} is typed as a detect but flagged U, which is taken.",
         "no_limit": "{analyte_name} in {sample_id} is a non-detect with no usable limit to report it at.",
     }
     figures = targets(context).with_columns(band=band)

@@ -76,7 +76,7 @@ def _for_each_batch(
     says = {
         "missing": f"The {name} is missing for {{batch}}, with {{count}} sample(s): {{names}}.",
         "absent": f"The {name} is missing for {{batch}}, with {{count}} sample(s): {{names}}.{_UNKNOWN_NEED}",
-        "too_few": f"There are {{observed_text}} field samples to each {name} in {{batch}}; the limit is {{limit_high}}.",
+        "too_few": f"There are {{observed_text}} samples to each {name} in {{batch}}; the limit is {{limit_high}}.",
     }
     whole_method = pl.when(carries(qc)).then("batch")
     return _once_for_each(context, frame, ["scope", whole_method, "band"], check, says)
