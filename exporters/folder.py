@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from secrets import token_hex
@@ -15,22 +15,30 @@ from sedd.exporters import summary
 from sedd.exporters.formats import WriteOptions, writer
 
 UNFINISHED = ".sedd-unfinished-"  # how the name of a folder starts while it is written or removed
+_SET_ASIDE = (
+    ".sedd-replaced-"  # before the name of a whole folder, for the moment that its successor moves in
+)
 
 
 def write_folder(review: Review, folder: Path, formats: Iterable[str], options: WriteOptions) -> None:
     with replacing(folder) as draft:
-        for name in formats:
-            if name != "json":
-                writer(name)(review, draft, options)
-        summary.write(review, draft, options)
+        write_files(review, draft, formats, options)
+
+
+def write_files(review: Review, draft: Path, formats: Iterable[str], options: WriteOptions) -> None:
+    for name in formats:
+        if name != "json":
+            writer(name)(review, draft, options)
+    summary.write(review, draft, options)
 
 
 @contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
     """An empty folder that takes this one's place if the block ends well."""
     folder = Path(os.path.realpath(folder))
-    draft, old = (folder.with_name(UNFINISHED + token_hex(6)) for _ in range(2))
+    draft, old = folder.parent / (UNFINISHED + token_hex(6)), folder.parent / (_SET_ASIDE + folder.name)
     try:
+        _settle(old)
         if not is_replaceable(folder):
             raise OutputError(f"{folder}: is in use for something other than a review. Name another folder.")
         draft.mkdir(parents=True)
@@ -40,15 +48,37 @@ def replacing(folder: Path) -> Iterator[Path]:
             folder.rename(old)
         try:
             draft.rename(folder)
-        except OSError:
-            if old.exists() and not folder.exists():
-                old.rename(folder)
-            raise
-        shutil.rmtree(old, ignore_errors=True)
+        finally:
+            with suppress(OSError):
+                _settle(old)
     except OSError as error:
         raise OutputError(f"{folder}: cannot be written: {error.strerror or error}") from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def tidy(output: Path) -> None:
+    """Clears up after a process that was killed while it wrote a folder in here."""
+    for path in list(output.iterdir()):
+        with suppress(OSError):
+            if path.name.startswith(_SET_ASIDE):
+                _settle(path)
+            elif path.name.startswith(UNFINISHED):
+                _discard(path)
+
+
+def _settle(old: Path) -> None:
+    """Puts a folder that was set aside back, unless its successor arrived."""
+    folder = old.with_name(old.name.removeprefix(_SET_ASIDE))
+    if old.exists() and folder.exists():
+        _discard(old)
+    elif old.exists():
+        old.rename(folder)
+
+
+def _discard(folder: Path) -> None:
+    # Renamed first, so that what is left of it can never be moved into place.
+    shutil.rmtree(folder.rename(folder.with_name(UNFINISHED + token_hex(6))), ignore_errors=True)
 
 
 def is_replaceable(folder: Path) -> bool:

@@ -21,6 +21,7 @@ class WriteOptions:
 _MODULES = {
     "csv": "tables",
     "json": "summary",
+    "sqlite": "database.review_file",
     "xml": "xml",
 }
 _DEFAULT = ("html", "csv", "json", "xml", "sqlite")

@@ -77,8 +77,9 @@ def _in_words(outcome: "Outcome") -> str:
         "{needs_judgment} for judgment\n"
         "  findings: {fail} failed, {waived} waived, {judgment} for judgment, {not_evaluated} not evaluated; "
         "{defects} laboratory defects\n"
-        "  written to {folder}"
+        "  written to {folder}{standing}"
     ).format(
+        standing="".join(f"\n  {line}" for line in outcome.standing.in_words()) if outcome.standing else "",
         name=outcome.input.name,
         label=outcome.summary["validation_label"],
         folder=outcome.folder,

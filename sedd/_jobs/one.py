@@ -5,10 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from sedd import _api
-from sedd._errors import OutputError, SeddError, SettingsError
+from sedd._errors import InputError, OutputError, SeddError, SettingsError
 from sedd._jobs.settings import Settings
 from sedd._readers import Input, ReadOptions, read_input
 from sedd.engine.review import Review
+from sedd.exporters.database.rows import Rows, rows_of
+from sedd.exporters.database.superseding import Standing
+from sedd.exporters.folder import replacing, write_files
+from sedd.exporters.formats import WriteOptions
 from sedd.exporters.summary import describe
 
 
@@ -21,6 +25,8 @@ class Outcome:
     summary: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
     may_pass: bool = False  # the error is not the input's own, so trying again may work
+    rows: Rows | None = None  # on their way to the database
+    standing: Standing | None = None  # in the database
 
 
 def verify(settings: Settings) -> None:
@@ -35,18 +41,28 @@ def review_input(input: Input, settings: Settings) -> Review:
     return _api.review(deliverable, project=settings.project, decisions=settings.decisions)
 
 
-def process(input: Input, folder: Path, settings: Settings) -> Outcome:
-    """Never raises: one input's failure must not cost the others."""
+def process(input: Input, folder: Path, settings: Settings, sha256: str | None = None) -> Outcome:
+    """Never raises: one input's failure must not cost the others.
+
+    With `sha256`, the review is kept only if the input holds that content from start to end.
+    """
     try:
         review = review_input(input, settings)
-        _api.write(review, folder, formats=settings.formats, xml_comments=settings.xml_comments)
-        return Outcome(input, folder, describe(review))
+        with replacing(folder) as draft:
+            write_files(review, draft, settings.formats, WriteOptions(settings.xml_comments))
+            if sha256 and not sha256 == review.deliverable.sha256 == input.sha256():
+                raise OutputError(f"{input.paths[0]}: changed while it was reviewed")
+        rows = rows_of(review) if settings.database or sha256 else None
+        return Outcome(input, folder, describe(review), rows=rows)
     except SeddError as error:
-        return Outcome(input, folder, error=str(error), may_pass=isinstance(error, OutputError))
+        return Outcome(input, folder, error=str(error), may_pass=not isinstance(error, InputError))
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a panic in polars is no Exception
         cause = f"{type(error).__name__}: {error}".splitlines()[0]
         return Outcome(
-            input, folder, error=f"{input.paths[0]}: sedd-review itself failed on this input ({cause})"
+            input,
+            folder,
+            error=f"{input.paths[0]}: sedd-review itself failed on this input ({cause})",
+            may_pass=isinstance(error, MemoryError | OSError),
         )

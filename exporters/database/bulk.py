@@ -1,0 +1,52 @@
+"""Puts a frame into a table by the driver's quickest way, inside the caller's transaction."""
+
+import io
+from itertools import chain
+from typing import Any
+
+import polars as pl
+from sqlalchemy import Connection
+
+_ROWS_AT_ONCE = 20_000
+_SQLITE_PARAMETERS = 999  # the least that any build of SQLite allows in a statement
+
+
+def insert(connection: Connection, table: str, frame: pl.DataFrame, review_id: int) -> None:
+    if frame.is_empty():
+        return
+    cursor = connection.connection.cursor()
+    try:
+        (_insert_sqlite if connection.dialect.name == "sqlite" else _copy)(cursor, table, frame, review_id)
+    finally:
+        cursor.close()
+
+
+def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int) -> None:
+    # Python's driver binds None and booleans several times more slowly than numbers and text.
+    frame = frame.select(column.name for column in frame if column.null_count() < frame.height).with_columns(
+        pl.col(pl.Boolean).cast(pl.Int8), pl.selectors.datetime().dt.to_string("%Y-%m-%d %H:%M:%S")
+    )
+    start = f"INSERT INTO {table} (review_id, {', '.join(frame.columns)}) VALUES "
+    row = f"({review_id}{', ?' * frame.width})"
+    together = _SQLITE_PARAMETERS // frame.width
+    step = together * frame.width
+    for part in frame.iter_slices(_ROWS_AT_ONCE):
+        cells = list(chain.from_iterable(part.rows()))
+        whole = len(cells) - len(cells) % step
+        if whole:
+            cursor.executemany(
+                start + ",".join([row] * together), (cells[at : at + step] for at in range(0, whole, step))
+            )
+        cursor.executemany(start + row, part.slice(whole // frame.width).rows())
+
+
+def _copy(cursor: Any, table: str, frame: pl.DataFrame, review_id: int) -> None:
+    # PostgreSQL's text cannot hold a NUL.
+    frame = frame.with_columns(
+        pl.col(pl.String).str.replace_all("\0", "\ufffd", literal=True), review_id=review_id
+    )
+    with cursor.copy(f"COPY {table} ({', '.join(frame.columns)}) FROM STDIN (FORMAT csv)") as copy:
+        for part in frame.iter_slices(_ROWS_AT_ONCE):
+            text = io.BytesIO()
+            part.write_csv(text, include_header=False, datetime_format="%Y-%m-%d %H:%M:%S")
+            copy.write(text.getvalue())

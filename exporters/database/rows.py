@@ -1,0 +1,215 @@
+"""A review as the rows of each table, without the `review_id` that loading gives them."""
+
+import hashlib
+import io
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import polars as pl
+
+from sedd._model.decimals import number
+from sedd.engine.association.runs import runs
+from sedd.engine.association.samples import samples
+from sedd.engine.review import FINDING_OUTCOMES, Review
+from sedd.exporters.database.superseding import Submission
+
+_SUBJECT = ("sdg", "laboratory_key", "method_key")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """`tables` is in an order that foreign keys allow, and each frame in that of its key."""
+
+    deliverable: dict[str, str]
+    validation_label: str
+    tables: dict[str, pl.DataFrame]
+
+    def digest(self) -> str:
+        """The same for two reviews that found the same, whatever the file was called."""
+        total = hashlib.sha256()
+        for frame in self.tables.values():
+            text = io.BytesIO()
+            frame.drop("file", strict=False).write_csv(text)
+            total.update(text.getbuffer())
+        return total.hexdigest()
+
+    def submissions(self, arrival: int) -> list[Submission]:
+        packages = self.tables["packages"].with_columns(
+            arrival=arrival, name=pl.lit(self.deliverable["name"])
+        )
+        return [Submission(*row) for row in packages.select(Submission._fields).rows()]
+
+
+_made: WeakKeyDictionary[Review, Rows] = WeakKeyDictionary()
+
+
+def rows_of(review: Review) -> Rows:
+    if review not in _made:
+        _made[review] = _rows(review)
+    return _made[review]
+
+
+def _rows(review: Review) -> Rows:
+    trail, source = review._trail, review.deliverable
+    placed = _placed_samples(review)
+    rules = _rules(review)
+    numbered = rules.select("rule", "rule_no")
+    figures = trail.figures.lazy().rename({"figure_id": "figure_no"})
+    results = trail.results.lazy().rename({"result": "result_no"})
+    tables = {
+        "packages": _packages(placed),
+        "samples": _samples(placed),
+        "analyses": _analyses(runs(trail.context).lazy()),
+        "results": _results(results),
+        "rules": rules,
+        "qc_figures": _figures(figures.join(numbered, on="rule")),
+        "findings": figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES))
+        .select("figure_no", "sdg", "message", "limit_citation", pl.col("defect").fill_null(False), "file")
+        .sort("figure_no"),
+        "result_findings": trail.links.lazy()
+        .join(numbered, on="rule")
+        .select("rule_no", "action", "needs_judgment", "note", result_no="result", figure_no="figure_id")
+        .sort("result_no", "figure_no"),
+        "decisions": results.filter(pl.coalesce("decision_reason", "reviewer").is_not_null())
+        .select("result_no", "qualifier", *_number("result", "final"), "reviewer", reason="decision_reason")
+        .sort("result_no"),
+    }
+    return Rows(
+        {"sha256": source.sha256, "name": source.name, "format": source.format, "stage": source.stage},
+        review.validation_label,
+        dict(zip(tables, pl.collect_all(tables.values()), strict=True)),
+    )
+
+
+def _number(name: str, source: str) -> tuple[pl.Expr, pl.Expr]:
+    return pl.when(pl.col(source).is_finite()).then(source).alias(name), pl.col(f"{source}_text").alias(
+        f"{name}_text"
+    )
+
+
+def _placed_samples(review: Review) -> pl.LazyFrame:
+    header = review.deliverable.header.lazy().select(
+        "project_id",
+        "site_id",
+        document="node",
+        header_lab_id="lab_id",
+        version="lab_data_package_version",
+        reported_date="lab_reported_date",
+    )
+    locations = review.deliverable.samples.lazy().select("owner", "location_id")
+    counts = review._trail.results.lazy().group_by("owner").len("result_count")
+    laboratory = pl.coalesce("header_lab_id", "laboratory", pl.lit(""))
+    return (
+        samples(review._trail.context)
+        .lazy()
+        .join(header, on="document", how="left")
+        .join(locations, on="owner", how="left")
+        .join(counts, on="owner", how="left")
+        .with_columns(
+            laboratory_key=laboratory.str.to_lowercase().str.replace_all(r"[\W_]", ""), method_key="suite"
+        )
+        .with_columns(package_no=pl.struct(_SUBJECT).rank("dense"))
+        .sort("owner")
+    )
+
+
+def _packages(placed: pl.LazyFrame) -> pl.LazyFrame:
+    return (
+        placed.sort(
+            "reported_date",
+            "version",
+            "is_standard",
+            "owner",
+            descending=[True, True, False, False],
+            nulls_last=True,
+        )
+        .group_by("package_no")
+        .agg(
+            pl.col(
+                *_SUBJECT, "method", "laboratory", "project_id", "site_id", "version", "reported_date"
+            ).first(),
+            pl.col("result_count").sum(),
+        )
+        .sort("package_no")
+    )
+
+
+def _samples(placed: pl.LazyFrame) -> pl.LazyFrame:
+    return placed.select(
+        *(
+            "package_no",
+            "sample_id",
+            "lab_sample_id",
+            "role",
+            "location_id",
+            "method",
+            "criteria",
+            "fraction",
+        ),
+        *("temperature", "ph", "file", "line"),
+        sample_no="owner",
+        sample_type="qc_type",
+        parent_sample_id="parent_id",
+        matrix="matrix_id",
+        matrix_class="matrix",
+        collected_date="collected",
+        received_date="received",
+        percent_solids="solids",
+    )
+
+
+def _analyses(frame: pl.LazyFrame) -> pl.LazyFrame:
+    return frame.select(
+        *("analysis_id", "analysis_type", "instrument", "basis", "amount", "amount_units", "line"),
+        *("preparation_batch", "analysis_batch", "run_batch"),
+        analysis_no="analysis",
+        sample_no="owner",
+        gc_column="column",
+        total_or_dissolved="phase",
+        prepared_date="prepared",
+        analyzed_date="analyzed",
+        dilution_factor=number("dilution_text"),
+        dilution_factor_text="dilution_text",
+    ).sort("analysis_no")
+
+
+def _results(frame: pl.LazyFrame) -> pl.LazyFrame:
+    return frame.select(
+        *(
+            "result_no",
+            "analyte_id",
+            "analyte_name",
+            "analyte_type",
+            "units",
+            "lab_qualifiers",
+            "lab_detected",
+        ),
+        *_number("lab_result", "value"),
+        *_number("detection_limit", "dl"),
+        *_number("quantitation_limit", "ql"),
+        *_number("auto_result", "auto_result"),
+        *_number("result", "final"),
+        pl.col("auto_qualifier", "qualifier", "reasons").fill_null(""),
+        *("detected", "validation_label", "needs_judgment", "file", "line"),
+        analysis_no="analysis",
+    ).sort("result_no")
+
+
+def _rules(review: Review) -> pl.LazyFrame:
+    used = sorted(review._trail.rules.items())
+    return pl.LazyFrame(
+        [(name, rule.check, rule.outcome, rule.criterion, rule.citation) for name, rule in used],
+        schema=dict.fromkeys(("rule", "check_name", "outcome", "criterion", "citation"), pl.String),
+        orient="row",
+    ).with_row_index("rule_no", 1)
+
+
+def _figures(frame: pl.LazyFrame) -> pl.LazyFrame:
+    return frame.select(
+        *("figure_no", "rule_no", "figure", "outcome", "analyte_id", "analyte_name", "units"),
+        *_number("observed", "observed"),
+        *("limit_low", "limit_high", "limit_source", "line"),
+        analysis_no="analysis",
+        check_name="check",
+        tags="when",
+    ).sort("figure_no")
