@@ -22,6 +22,7 @@ _MAX_SUGGESTIONS = 200
 def duplicate_ids(deliverable: Deliverable) -> Iterator[Fault]:
     yield from _duplicate_samples(deliverable)
     yield from _duplicate_results(deliverable)
+    yield from _shared_analyses(deliverable)
     yield from _repeats(
         deliverable.instrument_qc, "LabInstrumentQCID", "file", "parent", "qc_type", "client_method_id"
     )
@@ -49,6 +50,28 @@ def _duplicate(place: Place, element: str, value: str, first: Place, expected: s
     return Fault("duplicate_id", place, element, message)
 
 
+def _shared_analyses(deliverable: Deliverable) -> Iterator[Fault]:
+    """One injection cannot be of two samples. Links stay within a sample, so this is only a warning."""
+    samples = {
+        place.node: ids for place, ids in rows(deliverable.samples, "client_sample_id", "lab_sample_id")
+    }
+    first: dict[tuple[str, str, str], tuple[Place, int]] = {}
+    for place, (owner, name, method) in rows(
+        deliverable.analyses, "owner", "lab_analysis_id", "client_method_id"
+    ):
+        if name and owner in samples:
+            earlier, other = first.setdefault((place.file, name, method), (place, owner))
+            if (
+                all(
+                    one != two or one is None for one, two in zip(samples[owner], samples[other], strict=True)
+                )
+                and other != owner
+            ):
+                yield _duplicate(place, "LabAnalysisID", name, earlier, "in one sample only")._replace(
+                    mild=True
+                )
+
+
 def _duplicate_results(deliverable: Deliverable) -> Iterator[Fault]:
     """One analyte may be reported twice in a sample: total and dissolved."""
     results = deliverable.results
@@ -68,7 +91,10 @@ def _duplicate_samples(deliverable: Deliverable) -> Iterator[Fault]:
     """Two nodes are one sample twice if they share an ID, a method and a reported analyte."""
     groups: dict[tuple[Any, ...], list[Place]] = defaultdict(list)
     columns = ("client_sample_id", "lab_sample_id", "qc_type", "parent", *_METHOD)
-    for place, (client_id, lab_id, qc_type, *method) in rows(deliverable.samples, *columns):
+    package = ("lab_data_package_id", "lab_data_package_name")
+    packages = {place.node: names for place, names in rows(deliverable.header, *package)}
+    for place, (client_id, lab_id, qc_type, header, *method) in rows(deliverable.samples, *columns):
+        method.append(packages[header])
         # The laboratory may call every blank "MB", and give a spike its parent's LabSampleID.
         is_field = qc_type == "Field_Sample"
         groups["ClientSampleID", client_id, qc_type, None if is_field else lab_id, *method].append(place)

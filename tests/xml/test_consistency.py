@@ -99,7 +99,13 @@ def test_what_only_looks_wrong(document):
     assert found(document) == []
 
 
+def test_one_document_twice_in_a_zip():
+    twice = with_consistency_problems(read_sedd("lab", "0", [source(SMALL, "a.xml"), source(SMALL, "b.xml")]))
+    assert set(twice.problems.select("code", "file").rows()) == {("duplicate_id", "b.xml")}
+
+
 def test_doubtful_things_are_warnings():
+    assert found(SMALL.replace(">A2<", ">A1<")) == [("warning", "duplicate_id", "LabAnalysisID")]
     assert found(changed("03112026T10", "03102026T08")) == [("warning", "date_order", "LabReceiptDate")]
     assert found(changed(">AnalysisBatch<", ">StorageBatch<")) == [("warning", "broken_link", "QCLinkage")]
 

@@ -156,6 +156,11 @@ def test_a_date_against_the_format_is_an_error_and_is_read_only_if_unmistakable(
     assert deliverable.samples.select("collected_date", "collected_date_text").row(0) == (value, text)
 
 
+def test_a_short_year_is_not_taken_for_the_start_of_an_iso_date():
+    document = dated("YYYY-MM-DDThh:mm:ss", "%Y-%m-%d").replace("2026-03-10", "03/10/26")
+    assert read(document).problems.select("code", "left_out").rows() == [("bad_date", True)]
+
+
 def test_values_get_their_standard_spelling():
     deliverable = read(
         changed(

@@ -42,7 +42,9 @@ def read_dates(
         problems.add("date_format", date_format[1], "DateFormat", message)
     expected = date_format[0] if date_format and stated else _ISO
     first = stated or "ymd"
-    values = {text: date for text in lines if (date := _read(text, first, two_digit_year=bool(stated)))}
+    # Under a format that starts with a whole year, 03/10/26 is not 26 October 2003.
+    two_digit_year = first != "ymd" or not re.search(r"%Y|(?i:yyyy|ccyy|iso|8601)", expected)
+    values = {text: date for text in lines if (date := _read(text, first, two_digit_year))}
     others = {text: line for text, line in lines.items() if text not in values}
     faults = {}
     if stated:
