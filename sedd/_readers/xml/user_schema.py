@@ -141,7 +141,7 @@ def _with_xmlschema(schema: Path) -> _Validator:
         raise SettingsError(f"{schema}: not a usable XSD 1.0 or 1.1: {cause.strip()}") from None
 
     def faults(root: etree._Element) -> Iterator[tuple[etree._Element | None, int | None, str]]:
-        for error in compiled.iter_errors(root, use_location_hints=False):  # type: ignore[arg-type]
+        for error in compiled.iter_errors(root, use_location_hints=False):
             element = getattr(error, "invalid_child", None)
             element = error.elem if element is None else element
             found = element if isinstance(element, etree._Element) else None
