@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sedd._cli import check, review
+from sedd._cli import check, layout, review
 from sedd._cli.options import Exit
 from sedd._errors import SeddError, SettingsError
 from sedd._version import VERSION
@@ -14,6 +14,7 @@ from sedd._version import VERSION
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(review.review)
 app.command()(check.check)
+app.command()(layout.layout)
 
 
 def _show_version(asked: bool) -> None:

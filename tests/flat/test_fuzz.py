@@ -1,4 +1,4 @@
-"""Seeded damage: a reader gives a Deliverable or the product's own error, and never loses a row in silence."""
+"""Seeded damage: a reader gives a Deliverable or its own error, and never loses a row in silence."""
 
 import random
 from contextlib import suppress
@@ -8,8 +8,28 @@ import pytest
 from sedd._errors import InputError
 from tests.flat.edds import four_file, one_table, read, save, save_all, save_workbook, text_of, zipped
 
-CELLS = ["", " ", "NA", "0", "-1", "1e999", "nan", "<", "<1", "1,5", "1,250", "%", "*", "U", "{}", "^a$", "=1+1", '"',
-         "\n", "31/12/2021", "99999", "١٢", "MS", "CCV", "SUR", "No", "D", "../x", "0.9999999", "x" * 300]  # fmt: skip
+CELLS = [
+    *(
+        "",
+        " ",
+        "NA",
+        "0",
+        "-1",
+        "1e999",
+        "nan",
+        "<",
+        "<1",
+        "1,5",
+        "1,250",
+        "%",
+        "*",
+        "U",
+        "{}",
+        "^a$",
+        "=1+1",
+    ),
+    *('"', "\n", "31/12/2021", "99999", "١٢", "MS", "CCV", "SUR", "No", "D", "../x", "0.9999999", "x" * 300),
+]
 
 
 def damaged_bytes(data, rng):

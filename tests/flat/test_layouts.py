@@ -72,7 +72,8 @@ def test_a_wrong_layout_names_its_file_and_key(tmp_path, text, said):
 
 
 def test_egad_conventions(tmp_path):
-    header = "SAMPLE_ID LAB_SAMPLE_ID QC_TYPE SAMPLE_TYPE TEST CAS_NO CONCENTRATION LAB_QUALIFIER DILUTION_FACTOR %_RECOVERY"
+    header = "SAMPLE_ID LAB_SAMPLE_ID QC_TYPE SAMPLE_TYPE TEST CAS_NO CONCENTRATION LAB_QUALIFIER"
+    header += " DILUTION_FACTOR %_RECOVERY"
     rows = [
         ["S-1", "L1-01 ", "NA", "SD", "8270D", "129000", "900", "E", "1", " "],
         ["S-1", "L1-01D", "NA", "SD", "8270D", "129000", "1100", " ", "10", " "],
@@ -95,7 +96,8 @@ def test_egad_conventions(tmp_path):
 
 
 def test_sgs_conventions(tmp_path):
-    header = "SAMPLE_ID LAB_SAMPLE_ID SAMPLE_TYPE ANALYTICAL_METHOD CAS_NUMBER RESULT RESULTFLAG UNITS LOQ DISSOLVED"
+    header = "SAMPLE_ID LAB_SAMPLE_ID SAMPLE_TYPE ANALYTICAL_METHOD CAS_NUMBER RESULT RESULTFLAG"
+    header += " UNITS LOQ DISSOLVED"
     rows = [
         ["River", "1990001001", "PS", "200.8", "7440-66-6", "0", "U", "ug/L", "10", "F"],
         ["1990001001MS", "501", "MS", "200.8", "7440-66-6", "98", "=", "ug/L", "10", "."],

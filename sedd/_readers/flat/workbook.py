@@ -3,55 +3,81 @@
 import io
 import re
 import zipfile
+from datetime import timedelta
+from decimal import Decimal
 
 import polars as pl
 
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
 from sedd._readers.flat.grid import MAX_TABLE_BYTES, Grid, refuse_oversize
-from sedd._readers.sources_zip import MB, ZIP_ERRORS, head, refuse_endless
+from sedd._readers.sources_zip import MB, head, refuse_endless
 
 MAX_SHEET_CELLS = 80_000_000
+_LAST_SERIAL = 2_958_465
 _CELL = re.compile(rb"""\sr=["']([A-Za-z]+)[0-9]+["']""")
 _ROW = re.compile(rb"""\sr=["'][A-Za-z]*([0-9]{5,12})["']""")
 
 
 def read_workbook(file: SourceFile) -> list[Grid]:
-    import fastexcel
-
     data = head(file, file.size)
     try:
-        if data.startswith(b"PK"):
-            _refuse_oversize(file.name, data)
-        book = fastexcel.read_excel(data)
-        grids = []
-        for index, name in enumerate(book.sheet_names):
-            texts = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            if texts.is_empty():
-                continue
-            numbers = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="float").to_polars()
-            cells = pl.DataFrame(
-                [_cells(*pair).alias(str(at)) for at, pair in enumerate(zip(texts, numbers, strict=True))]
-            )
-            lines = pl.int_range(1, cells.height + 1, dtype=pl.UInt32, eager=True).alias("line")
-            grids.append(Grid(file, cells, lines, name.replace("\x00", "")))
-    except BaseException as error:
-        # A damaged workbook can make the Rust library panic, and a panic is no Exception.
-        if (
-            isinstance(error, (fastexcel.FastExcelError, *ZIP_ERRORS))
-            or type(error).__name__ == "PanicException"
-        ):
-            raise InputError(
-                f"{file.name}: is not a workbook that can be read. It may be cut short, damaged, "
-                f"protected by a password, or another kind of document"
-            ) from None
+        sheets = _xlsx(file.name, data) if data.startswith(b"PK") else _xls(file.name, data)
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    return grids
+    except BaseException:  # on a damaged file xlrd raises anything, and a panic in Rust is no Exception
+        raise InputError(
+            f"{file.name}: is not a workbook that can be read. It may be cut short, damaged, "
+            f"protected by a password, or another kind of document"
+        ) from None
+    return [
+        Grid(file, cells, pl.int_range(1, cells.height + 1, dtype=pl.UInt32, eager=True).alias("line"), name)
+        for name, cells in sheets
+    ]
+
+
+def _xlsx(name: str, data: bytes) -> list[tuple[str, pl.DataFrame]]:
+    import fastexcel
+
+    _refuse_oversize(name, data)
+    book = fastexcel.read_excel(data)
+    sheets = []
+    for index, sheet in enumerate(book.sheet_names):
+        texts = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string").to_polars()
+        if not texts.is_empty():
+            numbers = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="float").to_polars()
+            pairs = enumerate(zip(texts, numbers, strict=True))
+            sheets.append((sheet, pl.DataFrame([_cells(*pair).alias(str(at)) for at, pair in pairs])))
+    return sheets
+
+
+def _xls(name: str, data: bytes) -> list[tuple[str, pl.DataFrame]]:
+    """Not with fastexcel, which garbles some writers' text and can fill all memory on one damaged byte."""
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+
+    def text(kind: int, value: str | float) -> str | None:
+        if isinstance(value, str):
+            return value or None
+        if kind == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code.get(value, "#ERROR"))
+        if kind == xlrd.XL_CELL_DATE and 0 <= value < _LAST_SERIAL:
+            moment = xlrd.xldate_as_datetime(value, book.datemode) + timedelta(milliseconds=500)
+            return str(moment.strftime("%H:%M:%S" if value < 1 else "%Y-%m-%d %H:%M:%S"))
+        return format(Decimal(f"{value:.15g}"), "f") if 1e-12 < abs(value) < 1e15 else f"{value:.15g}"
+
+    sheets = []
+    for sheet in book.sheets():
+        refuse_oversize(name, sheet.nrows, sheet.ncols, MAX_SHEET_CELLS)
+        columns = (map(text, sheet.col_types(at), sheet.col_values(at)) for at in range(sheet.ncols))
+        cells = [pl.Series(str(at), list(column), pl.String) for at, column in enumerate(columns)]
+        sheets.append((sheet.name, pl.DataFrame(cells)))
+    return sheets
 
 
 def _cells(texts: pl.Series, numbers: pl.Series) -> pl.Series:
-    # Some .xls writers' UTF-16 text comes with a NUL after each letter.
-    text = pl.lit(texts.cast(pl.String)).str.replace_all("\x00", "", literal=True)
+    text = pl.lit(texts.cast(pl.String))
     number = pl.lit(numbers.cast(pl.Float64))
     # As text, the library rounds a number to nine decimals, which would make 4e-10 zero.
     rounded_away = (text.cast(pl.Float64, strict=False) - number).abs() > number.abs() * 1e-12
