@@ -101,7 +101,7 @@ def analyte_names(context: Context) -> pl.DataFrame:
 @once
 def aliases(context: Context) -> dict[str, frozenset[str]]:
     """For each `analyte`, the spellings by which criteria may name it."""
-    return {row[0]: frozenset(alias(name) for name in row if name) for row in analyte_names(context).rows()}
+    return {row[0]: context.criteria.spellings(filter(None, row)) for row in analyte_names(context).rows()}
 
 
 def is_analyte(context: Context, *names: str) -> pl.Expr:

@@ -1,24 +1,14 @@
 """The one object that checks ask about methods, limits and the project's wishes."""
 
-import re
-import tomllib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Literal, NamedTuple
 
+from sedd.engine.criteria.analytes import synonyms
+from sedd.engine.criteria.method_files import shipped
+from sedd.engine.criteria.recognise import MethodMatch, recognise
 from sedd.engine.criteria.schema import Association, Limit, Method, StandardKind, alias
-
-_METHODS = Path(__file__).with_name("methods")
-
-
-class MethodMatch(NamedTuple):
-    method: str  # the name of the method file that applies
-    suite: str  # analyses with the same suite share their QC
-    sim: bool
-    level: str | None
-    note: str | None  # why the match is not exact
 
 
 class LimitQuery(NamedTuple):
@@ -31,11 +21,6 @@ class LimitQuery(NamedTuple):
     analyte: frozenset[str]  # the analyte's aliases
     when: frozenset[str]
     sample: str | None
-
-
-@cache
-def _shipped(name: str) -> Method:
-    return Method.model_validate(tomllib.loads((_METHODS / f"{name}.toml").read_text(encoding="utf-8")))
 
 
 @cache
@@ -72,20 +57,14 @@ def most_specific(limits: Sequence[Limit], query: LimitQuery) -> list[Limit]:
 class Criteria:
     def recognise(self, delivered: str, hints: Sequence[str]) -> MethodMatch:
         """The method that a laboratory means. Hints are the package name, the method type and the like."""
-        text = " ".join([delivered, *hints])
-        sim = bool(re.search(r"(?i)(?<![a-z])SIM(?![a-z])", text))
-        for name, pattern in (
-            ("semivolatiles", "8270|SVOA|BNA"),
-            ("volatiles", "8260|VOA"),
-            ("pesticides", "8081|Pest"),
-            ("aroclors", "8082|Aroclor"),
-        ):
-            if re.search(pattern, text):
-                return MethodMatch(name, f"{name}{' SIM' * sim}", sim, None, None)
-        return MethodMatch("general", alias(delivered), sim, None, None)
+        return recognise(delivered, hints)
+
+    def spellings(self, names: Iterable[str]) -> frozenset[str]:
+        """Every alias by which criteria may name the analyte that has these names."""
+        return synonyms(names)
 
     def method(self, name: str) -> Method:
-        return _shipped(name)
+        return shipped(name)
 
     def requirement(self, method: str, qc: str) -> Literal["required", "expected"] | None:
         found = self.method(method)

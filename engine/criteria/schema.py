@@ -1,6 +1,8 @@
 """What method files, project files and action tables may hold."""
 
 import re
+import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -8,10 +10,15 @@ from pydantic import BaseModel, ConfigDict, Field
 Fraction = Literal["volatiles", "semivolatiles", "pesticides", "aroclors", "dioxins", "general"]
 StandardKind = Literal["surrogate", "internal_standard"]
 
+_GREEK = str.maketrans({"\u03b1": "alpha", "\u03b2": "beta", "\u03b3": "gamma", "\u03b4": "delta"})
+_ROLE = re.compile(r"\((s|ss|surr|surrogate|dmc|is|i\.s|istd)\.?\)\s*$")
 
+
+@lru_cache(maxsize=16384)
 def alias(name: str) -> str:
     """An analyte's ID, CAS number or name, without the case and punctuation that laboratories vary."""
-    return re.sub(r"[^a-z0-9]", "", name.casefold())
+    plain = unicodedata.normalize("NFKC", name).casefold().translate(_GREEK)
+    return re.sub(r"[\W_]", "", _ROLE.sub("", plain))
 
 
 class Strict(BaseModel):
@@ -26,6 +33,7 @@ class Limit(Strict):
     low: str | None = None
     high: str | None = None
     exclusive: bool = False  # a figure equal to the limit fails
+    units: str | None = None  # only where the figure is a concentration
     matrix: tuple[str, ...] = ()
     level: str | None = None
     analytes: tuple[str, ...] = ()
@@ -48,12 +56,64 @@ class Association(Strict):
     citation: str = ""
 
 
+class Target(Strict):
+    """A compound that the method lists."""
+
+    name: str
+    cas: str | None = None
+    ql: dict[str, str] = Field(default_factory=dict)  # by the name of a Basis
+    mdl: str | None = None
+    ion: str | None = None  # the quantitation ion
+    secondary_ions: tuple[str, ...] = ()
+    accuracy: tuple[float, float] | None = None  # slope and intercept of the recovery, in ug/L
+    precision: tuple[float, float] | None = None  # the same for its standard deviation
+
+    @property
+    def aliases(self) -> frozenset[str]:
+        return frozenset(alias(name) for name in (self.name, self.cas) if name)
+
+
+class Basis(Strict):
+    """The preparation that one column of quantitation limits assumes. Volumes are in microlitres."""
+
+    name: str
+    matrix: tuple[str, ...]
+    level: str | None = None
+    ql_units: str
+    sample_amount: float | None = None
+    sample_units: str | None = None
+    final_volume: float | None = None
+    final_volume_after_gpc: float | None = None
+    injection_volume: float | None = None
+    mdl_factor: float | None = None  # the limit is then this times the target's MDL
+    advisory: bool = False
+    citation: str = ""
+
+    def required_ql(self, target: Target) -> float | None:
+        if self.name in target.ql:
+            return float(target.ql[self.name])
+        return float(target.mdl) * self.mdl_factor if target.mdl and self.mdl_factor else None
+
+
 class Method(Strict):
     name: str
     title: str
     fraction: Fraction
+    based_on: str | None = None  # the method that supplies whatever this one leaves out
+    note: str | None = None  # said in every review that uses it
     requires: tuple[str, ...] = ()  # QC whose absence is a defect, and earns the table's action
     expects: tuple[str, ...] = ()  # QC whose absence is only put before the reviewer
     options: tuple[str, ...] = ()
     limits: tuple[Limit, ...] = Field(default=(), alias="limit")
     associations: tuple[Association, ...] = Field(default=(), alias="association")
+    targets: tuple[Target, ...] = ()
+    standards: tuple[Target, ...] = ()  # surrogates and internal standards, for their ions
+    targets_citation: str = ""
+    bases: tuple[Basis, ...] = Field(default=(), alias="basis")
+
+    def target(self, aliases: frozenset[str]) -> Target | None:
+        return next((each for each in self.targets if each.aliases & aliases), None)
+
+    def basis(self, matrix: str | None, level: str | None) -> Basis | None:
+        fitting = [each for each in self.bases if matrix in each.matrix and each.level in (None, level)]
+        return min(fitting, key=lambda each: each.level is None, default=None)
