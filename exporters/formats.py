@@ -19,6 +19,7 @@ class WriteOptions:
 
 # Each module has `write(review, folder, options)`, which adds its files to the folder.
 _MODULES = {
+    "html": "html.writer",
     "csv": "tables",
     "json": "summary",
     "sqlite": "database.review_file",

@@ -62,6 +62,11 @@ def review(
         progress = f"[{done}/{len(inputs)}] " * (len(inputs) > 1)
         print(progress + _in_words(outcome), file=sys.stderr if outcome.error else sys.stdout, flush=True)
         outcomes.append(outcome)
+    if len(inputs) > 1 and "html" in settings.formats:
+        from sedd.exporters.html.index import Entry, write_index
+
+        entries = [Entry(each.input.name, each.folder, each.summary, each.error) for each in outcomes]
+        print(f"Index: {write_index(output, entries)}")
     if any(outcome.error for outcome in outcomes):
         raise typer.Exit(Exit.NOT_REVIEWED)
     if any(outcome.summary["counts"][name] for outcome in outcomes for name in _FAIL_ON[fail_on]):

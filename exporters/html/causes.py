@@ -1,0 +1,149 @@
+"""Findings gathered by cause, with what each cause did to the results."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from sedd.engine.review import Trail
+from sedd.engine.rules import Rule
+from sedd.exporters.html.words import check_name, check_order, figure_name, within_sentence
+
+MOST_MESSAGES = 30
+MOST_NAMES = 12
+_MOST_LACKS = 4  # more than this, and they name analyses rather than reasons
+_OUTCOMES = ("fail", "judgment", "noted", "waived", "not_evaluated")
+_QUALIFIER, _ACTION = pl.col("qualifier"), pl.col("action")
+# Each kind of effect: the results that show it, and the links that bring it about.
+EFFECTS = {
+    "rejected": (_QUALIFIER.str.starts_with("R"), _ACTION == "R"),
+    "estimated": (_QUALIFIER.str.contains("J", literal=True), _ACTION.str.contains("J", literal=True)),
+    "made_nondetect": (pl.col("lab_detected") & ~pl.col("detected"), _ACTION.str.starts_with("U at")),
+    "needs_judgment": (pl.col("needs_judgment"), pl.col("open")),
+}
+
+
+class Names(NamedTuple):
+    first: list[str]
+    total: int
+
+
+@dataclass(frozen=True)
+class Cause:
+    """Like findings. `actions` and `effects` count results: by the table's action, and by kind of effect."""
+
+    number: int
+    check: str
+    figure: str
+    rule: Rule
+    lack: str | None
+    findings: int
+    messages: Names
+    methods: Names
+    measured_in: Names
+    measured_for: Names
+    actions: dict[str, int]
+    effects: dict[str, int]
+    samples: Names
+    analytes: Names
+
+    @property
+    def anchor(self) -> str:
+        return f"cause-{self.number}"
+
+    @property
+    def title(self) -> str:
+        return cause_title(self.check, self.figure, self.rule, self.lack)
+
+
+def cause_title(check: str, figure: str, rule: Rule, lack: str | None = None) -> str:
+    # A row that any check may use does not say what was measured.
+    named = check == "format" or (rule.check == "any" and not lack)
+    return (
+        f"{check_name(check)}: {lack or within_sentence(rule.criterion)}"
+        + f" ({figure_name(figure)})" * named
+    )
+
+
+def names(column: str, most: int = MOST_NAMES) -> pl.Expr:
+    """An aggregate: a struct with the fields of `Names`."""
+    distinct = pl.col(column).drop_nulls().unique(maintain_order=True)
+    return pl.struct(first=distinct.head(most).implode(), total=distinct.len()).alias(column)
+
+
+def causes(trail: Trail) -> list[Cause]:
+    """By check, and within a check the gravest first."""
+    kind = ["check", "figure", "rule"]
+    lack = pl.col("message").str.extract(r"^Not evaluated(?: for .*?)?: (.*?)\.?$")
+    found = (
+        trail.figures.lazy()
+        .filter(pl.col("outcome") != "pass")
+        .select("figure_id", *kind, "message", "method", "sample_id", "analyte_name", lack=lack)
+        .with_columns(lack=pl.when(pl.col("lack").n_unique().over(kind) <= _MOST_LACKS).then("lack"))
+        .with_columns(number=pl.col("figure_id").min().over(*kind, "lack"))
+        .collect()
+    )
+    described = found.group_by("number", *kind, "lack").agg(
+        pl.len(), names("message", MOST_MESSAGES), names("method"), names("sample_id"), names("analyte_name")
+    )
+    reached, actions = _reach(trail, found.select("figure_id", "number"))
+    nobody = {"first": [], "total": 0}
+    gathered = []
+    for row in described.iter_rows(named=True):
+        own = reached.get(row["number"], {})
+        gathered.append(
+            Cause(
+                number=row["number"],
+                check=row["check"],
+                figure=row["figure"],
+                rule=trail.rules[row["rule"]],
+                lack=row["lack"],
+                findings=row["len"],
+                messages=Names(**row["message"]),
+                methods=Names(**row["method"]),
+                measured_in=Names(**row["sample_id"]),
+                measured_for=Names(**row["analyte_name"]),
+                actions=actions.get(row["number"], {}),
+                effects={effect: own.get(effect, 0) for effect in EFFECTS},
+                samples=Names(**own.get("sample_id", nobody)),
+                analytes=Names(**own.get("analyte_name", nobody)),
+            )
+        )
+    return sorted(gathered, key=_order)
+
+
+def _order(cause: Cause) -> tuple[tuple[int, str], int, int, int]:
+    return (
+        check_order(cause.check),
+        _OUTCOMES.index(cause.rule.outcome),
+        -cause.effects["rejected"],
+        cause.number,
+    )
+
+
+def _reach(trail: Trail, found: pl.DataFrame) -> tuple[dict[int, dict[str, Any]], dict[int, dict[str, int]]]:
+    results = trail.results.lazy().select(
+        "result", "sample_id", "analyte_name", **{effect: shows for effect, (shows, _) in EFFECTS.items()}
+    )
+    links = (
+        trail.links.lazy()
+        .select("figure_id", "result", "action", open="needs_judgment")
+        .filter((_ACTION != "none") | pl.col("open"))
+        .join(found.lazy(), on="figure_id", maintain_order="left")
+        .join(results, on="result", maintain_order="right_left")
+        .collect()
+    )
+    reached = links.group_by("number").agg(
+        names("sample_id"),
+        names("analyte_name"),
+        **{
+            effect: pl.col("result").filter(pl.col(effect) & brings).n_unique()
+            for effect, (_, brings) in EFFECTS.items()
+        },
+    )
+    actions: dict[int, dict[str, int]] = {}
+    for number, action, total in sorted(
+        links.group_by("number", "action").agg(pl.col("result").n_unique()).rows()
+    ):
+        actions.setdefault(number, {})[action] = total
+    return {row["number"]: row for row in reached.iter_rows(named=True)}, actions

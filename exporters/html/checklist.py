@@ -1,0 +1,36 @@
+"""The reviewer's checklist: the rows of the tables that no deliverable can answer."""
+
+from sedd.exporters.html.markup import note, tag
+from sedd.exporters.html.page import Section
+from sedd.exporters.html.report import Report
+from sedd.exporters.html.words import check_name, check_order, within_sentence
+
+
+def checklist(report: Report) -> Section | None:
+    citations: dict[tuple[str, str, str, str], list[str]] = {}
+    for rule in sorted(report.rules, key=lambda rule: check_order(rule.check)):
+        if rule.needs_raw_data:
+            row = rule.check, rule.criterion, _offered(rule.detect), _offered(rule.nondetect)
+            citations.setdefault(row, []).append(rule.citation)
+    items = [
+        tag(
+            "li",
+            tag("span.box"),
+            tag("b", check_name(check), ": "),
+            f"{within_sentence(criterion)}. ",
+            tag("span.quiet", f"If so, detects: {detect}; non-detects: {nondetect} ({'; '.join(cited)})."),
+        )
+        for (check, criterion, detect, nondetect), cited in citations.items()
+    ]
+    introduction = note(
+        "These were not checked: they need the raw data. Tick each one that you have ruled out."
+    )
+    return (
+        Section("checklist", "Reviewer's checklist", [introduction, tag("ul.checklist", items)])
+        if items
+        else None
+    )
+
+
+def _offered(actions: tuple[str, ...]) -> str:
+    return " or ".join("no qualifier" if action == "none" else action for action in actions)

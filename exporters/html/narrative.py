@@ -1,0 +1,134 @@
+"""The draft Data Review Narrative: a paragraph for each cause."""
+
+from collections.abc import Sequence
+
+from markupsafe import Markup
+
+from sedd.exporters.html.answer import not_in_the_deliverable
+from sedd.exporters.html.causes import Cause, Names
+from sedd.exporters.html.markup import Child, join, note, separated, tag
+from sedd.exporters.html.page import Section
+from sedd.exporters.html.report import Report
+from sedd.exporters.html.words import check_name, check_order, count, listing, within_sentence
+
+_OPEN_MESSAGES = 4
+_PARTS = {
+    "qualified": "What qualified the data",
+    "judgment": "What needs judgment",
+    "harmless": "What was found and qualified nothing",
+    "unchecked": "What could not be checked",
+}
+_ACTIONS = {
+    "R": "rejected (R)",
+    "NJ": "tentatively identified (NJ)",
+    "J": "estimated (J)",
+    "J-": "estimated and perhaps low (J-)",
+    "J+": "estimated and perhaps high (J+)",
+    "UJ": "not detected at an estimated limit (UJ)",
+    "U at QL": "made non-detect (U) at the quantitation limit",
+    "U at DL": "made non-detect (U) at the detection limit",
+    "U at result": "made non-detect (U) at the value reported",
+    "C": "confirmed (C)",
+    "X": "not confirmed (X)",
+    "judgment": "left to professional judgment",
+    "none": "left unqualified",
+}
+
+
+def narrative(report: Report) -> Section:
+    body: list[Child] = [
+        note(
+            "A draft for the reviewer to amend. Each paragraph gives one cause's own action. A result with several "
+            "causes takes the gravest, and a reviewer's decision overrides them."
+        ),
+        _opening(report),
+    ]
+    for part, title in _PARTS.items():
+        paragraphs = [_paragraph(report, cause) for cause in report.causes if _part(cause) == part]
+        if part == "unchecked" and (sentence := not_in_the_deliverable(report)):
+            paragraphs.append(tag("p", sentence))
+        if paragraphs:
+            body += tag("h3", title), paragraphs
+    return Section("narrative", "Data review narrative", body)
+
+
+def _opening(report: Report) -> Markup:
+    counts = report.counts
+    met = [check for check, outcomes in report.checks.items() if set(outcomes) == {"pass"}]
+    names = [within_sentence(check_name(check)) for check in sorted(met, key=check_order)]
+    return tag(
+        "p",
+        f"This review covers {count(counts['results'], 'result')} of {count(counts['samples'], 'field sample')}",
+        f", analyzed by {listing([suite.name for suite in report.suites])}" if report.suites else None,
+        ". ",
+        f"Every figure measured met its criteria for {listing(names, most=len(names))}." if names else None,
+    )
+
+
+def _part(cause: Cause) -> str:
+    if cause.rule.outcome == "not_evaluated":
+        return "unchecked"
+    if set(cause.actions) - {"judgment", "none"}:
+        return "qualified"
+    return "judgment" if cause.actions or cause.rule.outcome == "judgment" else "harmless"
+
+
+def _paragraph(report: Report, cause: Cause) -> Markup:
+    about = [cause.rule.citation, count(cause.findings, "finding")]
+    if len(report.suites) > 1 and cause.methods.total:
+        about.append(listing(*cause.methods, most=4))
+    if cause.lack:
+        analytes = f"{_listed(cause.measured_for, 'analyte')} in " if cause.measured_for.total else ""
+        said = tag("p", f"Not checked for {analytes}{listing(*cause.measured_in) or 'the deliverable'}.")
+    elif cause.rule.outcome == "noted" and cause.actions:
+        said = Markup()  # these are about single results, and stand beside them
+    else:
+        said = _messages(cause.messages)
+    heading = tag("h4", cause.title, " ", tag("small", separated(about, " · ")))
+    return tag("div.cause", heading, said, tag("p", _effect(cause)), id=cause.anchor)
+
+
+def _messages(messages: Names) -> Markup:
+    def items(texts: Sequence[str]) -> Markup:
+        return tag("ul", (tag("li", text) for text in texts))
+
+    if messages.total == 1:
+        return tag("p", messages.first)
+    if messages.total <= _OPEN_MESSAGES + 1:
+        return items(messages.first)
+    unlisted = messages.total - len(messages.first)
+    rest = tag(
+        "details",
+        tag("summary", messages.total - _OPEN_MESSAGES, " more like these"),
+        items(messages.first[_OPEN_MESSAGES:]),
+        note(f"findings.csv has the other {unlisted:,}.") if unlisted else None,
+    )
+    return join([items(messages.first[:_OPEN_MESSAGES]), rest])
+
+
+def _effect(cause: Cause) -> Child:
+    if not cause.actions:
+        waived = "The rules excuse this, and no result is qualified for it."
+        return {"waived": waived, "not_evaluated": ""}.get(
+            cause.rule.outcome, "No result is qualified for this."
+        )
+    done = [
+        f"{count(cause.actions[action], 'result is', 'results are')} {words}"
+        for action, words in _ACTIONS.items()
+        if action in cause.actions
+    ]
+    where = f": {_listed(cause.analytes, 'analyte')} in {_listed(cause.samples, 'sample')}."
+    undecided = cause.effects["needs_judgment"] if set(cause.actions) != {"judgment"} else 0
+    choice = f" The table leaves {count(undecided, 'result')} open to the reviewer's judgment." * bool(
+        undecided
+    )
+    return [tag("b", listing(done, most=len(done))), where, choice]
+
+
+def _listed(names: Names, noun: str) -> str:
+    # Analytes' names hold commas of their own.
+    if names.total > len(names.first):
+        return f"{count(names.total, noun)}" if noun == "analyte" else listing(*names)
+    if len(names.first) > 2 and any("," in name for name in names.first):
+        return f"{'; '.join(names.first[:-1])}; and {names.first[-1]}"
+    return listing(names.first, most=names.total)

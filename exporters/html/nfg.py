@@ -1,0 +1,42 @@
+"""nfg.html: what the findings do to the data."""
+
+from markupsafe import Markup
+
+from sedd.exporters.html import explorer
+from sedd.exporters.html.answer import answer
+from sedd.exporters.html.checklist import checklist
+from sedd.exporters.html.elements import elements
+from sedd.exporters.html.narrative import narrative
+from sedd.exporters.html.page import Section, page
+from sedd.exporters.html.qualified import qualified
+from sedd.exporters.html.record import provenance, signature
+from sedd.exporters.html.report import Report
+from sedd.exporters.html.summary_grid import summary_grid
+
+FILE = "nfg.html"
+_STATEMENT = (
+    "This report was made by software, from the electronic deliverable alone. It is a draft until a reviewer has "
+    "settled what needs judgment, weighed what could not be checked, and signed it."
+)
+
+
+def nfg_page(report: Report, particulars: Markup) -> str:
+    sections = [
+        summary_grid(report),
+        narrative(report),
+        qualified(report),
+        explorer.matrix(),
+        explorer.results(),
+        elements(report),
+        checklist(report),
+        provenance(report),
+        Section("signature", "Signatures", signature(_STATEMENT, "Reviewer", "Second reviewer")),
+    ]
+    return page(
+        "Data review report",
+        report.review.deliverable.name,
+        [particulars, answer(report)],
+        sections,
+        scripts=explorer.SCRIPTS,
+        data=explorer.data(report),
+    )

@@ -1,0 +1,70 @@
+"""What a page is of, what it was made from, and who signs it."""
+
+import polars as pl
+from markupsafe import Markup
+
+from sedd._version import VERSION
+from sedd.exporters.html.markup import facts, join, table, tag
+from sedd.exporters.html.page import Section
+from sedd.exporters.html.report import Report
+from sedd.exporters.html.words import listing
+
+
+def particulars(report: Report) -> Markup:
+    deliverable, field = report.review.deliverable, report.field_samples
+
+    def named(*columns: pl.Series) -> str:
+        """The values of the first column that has any."""
+        return next((listing(sorted(found), most=4) for each in columns if (found := set(each) - {None})), "")
+
+    def either(*names: str) -> str:
+        frames = deliverable.header, deliverable.samples
+        return named(*(frame[name] for name in names for frame in frames))
+
+    matrices = field.group_by(pl.col("matrix_id").fill_null("of no stated matrix")).agg(
+        pl.struct("sdg", "sample_id").n_unique()
+    )
+    layout = "SEDD" if deliverable.format == "sedd" else f"{deliverable.format} layout, read as SEDD"
+    return facts(
+        [
+            ("SDG", named(field["sdg"], deliverable.header["lab_data_package_id"])),
+            ("Project", either("project_name", "project_id")),
+            ("Site", either("site_name", "site_id")),
+            ("Laboratory", named(field["laboratory"], deliverable.header["lab_name"])),
+            ("Methods", listing([suite.name for suite in report.suites], most=4)),
+            (
+                "Field samples",
+                listing([f"{n:,} {matrix}" for matrix, n in sorted(matrices.rows())]) or "None",
+            ),
+            ("Deliverable", f"{layout} stage {deliverable.stage}"),
+        ]
+    )
+
+
+def provenance(report: Report) -> Section:
+    deliverable = report.review.deliverable
+    files = sorted({file.name for file in deliverable._files}) or [deliverable.name]
+    tables = {
+        fraction: sorted({rule.table.split(",")[0] for rule in report.rules if rule.fraction == fraction})
+        for fraction in {suite.fraction for suite in report.suites}
+    }
+    rows = [
+        (suite.name, suite.criteria, f"{suite.fraction} ({'; '.join(tables[suite.fraction])})")
+        for suite in report.suites
+    ]
+    body = [
+        facts(
+            [
+                ("Input", listing(files)),
+                ("SHA-256 of the input", tag("code", deliverable.sha256)),
+                ("Reviewed with", f"sedd-review {VERSION}"),
+            ]
+        ),
+        table(["Method, as delivered", "Method criteria", "Action tables"], rows),
+    ]
+    return Section("record", "Input and criteria", body)
+
+
+def signature(statement: str, *signers: str) -> Markup:
+    lines = (tag("span", label) for signer in signers for label in (signer, "Signature", "Date"))
+    return tag("div.signing", tag("p", statement), tag("div.signature", join(lines)))
