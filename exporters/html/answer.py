@@ -66,15 +66,16 @@ def verdict(report: Report) -> str:
     if counts["not_evaluated"]:
         sentences.append(f"{count(counts['not_evaluated'], 'check')} could not be made.")
     elif report.checks and not (counts["fail"] or counts["judgment"] or counts["waived"]):
-        sentences.append("Every check that was made was met.")
+        sentences.append("All QC that was checked met its criteria.")
     return " ".join(sentences)
 
 
-def not_in_the_deliverable(report: Report) -> str | None:
+def instrument_qc_unreviewed(report: Report) -> str | None:
     if not (lacking := report.lacks_instrument_qc):
         return None
     which = f" of {listing(lacking, most=4)}" * (len(lacking) < len(report.suites))
-    return f"Calibration and other instrument QC{which}: the deliverable holds none, so it was not reviewed."
+    why = ": the deliverable holds none" * report.review.deliverable.instrument_qc.is_empty()
+    return f"Calibration and other instrument QC{which} was not reviewed{why}."
 
 
 def _by_cause(report: Report, effect: str) -> Markup:
@@ -96,9 +97,9 @@ def _judgment(report: Report) -> Markup:
 def _unchecked(report: Report) -> Markup:
     lacking = [(cause, cause.findings) for cause in report.causes if cause.rule.outcome == "not_evaluated"]
     items = _items(lacking, "check")
-    if sentence := not_in_the_deliverable(report):
+    if sentence := instrument_qc_unreviewed(report):
         items.append(tag("li", sentence))
-    figure: int | str = report.counts["not_evaluated"] or ("In part" if items else 0)
+    figure: int | str = report.counts["not_evaluated"] or ("Some QC" if items else 0)
     if any(rule.needs_raw_data for rule in report.rules):
         checklist = tag("a", "reviewer's checklist", href="#checklist")
         items.append(tag("li", "What only the raw data can show is on the ", checklist, "."))

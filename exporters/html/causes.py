@@ -58,7 +58,7 @@ class Cause:
 
 def cause_title(check: str, figure: str, rule: Rule, lack: str | None = None) -> str:
     # A row that any check may use does not say what was measured.
-    named = check == "format" or (rule.check == "any" and not lack)
+    named = check == "format" or (rule.check == "any" and not lack and figure != "frequency")
     return (
         f"{check_name(check)}: {lack or within_sentence(rule.criterion)}"
         + f" ({figure_name(figure)})" * named

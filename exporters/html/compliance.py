@@ -6,7 +6,7 @@ import polars as pl
 from markupsafe import Markup
 
 from sedd.engine.rules import Rule
-from sedd.exporters.html.answer import not_in_the_deliverable
+from sedd.exporters.html.answer import instrument_qc_unreviewed
 from sedd.exporters.html.causes import cause_title
 from sedd.exporters.html.markup import Child, note, table, tag
 from sedd.exporters.html.page import Section, page
@@ -171,7 +171,7 @@ def _unchecked(report: Report) -> Section | None:
         if cause.rule.outcome == "not_evaluated"
     ]
     body = [table(["What was lacking", "Checks", "For"], rows, numbers=[1])] if rows else []
-    if sentence := not_in_the_deliverable(report):
+    if sentence := instrument_qc_unreviewed(report):
         body.append(tag("p", sentence))
     return Section("unchecked", "What could not be checked", body) if body else None
 

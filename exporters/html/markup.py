@@ -1,9 +1,10 @@
 """HTML elements. Whatever is not already `Markup` is text, and is escaped."""
 
 from collections.abc import Iterable, Sequence
+from html import escape
 from typing import TypeAlias
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 Child: TypeAlias = "str | int | Iterable[Child] | None"
 
@@ -18,8 +19,8 @@ def tag(name: str, *children: Child, **attributes: str | int | None) -> Markup:
     start = f'{name} class="{classes.replace(".", " ")}"' if classes else name
     for key, value in attributes.items():
         if value is not None:
-            start += f' {key.replace("_", "-")}="{escape(value)}"'
-    return Markup(f"<{start}>{_flatten(children)}</{name}>")
+            start += f' {key.replace("_", "-")}="{escape(str(value))}"'
+    return Markup(f"<{start}>{''.join(map(_flatten, children))}</{name}>")
 
 
 def table(
@@ -44,7 +45,7 @@ def facts(pairs: Iterable[tuple[str, Child]]) -> Markup:
 
 
 def separated(children: Iterable[Child], separator: str = ", ") -> Markup:
-    return Markup(str(escape(separator)).join(map(_flatten, children)))
+    return Markup(escape(separator).join(map(_flatten, children)))
 
 
 def note(*children: Child) -> Markup:
@@ -53,7 +54,7 @@ def note(*children: Child) -> Markup:
 
 def _flatten(child: Child) -> str:
     if isinstance(child, str):
-        return child if isinstance(child, Markup) else escape(child)
+        return child if isinstance(child, Markup) else escape(child, quote=False)
     if child is None:
         return ""
     if isinstance(child, int):

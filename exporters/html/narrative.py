@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from sedd.exporters.html.answer import not_in_the_deliverable
+from sedd.exporters.html.answer import instrument_qc_unreviewed
 from sedd.exporters.html.causes import Cause, Names
 from sedd.exporters.html.markup import Child, join, note, separated, tag
 from sedd.exporters.html.page import Section
@@ -45,7 +45,7 @@ def narrative(report: Report) -> Section:
     ]
     for part, title in _PARTS.items():
         paragraphs = [_paragraph(report, cause) for cause in report.causes if _part(cause) == part]
-        if part == "unchecked" and (sentence := not_in_the_deliverable(report)):
+        if part == "unchecked" and (sentence := instrument_qc_unreviewed(report)):
             paragraphs.append(tag("p", sentence))
         if paragraphs:
             body += tag("h3", title), paragraphs

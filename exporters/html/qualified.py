@@ -1,9 +1,11 @@
-"""The qualified results and their reasons, as plain HTML. Those of a sample with the same reasons share a row."""
+"""The qualified results and their reasons, as plain HTML. Results with the same reasons share a row."""
 
+from html import escape
+from itertools import groupby
 from typing import Any
 
 import polars as pl
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from sedd.exporters.html.causes import EFFECTS
 from sedd.exporters.html.markup import Child, facts, note, table, tag
@@ -11,11 +13,12 @@ from sedd.exporters.html.page import Section
 from sedd.exporters.html.report import Report
 from sedd.exporters.html.words import QUALIFIERS, count
 
-MOST_ROWS = 600
-MOST_RESULTS = 6000
-_MOST_IN_A_ROW = 250
-_OPEN_ROWS = 40
+MOST_ROWS = 1000
+MOST_RESULTS = 8000
+_MOST_IN_A_ROW = 400
+_OPEN_ROWS = 30
 _MOST_REASONS = 8
+_HEADS = ("Qualifier", "Results, and why")
 # From the gravest. The names are those of the classes that style a qualifier.
 GRADES = ("rejected", "changed", "estimated", "plain")
 
@@ -28,79 +31,104 @@ def grade() -> pl.Expr:
 
 
 def qualified(report: Report) -> Section:
-    alike = ["grade", "sdg", "sample_id", "suite", "method", "qualifier", "needs_judgment", "reasons"]
-    shown = pl.struct("result", "analyte_name", "final_text", "units", "detected", "phase")
-    groups = (
-        report.trail.results.lazy()
-        .with_columns(grade=grade())
-        .filter(pl.col("grade") < 3)
-        .group_by(*alike, "auto_qualifier", "reviewer", "decision_reason", maintain_order=True)
-        .agg(shown.head(_MOST_IN_A_ROW).alias("results"), total=pl.len())
-        .sort(pl.col("grade") > 0, maintain_order=True)
-        .collect()
-    )
-    if groups.is_empty():
+    groups, total = _groups(report)
+    if not groups:
         return Section("qualified", "Qualified results", tag("p", "No result has a qualifier other than U."))
-    listed = groups.head(MOST_ROWS).filter(pl.col("results").list.len().cum_sum() <= MOST_RESULTS).to_dicts()
-    rows = [_row(report, group) for group in listed]
-    heads = ["Sample", "Qualifier", "Results", "Why"]
-    total = int(groups["total"].sum())
+    rows = [_row(report, group) for group in groups]
     body: list[Child] = [
         note(
-            f"{count(total, 'result')} with a qualifier other than a plain U, or open to judgment. "
-            "Rejected ones come first. ",
+            f"{count(total, 'result')} with a qualifier other than a plain U, or open to judgment, the gravest first. ",
             tag("span.on-screen", "Choose a qualifier or an analyte to see its chain."),
         ),
-        table(heads, rows[:_OPEN_ROWS], kind="qualified"),
+        table(_HEADS, rows[:_OPEN_ROWS], kind="qualified"),
     ]
     if rest := rows[_OPEN_ROWS:]:
-        more = count(sum(len(group["results"]) for group in listed[_OPEN_ROWS:]), "more qualified result")
-        body.append(tag("details", tag("summary", more), table(heads, rest, kind="qualified")))
-    if unlisted := total - sum(len(group["results"]) for group in listed):
-        body.append(
-            tag(
-                "p",
-                tag("b", f"{count(unlisted, 'qualified result')} not listed here."),
-                " results.csv has them all.",
-            )
-        )
-    used = "".join(f" {each}" for each in set(groups["qualifier"]))
+        more = count(sum(len(group["results"]) for group in groups[_OPEN_ROWS:]), "more qualified result")
+        body.append(tag("details", tag("summary", more), table(_HEADS, rest, kind="qualified")))
+    if unlisted := total - sum(len(group["results"]) for group in groups):
+        left_out = tag("b", f"Not listed here: {count(unlisted, 'qualified result')}.")
+        body.append(tag("p", left_out, " results.csv has them all."))
+    used = {part for group in groups for part in _parts(group["qualifier"])}
     body.append(facts((name, text) for name, text in QUALIFIERS.items() if name in used))
     return Section("qualified", "Qualified results", body)
 
 
+def _parts(qualifier: str) -> tuple[str, str]:
+    letters = qualifier.rstrip("CX")
+    return letters, qualifier.removeprefix(letters)
+
+
+def _groups(report: Report) -> tuple[list[dict[str, Any]], int]:
+    """Those that are listed, and the number of qualified results."""
+    trail = report.trail
+    routine = [name for name, rule in trail.rules.items() if rule.outcome == "noted"]
+    faulted = trail.links.filter(~pl.col("rule").is_in(routine), pl.col("action") != "none")["result"]
+    alike = [
+        "grade",
+        "qualifier",
+        "needs_judgment",
+        "reasons",
+        "auto_qualifier",
+        "reviewer",
+        "decision_reason",
+    ]
+    shown = [
+        "result",
+        "sdg",
+        "sample_id",
+        "method",
+        "analyte_name",
+        "final_text",
+        "units",
+        "detected",
+        "phase",
+    ]
+    marked = (
+        trail.results.lazy()
+        .with_columns(grade=grade())
+        .filter(pl.col("grade") < GRADES.index("plain"))
+        .select(*alike, *shown, routine=~pl.col("result").is_in(faulted.implode()))
+        .sort(pl.col("grade") > 0, ~pl.col("needs_judgment"), "routine", maintain_order=True)
+        .collect()
+    )
+    groups = (
+        marked.lazy()
+        .group_by(alike, maintain_order=True)
+        .agg(results=pl.struct(shown).head(_MOST_IN_A_ROW), total=pl.len())
+        .head(MOST_ROWS)
+        .filter(pl.col("results").list.len().cum_sum() <= MOST_RESULTS)
+        .collect()
+    )
+    return groups.to_dicts(), marked.height
+
+
 def _row(report: Report, group: dict[str, Any]) -> list[Child]:
     results = group["results"]
-    about = [group["method"]] * (len(report.suites) > 1)
-    about += [group["sdg"]] * (len(report.sdgs) > 1)
     chip = tag(
         f"button.q.{GRADES[group['grade']]}", group["qualifier"] or "none", data_result=results[0]["result"]
     )
-    reasons = [reason for reason in group["reasons"].split(" | ") if reason]
-    why: list[Child] = [tag("li", reason) for reason in reasons[:_MOST_REASONS]]
-    if len(reasons) > _MOST_REASONS:
-        why.append(tag("li.note", f"results.csv has {count(len(reasons) - _MOST_REASONS, 'more reason')}."))
+    lines: list[Child] = []
+    for (sdg, sample, method), own in groupby(
+        results, lambda each: (each["sdg"], each["sample_id"], each["method"])
+    ):
+        about = ", ".join([sdg] * (len(report.sdgs) > 1) + [method] * (len(report.suites) > 1))
+        named = Markup("; ".join(map(_result, own)))
+        lines.append(tag("li", tag("b", sample), f" ({about}): " if about else ": ", named))
+    if others := group["total"] - len(results):
+        lines.append(tag("li", "and ", others, " more"))
     if group["reviewer"]:
-        automatic = f" The automatic qualifier was {group['auto_qualifier'] or 'none'}."
-        why.insert(
-            0,
-            tag(
-                "li",
-                tag("b", f"Decided by {group['reviewer']}: "),
-                group["decision_reason"],
-                tag("span.quiet", automatic),
-            ),
+        automatic = f" (The automatic qualifier was {group['auto_qualifier'] or 'none'}.)"
+        lines.append(
+            tag("li", tag("b", f"Decided by {group['reviewer']}: "), group["decision_reason"], automatic)
         )
-    others = f"; and {group['total'] - len(results):,} more" * (group["total"] > len(results))
-    return [
-        [group["sample_id"], tag("small", ", ".join(about)) if about else None],
-        [chip, tag("small", "needs judgment") if group["needs_judgment"] else None],
-        [Markup("; ".join(map(_result, results))), others],
-        tag("ul", why),
-    ]
+    reasons = [reason for reason in group["reasons"].split(" | ") if reason]
+    lines += (tag("li.note", reason) for reason in reasons[:_MOST_REASONS])
+    if len(reasons) > _MOST_REASONS:
+        lines.append(tag("li.note", f"results.csv has {count(len(reasons) - _MOST_REASONS, 'more reason')}."))
+    return [[chip, tag("small", "to judge") if group["needs_judgment"] else None], tag("ul", lines)]
 
 
 def _result(result: dict[str, Any]) -> str:
     name = result["analyte_name"] + " (dissolved)" * (result["phase"] == "dissolved")
     value = f" {result['final_text'] or ''} {result['units'] or ''}".rstrip() if result["detected"] else ""
-    return f'<a href="#results" data-result="{result["result"]}">{escape(name)}</a>{escape(value)}'
+    return f'<a href="#results" data-result="{result["result"]}">{escape(name, False)}</a>{escape(value, False)}'

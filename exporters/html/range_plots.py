@@ -11,7 +11,8 @@ from sedd.exporters.html.report import Report
 from sedd.exporters.html.svg import Point, Shape, Strip, figure, key, strip_chart
 from sedd.exporters.html.words import check_name, limits, number
 
-MOST_STRIPS = 24
+MOST_STRIPS = 40
+_USUAL_STRIPS = 18  # more are drawn only for what did not pass
 _MOST_MARKS = 40  # of each kind, on one strip
 _MOST_RECOVERY = 250
 _MOST_HELD = 3  # times the limit
@@ -77,7 +78,10 @@ def _strips(report: Report) -> list[dict[str, Any]]:
             strips=pl.len().over("check", "plot"),
         )
         .sort("check", "plot", "all_met", "room", nulls_last=True, maintain_order=True)
-        .filter(pl.int_range(pl.len()).over("check", "plot") < MOST_STRIPS)
+        .filter(
+            pl.int_range(pl.len()).over("check", "plot")
+            < pl.when("all_met").then(_USUAL_STRIPS).otherwise(MOST_STRIPS)
+        )
         .sort("check", "plot", "method", "step", "analyte_name", maintain_order=True)
         .collect()
         .to_dicts()

@@ -9,7 +9,7 @@ from sedd.exporters.html.causes import EFFECTS
 from sedd.exporters.html.markup import Child, note, separated, table, tag
 from sedd.exporters.html.page import Section
 from sedd.exporters.html.report import Report, Suite
-from sedd.exporters.html.words import count
+from sedd.exporters.html.words import check_name, count
 
 # Each row of the form, and its checks. The two cleanup rows are told apart by the figure's tag.
 _CRITERIA = {
@@ -30,7 +30,7 @@ _CRITERIA = {
     "Target analyte quantitation": ("quantitation", "recalculation", "percent_solids"),
     "Tentatively identified compounds": ("tic",),
     "Performance evaluation sample": ("pe_sample",),
-    "Quality assurance and quality control": ("duplicate", "completeness", "format"),
+    "Other QA and QC": ("duplicate", "completeness"),
 }
 _OUTCOMES = {"fail": "failed", "judgment": "to judge", "not_evaluated": "not checked", "waived": "waived"}
 _ACROSS = 5
@@ -48,11 +48,7 @@ def summary_grid(report: Report) -> Section:
         for place, (name, checks) in enumerate(_CRITERIA.items(), 1):
             measured = [
                 sum(
-                    (
-                        tally.get((scope, check), Counter())
-                        for check in checks
-                        for scope in (*suite.scopes, None)
-                    ),
+                    (tally.get((scope, check), Counter()) for check in checks for scope in suite.scopes),
                     Counter(),
                 )
                 for suite in some
@@ -69,23 +65,35 @@ def summary_grid(report: Report) -> Section:
             tables.append(note(f"Nothing was measured for these methods under {', '.join(unmeasured)}."))
     key = note(
         "After NFG Appendix B. Counts are of figures measured. A dash is not a pass: nothing was measured, "
-        "because the method has no such QC or the deliverable holds none. Row 18 takes in duplicates, "
-        "completeness and the file's format."
+        "because the method has no such QC or the deliverable holds none. Row 18 takes in duplicates and the "
+        "completeness of what was delivered."
     )
+    whole = [
+        tag(
+            "p",
+            f"{check_name(check)}, for the deliverable as a whole: ",
+            _cell(report, (check,), outcomes),
+            ".",
+        )
+        for (scope, check), outcomes in report.tally.items()
+        if scope is None
+    ]
     others = len(report.suites) - len(suites)
     left_out = note(f"{count(others, 'further method')} left out: see findings.csv.") if others else None
-    return Section("summary", "Review summary", [tables, key, left_out])
+    return Section("summary", "Review summary", [tables, whole, key, left_out])
 
 
 def standing(outcomes: Counter[str]) -> Markup:
     """How a set of figures came out, in a few words."""
     parts = [
-        tag("span.bad" if outcome == "fail" else "b", outcomes[outcome], f" {words}")
+        tag("b.tally.bad" if outcome == "fail" else "b.tally", outcomes[outcome], f" {words}")
         for outcome, words in _OUTCOMES.items()
         if outcomes[outcome]
     ]
     if outcomes["pass"]:
-        parts.append(tag("span", "All " * (not parts and outcomes["pass"] > 1), outcomes["pass"], " met"))
+        parts.append(
+            tag("span.tally", "All " * (not parts and outcomes["pass"] > 1), outcomes["pass"], " met")
+        )
     return separated(parts) if parts else tag("span.quiet", "–")
 
 
@@ -124,4 +132,6 @@ def _overall(assessed: dict[int, Counter[str]], suite: Suite) -> Markup:
         "needs_judgment": "to judge",
     }
     parts = [f"{totals[kind]:,} {words}" for kind, words in kinds.items() if totals[kind]]
-    return tag("b", count(totals["results"], "result"), f": {', '.join(parts)}" if parts else None)
+    return separated(
+        [tag("b", count(totals["results"], "result")), *(tag("span.tally", part) for part in parts)]
+    )

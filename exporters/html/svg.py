@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from html import escape
 from typing import Literal, NamedTuple
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from sedd.exporters.html.markup import Child, tag
 from sedd.exporters.html.words import number
@@ -78,7 +79,7 @@ def strip_chart(
 ) -> Markup:
     bottom = 6 + _ROW * len(strips)
     x = Scale.over(extent, 205, WIDTH - 175)
-    parts = _upright_grid(x, ticks or x.ticks(7), 2, bottom)
+    parts = _upright_grid(x, ticks or x.ticks(9), 2, bottom)
     for place, strip in enumerate(strips):
         y = 11 + _ROW * place
         parts.append(_text(197, y + 3.5, strip.label, "end", 38))
