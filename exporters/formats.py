@@ -24,6 +24,10 @@ _MODULES = {
     "json": "summary",
     "sqlite": "database.review_file",
     "xml": "xml",
+    "equis": "flat.equis",
+    "scribe": "flat.scribe",
+    "annotated": "flat.annotated",
+    "parquet": "flat.parquet",
 }
 _DEFAULT = ("html", "csv", "json", "xml", "sqlite")
 NAMES = tuple(_MODULES)

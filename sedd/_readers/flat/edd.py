@@ -9,6 +9,7 @@ import polars as pl
 from sedd._model.deliverable import Deliverable, SourceFile, assemble
 from sedd._readers.flat.analyses import describe_analyses, with_analyses
 from sedd._readers.flat.figures import with_figures
+from sedd._readers.flat.grid import Grid, fingerprint
 from sedd._readers.flat.layout import Layout
 from sedd._readers.flat.nodes import NODES_PER_ROW, build_frames
 from sedd._readers.flat.problems import Problems
@@ -23,6 +24,7 @@ class FlatFile(SourceFile):
     """Remembers the layouts that it was read by, so that it can be written back."""
 
     layouts: tuple[Layout, ...]
+    fingerprint: int
 
 
 def read_flat(
@@ -44,8 +46,12 @@ def read_flat(
             parts[key].append(frame)
         header += rows.height * NODES_PER_ROW
     layouts = tuple(dict.fromkeys(tables[0].layout for tables in edds))
-    used = {table.grid.file.name: table.grid.file for tables in edds for table in tables}
-    files = tuple(FlatFile(file.name, file.size, file.open, layouts) for file in used.values())
+    used: dict[SourceFile, list[Grid]] = defaultdict(list)
+    for table in (table for tables in edds for table in tables):
+        used[table.grid.file].append(table.grid)
+    files = tuple(
+        FlatFile(each.name, each.size, each.open, layouts, fingerprint(used[each])) for each in used
+    )
     whole = {key: pl.concat(frames) for key, frames in parts.items()} | {"problems": problems.frame()}
     return assemble(name, sha256, "+".join(layout.name for layout in layouts), whole, files)
 

@@ -1,5 +1,6 @@
 """A file's cells as text, before anything is known of what they mean."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import polars as pl
@@ -51,6 +52,11 @@ def read_grids(file: SourceFile, preview: bool = False) -> list[Grid]:
     if not grids:
         raise InputError(f"{file.name}: the file is empty")
     return grids
+
+
+def fingerprint(grids: Iterable[Grid]) -> int:
+    """Tells, within one process, whether a file still holds the same cells on the same lines."""
+    return sum(grid.cells.with_columns(grid.lines).hash_rows().bitwise_xor() or 0 for grid in grids)  # type: ignore[misc]
 
 
 def refuse_oversize(name: str, rows: int, columns: int, max_cells: int = MAX_CELLS) -> None:

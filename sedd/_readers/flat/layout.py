@@ -8,6 +8,11 @@ from functools import cached_property, lru_cache
 from sedd._readers.flat.fields import meanings
 
 ROLES = ("results", "batches", "tests", "samples")  # a table that could be two of these is the earlier
+# What `--format annotated` adds to a table.
+ADDED_COLUMNS = (
+    *("review_qualifier", "review_result", "review_detected"),
+    *("review_needs_judgment", "review_label", "review_reasons"),
+)
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _CODE_NOISE = re.compile(r"[\s_-]+|(?<=\d)\.0+$")
 
@@ -61,7 +66,7 @@ class Layout:
     @cached_property
     def known_headers(self) -> set[str]:
         ordered = (header for table in self.tables.values() for order in table.orders for header in order)
-        return {*self.fields_by_header, *map(header_key, (*self.ignore, *ordered))}
+        return {*self.fields_by_header, *map(header_key, (*self.ignore, *ordered, *ADDED_COLUMNS))}
 
     def meaning(self, name: str, code: str) -> str | None:
         key = code_key(code)
