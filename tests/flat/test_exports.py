@@ -13,6 +13,7 @@ from tests.flat.edds import RESULTS, one_table, result, save, save_all, three_fi
 FLAT = ["csv", "equis", "scribe", "annotated", "parquet"]
 # The blank holds 0.20 of benzene, so MW-2's 0.30, under the limit of 0.50, becomes 0.50 U.
 ROWS = [*RESULTS[:4], result("MW-2", value="0.30", lab_qualifiers="J"), *RESULTS[5:]]
+ROWS.append(RESULTS[3] | {"sys_sample_code": "MW-2", "lab_sample_id": "L-MW-2"})
 SAME = ["sample_id", "analyte_id", "result", "detected", "qualifier"]
 
 
@@ -46,11 +47,12 @@ def test_an_equis_input_comes_back_with_only_the_validation_filled_in(equis):
     validated = {"validated_yn": "Y", "validation_level": review.results["validation_label"][0]}
     nondetect = validated | {"validator_qualifiers": "U", "interpreted_qualifiers": "U"}
     assert changes[1:5] == [nondetect, validated, {}, nondetect | {"detect_flag": "N", "result_value": ""}]
-    assert changes[6:] == [{}] * 4
+    assert changes[6:] == [{}] * 5
 
 
 def test_scribe_has_its_required_fields_and_both_qualifiers(equis):
     rows = rows_of(equis[1] / "scribe_LabResults.csv")
+    rows.sort(key=lambda row: (row["Samp_No"], row["Analyte"]))
     names = (
         "Samp_No",
         "Analysis",
