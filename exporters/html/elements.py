@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from sedd.exporters.html.causes import Names, names
+from sedd.exporters.html.instrument_plots import calibration_curves, run_sequence, standard_areas
 from sedd.exporters.html.markup import Child, table, tag
 from sedd.exporters.html.page import Section
 from sedd.exporters.html.range_plots import range_plots
@@ -34,7 +35,7 @@ def elements(report: Report) -> Section:
         tally.setdefault(check, {}).setdefault(figure, Counter())[
             "pass" if outcome == "noted" else outcome
         ] += total
-    described, plots = _described(report), range_plots(report)
+    described, plots = _described(report), _plots(report)
     body: list[Child] = []
     for check in sorted(tally, key=check_order):
         rows = [
@@ -46,6 +47,18 @@ def elements(report: Report) -> Section:
             tag("div", heading, table(_HEADS, rows, kind="measures"), plots.get(check), id=f"qc-{check}")
         )
     return Section("qc", "QC elements", body)
+
+
+def _plots(report: Report) -> dict[str, list[Child]]:
+    plots: dict[str, list[Child]] = {check: [*own] for check, own in range_plots(report).items()}
+    for checks, draw in (
+        (["initial_calibration"], calibration_curves),
+        (["ccv", "tune"], run_sequence),
+        (["internal_standard"], standard_areas),
+    ):
+        if check := next((each for each in checks if each in report.checks), None):
+            plots.setdefault(check, []).append(draw(report))
+    return plots
 
 
 def _described(report: Report) -> dict[tuple[str, str], dict[str, Any]]:

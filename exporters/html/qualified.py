@@ -131,4 +131,6 @@ def _row(report: Report, group: dict[str, Any]) -> list[Child]:
 def _result(result: dict[str, Any]) -> str:
     name = result["analyte_name"] + " (dissolved)" * (result["phase"] == "dissolved")
     value = f" {result['final_text'] or ''} {result['units'] or ''}".rstrip() if result["detected"] else ""
-    return f'<a href="#results" data-result="{result["result"]}">{escape(name, False)}</a>{escape(value, False)}'
+    return (
+        f'<a href="#results" data-result="{result["result"]}">{escape(name, False)}</a>{escape(value, False)}'
+    )

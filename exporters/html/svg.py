@@ -1,7 +1,7 @@
 """Charts as inline SVG. Shape tells marks apart, so that they read the same without colour."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Literal, NamedTuple
@@ -66,12 +66,12 @@ class Scale:
         share = min(1.0, max(0.0, (value - self.low) / (self.high - self.low)))
         return round(self.start + share * (self.end - self.start), 1)
 
-    def ticks(self, about: int, text: Callable[[float], str] = number) -> Ticks:
+    def ticks(self, about: int) -> Ticks:
         rough = (self.high - self.low) / about
         power = 10.0 ** math.floor(math.log10(rough))
         step = next(power * each for each in (1, 2, 5, 10, 20) if power * each >= rough)
         places = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
-        return [(place * step, text(place * step)) for place in places]
+        return [(place * step, _tick_label(place * step)) for place in places]
 
 
 def strip_chart(
@@ -139,6 +139,10 @@ def key(meanings: dict[Shape, str]) -> Markup:
             for shape, text in meanings.items()
         ),
     )
+
+
+def _tick_label(value: float) -> str:
+    return f"{number(value / 1e6)}M" if abs(value) >= 1e6 else number(value)
 
 
 def _mark(shape: Shape, move: str) -> str:
