@@ -95,6 +95,13 @@ def test_a_workbook_reads_as_the_clean_file_and_keeps_its_row_numbers(tmp_path, 
     assert ['Sheet "Notes" was not read' in each for each in messages(found)] == [True]
 
 
+@pytest.mark.parametrize("form", ["bom", "utf-16", "decimal commas", "padding", "titles", "old mac lines"])
+def test_the_way_that_large_files_are_read_gives_the_same(tmp_path, monkeypatch, clean, form):
+    monkeypatch.setattr("sedd._readers.flat.text._LARGE", 0)
+    rows, options = FORMS[form]
+    assert content(read(save(tmp_path / "a.csv", rows, **options))) == clean
+
+
 def test_a_tiny_number_in_a_workbook_is_not_rounded_to_zero(tmp_path):
     found = read(save_workbook(tmp_path / "a.xlsx", {"Data": one_table([result("MW-1", value=4.2e-10)])}))
     assert found.results["result"].to_list() == [4.2e-10]

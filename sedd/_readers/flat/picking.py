@@ -16,8 +16,8 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
     """The data rows: `file`, `line`, and trimmed text for each field that has a column."""
     grid, layout = table.grid, table.layout
     start = 0 if table.header_row is None else table.header_row + 1
-    cells = grid.cells.select(pl.all().str.strip_chars(PADDING))
-    cells = cells.select(pl.when(pl.col(name) != "").then(pl.col(name)) for name in cells.columns)
+    trimmed = (pl.col(each.name).str.strip_chars(PADDING) for each in grid.cells if each.count())
+    cells = grid.cells.lazy().with_columns(pl.when(each != "").then(each) for each in trimmed).collect()
     filled = pl.sum_horizontal(pl.all().is_not_null())
     cells = cells.with_columns(filled=filled, file=pl.lit(table.name), line=grid.lines, width=grid.widths)
     cells = cells.slice(start).filter(pl.col("filled") > 0)

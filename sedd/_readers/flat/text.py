@@ -15,6 +15,7 @@ from sedd._readers.flat.grid import Dialect, Grid, refuse_oversize
 from sedd._readers.sources_zip import head
 
 _PREVIEW = 1 << 16
+_LARGE = 1 << 20
 _CHUNK = 20_000
 _END = "\x00"  # a last row of our own: if it does not come back alone, a quote was left open
 _MARKS = (
@@ -58,7 +59,8 @@ def read_text(file: SourceFile, preview: bool) -> Grid:
     delimiter = _delimiter(start)
     newline = "\n" if "\n" in start and "\r\n" not in start else "\r\n"
     quote_all = f'"{delimiter}"' in start and delimiter * 2 not in start
-    cells, lines, widths = _parse(file.name, text, delimiter, partial)
+    regular = _parse_regular(text, delimiter) if len(text) > _LARGE else None
+    cells, lines, widths = regular or _parse(file.name, text, delimiter, partial)
     dialect = Dialect(encoding, delimiter, newline, quote_all)
     return Grid(file, cells, lines, None, dialect, widths, not partial and not text.endswith(("\n", "\r")))
 
@@ -111,6 +113,22 @@ def _parse(name: str, text: str, delimiter: str, partial: bool) -> tuple[pl.Data
     refuse_oversize(name, len(lines), widest)
     cells = pl.concat([*chunks, _frame(rows, widest)], how="diagonal")
     return cells, pl.Series("line", lines, pl.UInt32), pl.Series("width", widths, pl.UInt32)
+
+
+def _parse_regular(text: str, delimiter: str) -> tuple[pl.DataFrame, pl.Series, pl.Series] | None:
+    """Several times faster, for a file whose every line is one well-quoted row of the same width."""
+    lines = pl.Series([text.rstrip("\r\n")]).str.split("\n").explode()
+    width = len(next(csv.reader([lines[0].partition("\r")[0][:_PREVIEW]], delimiter=delimiter), []))
+    if not 1 < width <= 200:
+        return None
+    cell = f'(?:"(?:[^"\r]|"")*"|[^"\r{delimiter}]*)'
+    if not lines.str.contains(f"^{cell}(?:[{delimiter}]{cell}){{{width - 1}}}\r?$").all():
+        return None
+    schema = {str(index): pl.String for index in range(width)}
+    cells = pl.read_csv(text.encode(), has_header=False, separator=delimiter, schema=schema).head(lines.len())
+    numbers = pl.int_range(1, lines.len() + 1, dtype=pl.UInt32, eager=True).alias("line")
+    widths = pl.repeat(width, lines.len(), dtype=pl.UInt32, eager=True).alias("width")
+    return cells.select(pl.when(pl.col(name) != "").then(pl.col(name)) for name in schema), numbers, widths
 
 
 def _frame(rows: list[list[str]], width: int) -> pl.DataFrame:
