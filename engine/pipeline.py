@@ -5,6 +5,7 @@ import polars as pl
 from sedd._model.deliverable import Deliverable
 from sedd.engine.association.runs import with_run
 from sedd.engine.checks import CHECKS
+from sedd.engine.checks.dioxins import with_totals
 from sedd.engine.context import Context
 from sedd.engine.criteria.lookup import Criteria
 from sedd.engine.findings import evaluate
@@ -18,6 +19,7 @@ _ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "
 def review_deliverable(deliverable: Deliverable, criteria: Criteria) -> Review:
     context = Context(deliverable, criteria)
     evaluation = evaluate(context, (measured for check in CHECKS for measured in check(context)))
+    evaluation = with_totals(context, evaluation)
     results, links = qualify(context, evaluation)
     results = (
         with_run(context, results, *_ABOUT_THE_RUN)

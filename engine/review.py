@@ -8,6 +8,7 @@ import polars as pl
 from sedd._model.decimals import number
 from sedd._model.deliverable import Deliverable
 from sedd.engine.context import Context
+from sedd.engine.dioxins.teq import teq_table
 from sedd.engine.label import LABELS
 from sedd.engine.rules import Rule
 
@@ -105,6 +106,11 @@ class Review:
         """The rows of findings.csv, with numbers as floats."""
         numbers = ("observed", "limit_low", "limit_high")
         return self._trail.finding_table().with_columns(number(name) for name in numbers)
+
+    @cached_property
+    def teq(self) -> pl.DataFrame:
+        """The rows of teq.csv, with numbers as floats. It is empty where there are no dioxins."""
+        return teq_table(self._trail).with_columns(number(name) for name in ("teq", "teq_with_empcs"))
 
     @property
     def validation_label(self) -> str:

@@ -7,6 +7,7 @@ from sedd._model.units import conversion
 from sedd.engine.association.runs import result_analyses, with_run
 from sedd.engine.context import Context, once
 from sedd.engine.criteria.schema import alias
+from sedd.engine.dioxins.names import with_own_name
 
 RUN_COLUMNS = ("role", "scope", "fraction", "phase", "dilution")
 
@@ -101,7 +102,7 @@ def analyte_names(context: Context) -> pl.DataFrame:
 @once
 def aliases(context: Context) -> dict[str, frozenset[str]]:
     """For each `analyte`, the spellings by which criteria may name it."""
-    return {row[0]: context.criteria.spellings(filter(None, row)) for row in analyte_names(context).rows()}
+    return {row[0]: context.criteria.spellings(with_own_name(row)) for row in analyte_names(context).rows()}
 
 
 def is_analyte(context: Context, *names: str) -> pl.Expr:

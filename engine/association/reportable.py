@@ -14,7 +14,8 @@ _IDENTITY = ("sdg", "sample_id", "collected", "suite", "analyte", "phase")
 
 def flagged_over_range() -> pl.Expr:
     """In inorganic work an E means an interference, and not a result above the calibration."""
-    flagged = pl.col("lab_qualifiers").str.contains("E") & (pl.col("fraction") != "general")
+    flags = pl.col("lab_qualifiers").str.replace("EMPC", "", literal=True)
+    flagged = flags.str.contains("E") & (pl.col("fraction") != "general")
     return ((pl.col("result_type") == ">") | flagged).fill_null(False)
 
 

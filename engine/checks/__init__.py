@@ -6,6 +6,7 @@ from sedd.engine.checks import (
     blanks,
     column_difference,
     deliverable,
+    dioxins,
     duplicates,
     frequency,
     holding_time,
@@ -36,4 +37,5 @@ CHECKS: tuple[Callable[[Context], Iterable[Measured]], ...] = (
     quantitation.check,
     percent_solids.check,
     tic.check,
+    dioxins.check,
 )

@@ -17,15 +17,16 @@ _UNKNOWN_NEED = " Whether this method requires one is not known."
 
 def check(context: Context) -> Iterator[Measured]:
     frame = reporting_runs(context).sort("sample_id", "analysis_id")
-    yield _for_each_batch(context, frame, "blank", "method_blank", ["method_blank"], "method blank")
-    yield _for_each_batch(context, frame, "lcs", "lcs", ["lcs", "lcsd"], "laboratory control sample")
-    yield _for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")
+    others = frame.filter(pl.col("fraction") != "dioxins")  # HW-25 has actions of its own for a missing blank
+    yield for_each_batch(context, others, "blank", "method_blank", ["method_blank"], "method blank")
+    yield for_each_batch(context, frame, "lcs", "lcs", ["lcs", "lcsd"], "laboratory control sample")
+    yield for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")
     leachates = frame.filter("is_leachate")
-    yield _for_each_batch(context, leachates, "blank", "leachate_blank", ["leachate_blank"], "leachate blank")
+    yield for_each_batch(context, leachates, "blank", "leachate_blank", ["leachate_blank"], "leachate blank")
     yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE)))
 
 
-def _for_each_batch(
+def for_each_batch(
     context: Context, frame: pl.DataFrame, check: str, qc: str, roles: list[str], name: str
 ) -> Measured:
     # The NFG asks for a leachate blank wherever there is a leachate, whatever the method.

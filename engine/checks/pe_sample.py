@@ -22,10 +22,11 @@ _SAYS = {
 
 
 def check(context: Context) -> Iterator[Measured]:
-    samples = runs(context).filter(pl.col("role") == "pe")
+    is_pe = (pl.col("role") == "pe") & (pl.col("fraction") != "dioxins")
+    samples = runs(context).filter(is_pe)
     if samples.is_empty():
         return
-    frame = readings(context, (pl.col("role") == "pe") & pl.col("analyte_type").is_in(["Target", "Spike"]))
+    frame = readings(context, is_pe & pl.col("analyte_type").is_in(["Target", "Spike"]))
     frame = with_run(context, frame.drop_nulls("result"), "sample_id").with_columns(for_sample="sample_id")
     by_result = frame.with_columns(
         observed=pl.when("detected").then("value").otherwise(0.0),

@@ -1,0 +1,55 @@
+"""HW-25, 12.0: the areas and retention times of the two internal standards, against the calibration's CS3."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd._model.decimals import number
+from sedd.engine.association.roles import BLANKS
+from sedd.engine.context import Context
+from sedd.engine.dioxins.checks.standard_peaks import judged, with_cs3
+from sedd.engine.dioxins.compounds import resting_on
+from sedd.engine.dioxins.signals import signals
+from sedd.engine.dioxins.standards import dioxin_sequence
+from sedd.engine.dioxins.unevaluated import UNKNOWN, said_once
+from sedd.engine.limits import above, below, with_limits
+from sedd.engine.measured import Measured, bands
+
+_CHECK = "internal_standard"
+
+
+def check(context: Context) -> Iterator[Measured]:
+    order = dioxin_sequence(context)
+    unseen = order.filter("reporting").select("analysis", band=pl.lit("not_evaluated"))
+    if not context.deliverable.peaks.is_empty():
+        wanted = order.filter(pl.col("reporting") | pl.col("role").is_in(BLANKS))
+        frame = signals(context).filter(pl.col("kind") == "internal").join(wanted, on="analysis", how="semi")
+        unseen = unseen.join(frame, on="analysis", how="anti")
+        yield from _against_cs3(context, with_cs3(context, frame))
+    yield Measured(_CHECK, "area", said_once(context, unseen, "no internal standard's area is given"), "")
+
+
+def _against_cs3(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        return resting_on(context, found)
+
+    # Without CS3, the laboratory's own limits tell it: the lower is half of its area.
+    from_limit = pl.coalesce(number("first_text"), "area") / (2 * number("response_low"))
+    middle = (number("rt_low") + number("rt_high")) / 2 * pl.col("rt_scale")
+    areas = frame.with_columns(
+        observed=100 * pl.coalesce(pl.col("area") / pl.col("cs3_area"), from_limit), units=pl.lit("%")
+    )
+    areas = with_limits(context, areas, _CHECK, "expanded_area", name="expanded")
+    areas = with_limits(context, areas, _CHECK, "area").with_columns(
+        band=bands(
+            (UNKNOWN, "not_evaluated"),
+            (below() & below(name="expanded"), "very_low"),
+            (below() | above(), "outside"),
+        )
+    )
+    says = "The area of {analyte_name} in {sample_id} is {observed_text}% of that in CS3; the limits are {limits}."
+    yield Measured(
+        _CHECK, "area", said_once(context, areas, "its area, here or in CS3, is not given"), says, reach
+    )
+    shifts = frame.with_columns(observed=(pl.col("rt") - pl.coalesce("cs3_rt", middle)).abs())
+    yield judged(context, shifts, _CHECK, "rt_shift", reach, (above(), "rt_shift"))

@@ -1,0 +1,35 @@
+"""Which calibration standards each analysis of a sample ran under."""
+
+import polars as pl
+
+from sedd.engine.association.batches import reporting_runs
+from sedd.engine.association.calibration import curves
+from sedd.engine.association.sequence import of, sequence
+from sedd.engine.context import Context, once
+from sedd.engine.dioxins.compounds import DIOXINS, NATIVE, with_compound
+
+
+@once
+def dioxin_sequence(context: Context) -> pl.DataFrame:
+    """The dioxin rows of `sequence`, with the calibration's `cs3`, and the `latest` of that and a verification.
+
+    `reporting` marks the analyses that a field sample's result came from.
+    """
+    frame = sequence(context).filter(DIOXINS)
+    if (frame["role"] == "ical").any():
+        own = with_compound(context, curves(context).filter(DIOXINS)).filter(NATIVE)
+        middles = own.sort("levels", "compound").group_by("calibration").agg(cs3=pl.col("middle").last())
+        frame = frame.join(middles, on="calibration", how="left", maintain_order="left")
+    else:
+        frame = frame.with_columns(cs3=pl.lit(None, pl.UInt32))
+    verified = of(frame, "opening", "role") != "ical"
+    return frame.with_columns(
+        latest=pl.when(verified).then("opening").otherwise("cs3"),
+        reporting=pl.col("analysis").is_in(reporting_runs(context)["analysis"].implode()),
+    )
+
+
+def hours_since(frame: pl.DataFrame, standard: str) -> pl.Expr:
+    """For a row of `dioxin_sequence`, the hours since the analysis in that column, where both have a time of day."""
+    hours = (pl.col("analyzed") - of(frame, standard, "analyzed")).dt.total_seconds() / 3600
+    return pl.when(pl.col("timed") & of(frame, standard, "timed")).then(hours)
