@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from sedd.engine.review import Trail
-from sedd.engine.rules import Rule
+from sedd.engine.rules import ANY_CHECK, COMMON, Rule
 from sedd.exporters.html.words import check_name, check_order, figure_name, within_sentence
 
 MOST_MESSAGES = 30
@@ -34,7 +34,7 @@ class Cause:
 
     number: int
     check: str
-    figure: str
+    title: str
     rule: Rule
     lack: str | None
     findings: int
@@ -51,17 +51,20 @@ class Cause:
     def anchor(self) -> str:
         return f"cause-{self.number}"
 
-    @property
-    def title(self) -> str:
-        return cause_title(self.check, self.figure, self.rule, self.lack)
+
+def kind_of_figure() -> pl.Expr:
+    """The `figure`, where its rule does not say what was measured. Otherwise null, so that a rule is one cause."""
+    general = (pl.col("check") == "format") | pl.col("rule").str.starts_with(f"{COMMON}.{ANY_CHECK}.")
+    return pl.when(general & (pl.col("figure") != "frequency")).then("figure")
 
 
-def cause_title(check: str, figure: str, rule: Rule, lack: str | None = None) -> str:
-    # A row that any check may use does not say what was measured.
-    named = check == "format" or (rule.check == "any" and not lack and figure != "frequency")
+def cause_title(check: str, figure: str | None, rule: Rule, lack: str | None, *, by_fraction: bool) -> str:
+    which = [figure_name(figure)] if figure and not lack else []
+    if by_fraction and rule.fraction != COMMON:
+        which.append("other methods" if rule.fraction == "general" else rule.fraction)
     return (
         f"{check_name(check)}: {lack or within_sentence(rule.criterion)}"
-        + f" ({figure_name(figure)})" * named
+        + f" ({', '.join(which)})" * bool(which)
     )
 
 
@@ -71,15 +74,17 @@ def names(column: str, most: int = MOST_NAMES) -> pl.Expr:
     return pl.struct(first=distinct.head(most).implode(), total=distinct.len()).alias(column)
 
 
-def causes(trail: Trail) -> list[Cause]:
-    """By check, and within a check the gravest first."""
+def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
+    """By check, and within a check the gravest first. `by_fraction` has the titles name their fraction."""
     kind = ["check", "figure", "rule"]
     lack = pl.col("message").str.extract(r"^Not evaluated(?: for .*?)?: (.*?)\.?$")
     found = (
         trail.figures.lazy()
         .filter(pl.col("outcome") != "pass")
+        .with_columns(figure=kind_of_figure())
         .select("figure_id", *kind, "message", "method", "sample_id", "analyte_name", lack=lack)
         .with_columns(lack=pl.when(pl.col("lack").n_unique().over(kind) <= _MOST_LACKS).then("lack"))
+        .with_columns(figure=pl.when(pl.col("lack").is_null()).then("figure"))
         .with_columns(number=pl.col("figure_id").min().over(*kind, "lack"))
         .collect()
     )
@@ -90,13 +95,13 @@ def causes(trail: Trail) -> list[Cause]:
     nobody = {"first": [], "total": 0}
     gathered = []
     for row in described.iter_rows(named=True):
-        own = reached.get(row["number"], {})
+        own, rule = reached.get(row["number"], {}), trail.rules[row["rule"]]
         gathered.append(
             Cause(
                 number=row["number"],
                 check=row["check"],
-                figure=row["figure"],
-                rule=trail.rules[row["rule"]],
+                title=cause_title(row["check"], row["figure"], rule, row["lack"], by_fraction=by_fraction),
+                rule=rule,
                 lack=row["lack"],
                 findings=row["len"],
                 messages=Names(**row["message"]),

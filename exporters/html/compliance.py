@@ -5,15 +5,14 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
-from sedd.engine.rules import Rule
 from sedd.exporters.html.answer import instrument_qc_unreviewed
-from sedd.exporters.html.causes import cause_title
+from sedd.exporters.html.causes import cause_title, kind_of_figure
 from sedd.exporters.html.markup import Child, note, table, tag
 from sedd.exporters.html.page import Section, page
 from sedd.exporters.html.record import provenance, signature
 from sedd.exporters.html.report import Report
 from sedd.exporters.html.summary_grid import standing
-from sedd.exporters.html.words import capital, check_name, check_order, count, limits, listing, whose
+from sedd.exporters.html.words import check_name, check_order, count, limits, listing, whose
 
 FILE = "compliance.html"
 MOST_ROWS = 200  # of one kind of defect
@@ -25,29 +24,30 @@ _NO_REMEDY = "Explain this in the case narrative, and correct the deliverable if
 
 def compliance_page(report: Report, particulars: Markup) -> str:
     kinds = _kinds(report)
-    defects, warnings = ([kind for kind in kinds if kind["defect"] is wanted] for wanted in (True, False))
+    defects, questions = ([kind for kind in kinds if kind["defect"] is wanted] for wanted in (True, False))
     statement = "Please answer each defect, with a corrected deliverable or an explanation." * bool(defects)
     signers = ["Reviewer", *["For the laboratory"] * bool(defects)]
     sections = [
         _section(report, "defects", "Defects", defects),
-        _section(report, "warnings", "Warnings about the file", warnings),
+        _section(report, "questions", "Open questions", questions),
         _unchecked(report),
-        _checked(report),
+        _checked(report, defects),
         provenance(report),
         Section("signature", "Signatures", signature(statement, *signers)),
     ]
-    lead = [particulars, tag("p.verdict", _verdict(report, defects, warnings)), _overview(report, defects)]
+    lead = [particulars, tag("p.verdict", _verdict(report, defects, questions)), _overview(report, defects)]
     return page("Compliance report", report.review.deliverable.name, lead, sections)
 
 
 def _kinds(report: Report) -> list[dict[str, Any]]:
-    """Defects and format warnings, by kind. Those that say the same thing share a row, which lists their places."""
+    """Defects and open questions, by kind. Those that say the same thing share a row, which lists their places."""
     about = (
         "sdg",
         "method",
         "sample_id",
         "analyte_name",
         "message",
+        "units",
         "limit_low",
         "limit_high",
         "limit_source",
@@ -56,7 +56,8 @@ def _kinds(report: Report) -> list[dict[str, Any]]:
     place = pl.struct("analysis_id", "file", "line")
     kinds = (
         report.trail.figures.lazy()
-        .filter(pl.col("defect") | ((pl.col("check") == "format") & (pl.col("outcome") != "pass")))
+        .filter(pl.col("defect") | (pl.col("outcome") == "judgment"))
+        .with_columns(figure=kind_of_figure())
         .group_by(*_KIND, *about, maintain_order=True)
         .agg(places=place.head(_MOST_PLACES), total=pl.len())
         .group_by(_KIND, maintain_order=True)
@@ -68,22 +69,30 @@ def _kinds(report: Report) -> list[dict[str, Any]]:
         .collect()
         .to_dicts()
     )
-    return sorted(kinds, key=lambda kind: (check_order(kind["check"]), kind["rule"], kind["figure"]))
+    return sorted(kinds, key=lambda kind: (check_order(kind["check"]), kind["rule"], kind["figure"] or ""))
 
 
-def _verdict(report: Report, defects: list[dict[str, Any]], warnings: list[dict[str, Any]]) -> str:
+def _verdict(report: Report, defects: list[dict[str, Any]], questions: list[dict[str, Any]]) -> str:
     total, unchecked = report.counts["defects"], report.counts["not_evaluated"]
     kinds = f", of {count(len(defects), 'kind')}" * (total > len(defects))
     sentences = [f"{count(total, 'defect')}{kinds}." if total else "No defect was found."]
-    if warnings:
-        sentences.append(f"{count(sum(kind['total'] for kind in warnings), 'warning')} about the file.")
+    if questions:
+        sentences.append(
+            f"{count(sum(kind['total'] for kind in questions), 'question is', 'questions are')} open."
+        )
     if unchecked:
         sentences.append(f"{count(unchecked, 'check')} could not be made.")
     return " ".join(sentences)
 
 
 def _title(report: Report, kind: dict[str, Any]) -> str:
-    return cause_title(kind["check"], kind["figure"], report.trail.rules[kind["rule"]])
+    return cause_title(
+        kind["check"],
+        kind["figure"],
+        report.trail.rules[kind["rule"]],
+        None,
+        by_fraction=len(report.fractions) > 1,
+    )
 
 
 def _overview(report: Report, defects: list[dict[str, Any]]) -> Child:
@@ -107,57 +116,62 @@ def _overview(report: Report, defects: list[dict[str, Any]]) -> Child:
 
 
 def _section(report: Report, name: str, title: str, kinds: list[dict[str, Any]]) -> Section | None:
-    body = []
-    for place, kind in enumerate(kinds, 1):
-        rule = report.trail.rules[kind["rule"]]
-        rows = [_row(report, rule, row) for row in kind["rows"]]
-        heads = ["What was found", "Requirement", "Where"]
-        listed = sum(row["total"] for row in kind["rows"])
-        more = sum(row["total"] for row in kind["rows"][_OPEN_ROWS:])
-        parts = [
-            tag("h3", f"{place}. {_title(report, kind)} ", tag("small", f"{rule.citation} · {rule.id}")),
-            table(heads, rows[:_OPEN_ROWS], kind="places"),
-            tag(
-                "details",
-                tag("summary", more, " more like these"),
-                table(heads, rows[_OPEN_ROWS:], kind="places"),
-            )
-            if more
-            else None,
-            note(f"findings.csv has the other {kind['total'] - listed:,}.")
-            if listed < kind["total"]
-            else None,
-            tag("p", tag("b", "To put it right: "), rule.remedy or _NO_REMEDY),
-        ]
-        body.append(tag("div.cause", parts, id=f"{name}-{place}"))
+    body = [
+        tag("div.cause", _kind(report, place, kind), id=f"{name}-{place}")
+        for place, kind in enumerate(kinds, 1)
+    ]
+    if body and name != "defects":
+        body.insert(0, note("These are not defects, but the deliverable alone cannot settle them."))
     return Section(name, title, body) if body else None
 
 
-def _row(report: Report, rule: Rule, row: dict[str, Any]) -> list[Child]:
-    requirement: Child = rule.citation
-    if stated := limits(row["limit_low"], row["limit_high"]):
-        source = [
-            f"Set by {whose(row['limit_source'])}" if row["limit_source"] else None,
-            row["limit_citation"],
-        ]
-        requirement = [capital(stated), tag("small", ": ".join(filter(None, source)))]
-    analyses = dict.fromkeys(place["analysis_id"] for place in row["places"] if place["analysis_id"])
-    context = [
-        row["sdg"] * (len(report.sdgs) > 1),
-        row["method"] if len(report.suites) > 1 else None,
-        row["sample_id"],
+def _kind(report: Report, place: int, kind: dict[str, Any]) -> list[Child]:
+    rule, found = report.trail.rules[kind["rule"]], kind["rows"]
+    requirements = [_requirement(row) for row in found]
+    parts: list[Child] = [
+        tag("h3", f"{place}. {_title(report, kind)} ", tag("small", f"{rule.citation} · {rule.id}"))
     ]
-    context += [f"analysis {name}" for name in analyses if name != row["sample_id"]]
-    lines: dict[str, dict[str, None]] = {}
-    for place in row["places"]:
-        lines.setdefault(place["file"] or "", {}).update({str(place["line"]): None} if place["line"] else {})
-    files = [
-        ", ".join(filter(None, [file, f"line{'s' * (len(own) > 1)} {', '.join(own)}" * bool(own)]))
-        for file, own in lines.items()
-    ]
-    others = row["total"] - len(row["places"])
-    where = "; ".join(files) + f", and {count(others, 'more place')}" * bool(others)
-    return [row["message"], requirement, [", ".join(filter(None, context)), tag("small", where)]]
+    heads = ["What was found", "Where"]
+    rows: list[list[Child]] = [[row["message"], _where(report, row)] for row in found]
+    if len(set(requirements)) > 1:
+        heads.insert(1, "Requirement")
+        for row, requirement in zip(rows, requirements, strict=True):
+            row.insert(1, requirement)
+    elif requirements[0]:
+        parts.append(tag("p", tag("b", "Requirement: "), requirements[0], "."))
+    if kind["defect"]:
+        parts.append(tag("p", tag("b", "To put it right: "), rule.remedy or _NO_REMEDY))
+    parts.append(table(heads, rows[:_OPEN_ROWS], kind="places"))
+    if more := sum(row["total"] for row in found[_OPEN_ROWS:]):
+        rest = table(heads, rows[_OPEN_ROWS:], kind="places")
+        parts.append(tag("details", tag("summary", more, " more like these"), rest))
+    if unlisted := kind["total"] - sum(row["total"] for row in found):
+        parts.append(note(f"findings.csv has the other {unlisted:,}."))
+    return parts
+
+
+def _requirement(row: dict[str, Any]) -> str:
+    if not (stated := limits(row["limit_low"], row["limit_high"])):
+        return ""
+    units = row["units"] or ""
+    stated += " " * (units not in ("", "%")) + units
+    stated += f", set by {whose(row['limit_source'])}" * bool(row["limit_source"])
+    return stated + f" ({row['limit_citation']})" * bool(row["limit_citation"])
+
+
+def _where(report: Report, row: dict[str, Any]) -> list[Child]:
+    places = row["places"]
+    context = [row["sample_id"], row["method"] if len(report.suites) > 1 else None]
+    context += [row["sdg"]] * (len(report.sdgs) > 1)
+    analyses = sorted({place["analysis_id"] for place in places} - {None, row["sample_id"]})
+    details = [f"analysis {', '.join(analyses)}"] * bool(analyses)
+    for file in dict.fromkeys(place["file"] for place in places):
+        lines = sorted({place["line"] for place in places if place["file"] == file} - {None})
+        numbered = f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}" * bool(lines)
+        details.append(", ".join(filter(None, [file, numbered])))
+    if others := row["total"] - len(places):
+        details.append(count(others, "more place"))
+    return [", ".join(filter(None, context)), tag("small", "; ".join(filter(None, details)))]
 
 
 def _unchecked(report: Report) -> Section | None:
@@ -176,14 +190,20 @@ def _unchecked(report: Report) -> Section | None:
     return Section("unchecked", "What could not be checked", body) if body else None
 
 
-def _checked(report: Report) -> Section:
-    rows = [
-        (check_name(check), standing(report.checks[check]))
+def _checked(report: Report, defects: list[dict[str, Any]]) -> Section:
+    rows: list[list[Child]] = [
+        [
+            check_name(check),
+            standing(report.checks[check]),
+            sum(kind["total"] for kind in defects if kind["check"] == check) or "None",
+        ]
         for check in sorted(report.checks, key=check_order)
     ]
-    remark = note("Not every failure is a defect: some come from the sample's matrix or from the field.")
+    remark = note(
+        "Not every failure is a defect. A trace in a blank may be allowed, and field QC is not the laboratory's work."
+    )
     body = [
-        table(["Check", "Figures measured"], rows, kind="summary"),
+        table(["Check", "Figures measured", "Defects"], rows, kind="summary"),
         remark if report.counts["fail"] else None,
     ]
     return Section("checked", "What was checked", body)

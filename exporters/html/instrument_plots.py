@@ -23,6 +23,7 @@ _MOST_IN_A_WINDOW = 150
 _MOST_RUNS = 4
 _MOST_INJECTIONS = 100
 _WINDOW_HOURS = 12
+_LEAD_HOURS = 2
 _MOST_HOURS = 36
 _MOST_AREA = 400
 _FLAWED = pl.col("outcome").is_in(["fail", "judgment"])
@@ -41,6 +42,7 @@ def calibration_curves(report: Report) -> Markup | None:
         "analysis",
         "analyte",
         "kind",
+        "internal",
         "mean",
         "rsd",
         "rsd_text",
@@ -70,7 +72,7 @@ def calibration_curves(report: Report) -> Markup | None:
     if chosen.is_empty():
         return None
     rows = with_run(context, chosen, "instrument", "column", "analyzed").to_dicts()
-    shapes: dict[Shape, str] = {"dot": "standard"}
+    shapes: dict[Shape, str] = {}
     if not all(point["included"] for row in rows for point in row["points"]):
         shapes["ring"] = "left out by the laboratory"
     which = f"Of {rows[0]['total']:,} curves, these {len(rows)}: those with a finding, then those of the highest RSD. "
@@ -104,7 +106,7 @@ def _curve(row: dict[str, Any]) -> Markup:
         marks,
         [Line(course)],
         row["level_units"] or "Amount",
-        "Response",
+        "Response ratio" if row["internal"] else "Response",
         size=(240, 140),
     )
     finding = tag("span.bad", " has a finding") if row["flawed"] else None
@@ -125,13 +127,14 @@ def run_sequence(report: Report) -> Markup | None:
         for row in windows
     ]
     longest = max(max(row["last"], row["allowed"] or _WINDOW_HOURS) for row in windows)
+    start = min(0, *(point.x for strip in strips for point in strip.points))
     end = min(_MOST_HOURS, longest + 1)
     ticks = [(hour, str(hour)) for hour in range(0, int(end) + 1, 2 if end < 20 else 4)]
     shapes = {point.shape for strip in strips for point in strip.points}
     total = windows[0]["total"]
     return figure(
         "Run sequence.",
-        strip_chart("Run sequence", strips, "Hours from the start of the window", (0, end), ticks),
+        strip_chart("Run sequence", strips, "Hours from the start of the window", (start, end), ticks),
         "Each row starts at a tune or an opening standard. Its bar is the method's window, or else 12 hours. ",
         key({shape: text for shape, text in _INJECTIONS.items() if shape in shapes}),
         f"Of {total:,} windows, these are {len(windows)}: those overrun, then the earliest. "
@@ -154,9 +157,13 @@ def _windows(report: Report) -> list[dict[str, Any]]:
     )
     timed = sequence(report.trail.context).lazy().filter("timed")
     opens = pl.col("analysis").is_in(pl.col("opening").filter(~pl.col("is_standard")).implode())
+    by_tune = pl.col("by_tune").any().over("scope")
+    # Where the clock does not start at the tune, a tune is drawn just ahead of the window that follows it.
+    precedes = (role == "tune") & ~by_tune
+    following = pl.when(~precedes).then("window").backward_fill().over("tune_track")
     window = pl.coalesce(
-        pl.when(role == "tune").then("analysis"),
-        pl.when(pl.col("by_tune").any().over("scope")).then("tune"),
+        pl.when(by_tune & (role == "tune")).then("analysis"),
+        pl.when(by_tune).then("tune"),
         pl.when(opens).then("analysis"),
         pl.when(role == "ical").then("calibration"),
         "opening",
@@ -174,9 +181,10 @@ def _windows(report: Report) -> list[dict[str, Any]]:
     return (
         timed.join(timings, on="analysis", how="left", maintain_order="left")
         .with_columns(window=window, shape=shape, name=pl.coalesce("analysis_id", "sample_id"))
+        .with_columns(window=pl.when(precedes).then(following).otherwise("window"))
         .join(timed.select(window="analysis", start="analyzed"), on="window", maintain_order="left")
         .with_columns(hours=(pl.col("analyzed") - pl.col("start")).dt.total_seconds() / 3600)
-        .filter(hours >= 0)
+        .filter(hours >= -_LEAD_HOURS, ~pl.col("is_standard") | pl.col("late") | (hours <= 2 * _WINDOW_HOURS))
         .group_by("window", maintain_order=True)
         .agg(
             pl.len(),

@@ -80,7 +80,7 @@ def _groups(report: Report) -> tuple[list[dict[str, Any]], int]:
         "analyte_name",
         "final_text",
         "units",
-        "detected",
+        "lab_detected",
         "phase",
     ]
     marked = (
@@ -130,7 +130,9 @@ def _row(report: Report, group: dict[str, Any]) -> list[Child]:
 
 def _result(result: dict[str, Any]) -> str:
     name = result["analyte_name"] + " (dissolved)" * (result["phase"] == "dissolved")
-    value = f" {result['final_text'] or ''} {result['units'] or ''}".rstrip() if result["detected"] else ""
+    value = (
+        f" {result['final_text'] or ''} {result['units'] or ''}".rstrip() if result["lab_detected"] else ""
+    )
     return (
         f'<a href="#results" data-result="{result["result"]}">{escape(name, False)}</a>{escape(value, False)}'
     )

@@ -49,7 +49,11 @@ def provenance(report: Report) -> Section:
         for fraction in {suite.fraction for suite in report.suites}
     }
     rows = [
-        (suite.name, suite.criteria, f"{suite.fraction} ({'; '.join(tables[suite.fraction])})")
+        (
+            suite.name,
+            report.trail.context.criteria.method(suite.criteria).title,
+            f"{suite.fraction} ({'; '.join(tables[suite.fraction])})",
+        )
         for suite in report.suites
     ]
     body = [

@@ -41,7 +41,11 @@ class Report:
 
     @cached_property
     def causes(self) -> list[Cause]:
-        return causes(self.trail)
+        return causes(self.trail, by_fraction=len(self.fractions) > 1)
+
+    @cached_property
+    def fractions(self) -> list[str]:
+        return list(dict.fromkeys(suite.fraction for suite in self.suites))
 
     @cached_property
     def field_samples(self) -> pl.DataFrame:
@@ -65,8 +69,12 @@ class Report:
             .sort("suite")
         )
         suites = []
-        for _, methods, criteria, fraction, scopes, sim in grouped.rows():
+        spellings = Counter(tuple(methods) for methods in grouped["method"].to_list())
+        for key, methods, criteria, fraction, scopes, sim in grouped.rows():
             name = ", ".join(filter(None, methods)) or "No method named"
+            # A contract's name, such as SFAM01.1, is the same for all its analyses.
+            if criteria.startswith("clp-") or spellings[tuple(methods)] > 1:
+                name = key
             name += " SIM" * (sim and "SIM" not in name.upper())
             suites.append(Suite(name, methods, criteria, fraction, scopes))
         return sorted(suites, key=lambda suite: (FRACTIONS.index(suite.fraction), suite.name))
@@ -74,7 +82,7 @@ class Report:
     @cached_property
     def rules(self) -> list[Rule]:
         """Every row of the tables of the fractions present."""
-        return rules_of([*dict.fromkeys(suite.fraction for suite in self.suites), COMMON])
+        return rules_of([*self.fractions, COMMON])
 
     @cached_property
     def tally(self) -> dict[tuple[int | None, str], Counter[str]]:

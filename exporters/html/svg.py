@@ -107,8 +107,8 @@ def xy_chart(
     places = [(point.x, point.y) for point in points] + [place for line in lines for place in line.points]
     x = Scale.over((at for at, _ in places), 50, width - (76 if any(line.label for line in lines) else 14))
     y = Scale.over((at for _, at in places), height - 31, 18)
-    parts = _upright_grid(x, x_ticks or x.ticks(max(4, width // 90)), y.end, y.start)
-    for value, label in y.ticks(max(4, height // 36)):
+    parts = _upright_grid(x, x_ticks or x.ticks(max(5, width // 90)), y.end, y.start)
+    for value, label in y.ticks(max(5, height // 36)):
         parts += (
             f'<path class="grid" d="M{x.start} {y(value)}H{x.end}"/>',
             _text(45, y(value) + 3, label, "end"),

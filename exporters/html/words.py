@@ -49,7 +49,7 @@ SOURCES = {
     "project": "the project",
     "method": "the method",
     "deliverable": "the laboratory",
-    "method default": "the method's default",
+    "method default": "the method, as a default",
     "guideline": "the guideline",
 }
 _FIGURES = {

@@ -110,11 +110,11 @@ def test_20000_results_stay_usable(visit, large_pages):
     assert (large_pages / "nfg.html").stat().st_size < 3_000_000
     page = visit(large_pages / "nfg.html")
     assert page.evaluate("document.querySelectorAll('*').length") < 40_000
-    assert "Rows 1 to 50 of 20,000." in page.inner_text("#shown")
+    assert "Rows 1 to 25 of 20,000." in page.inner_text("#shown")
     assert "60 of 200 samples" in page.inner_text("#matrix-body > .note:last-child")
     page.select_option("#kind", "Rejected")
     page.click("#results .controls button:last-child")
-    assert "Rows 51 to 100 of 2,000." in page.inner_text("#shown")
+    assert "Rows 26 to 50 of 2,000." in page.inner_text("#shown")
     page.fill("#search", "name_170 analyte 99")
     page.click("#results tbody button")
     assert "recovery of SUR: 1.7 %" in page.inner_text("#chain")

@@ -64,12 +64,10 @@ def test_qualified_results_and_their_reasons_need_no_script(nfg):
 
 def test_each_defect_has_its_requirement_place_and_remedy(faulty_pages):
     page = parsed(faulty_pages / "compliance.html")
-    [(found, requirement, where)] = [
-        row for row in rows(page.get_element_by_id("defects")) if " 5%" in row[0]
-    ]
+    [(found, where)] = [row for row in rows(page.get_element_by_id("defects")) if " 5%" in row[0]]
     assert "LOW" in found
-    assert requirement == "70 to 130 Set by the laboratory"
-    assert where == f"LOW, analysis A1 in.xml, line {faulty().splitlines().index('<Analyte>') + 1}"
+    assert "Requirement: 70 to 130%, set by the laboratory" in part(page, "defects")
+    assert where == f"LOW analysis A1; in.xml, line {faulty().splitlines().index('<Analyte>') + 1}"
     assert "To put it right: Check the calculation" in part(page, "defects")
 
 
@@ -129,3 +127,8 @@ def test_a_real_deliverable(tmp_path):
     assert text(page.find_class("verdict")[0]).startswith("186 results: none rejected")
     [waived] = [text(each) for each in page.find_class("cause") if "The rules excuse this" in text(each)]
     assert waived.count("recovery of Calcium") == 2
+
+
+def test_missing_qc_of_an_unknown_method_is_put_to_the_laboratory(tmp_path):
+    pages = written(tmp_path, document("In-house 12", sample("S1", result("Silt", 40))))
+    assert "method blank is missing" in part(parsed(pages / "compliance.html"), "questions")

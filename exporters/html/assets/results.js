@@ -1,5 +1,5 @@
 // The table of all results. Only one page of rows is ever in the document.
-const PAGE = 50;
+const PAGE = 25;
 const numberIn = (text) => Number.parseFloat((text ?? "").replaceAll(" ", "").replace(/d/i, "e"));
 const labResult = (row) => (results.lab_detected[row] === 0 ? "ND" : results.value_text[row]);
 const COLUMNS = [
