@@ -13,7 +13,7 @@ from sedd.engine.criteria.schema import Limit
 from sedd.engine.rules import guideline_limits
 
 DETECTED = "D"
-_RUN_KEYS = ("criteria", "method", "fraction", "matrix", "level")
+_RUN_KEYS = ("criteria", "method", "fraction", "matrix", "matrix_id", "level")
 _OWN_KEYS = ("analyte", "when", "for_sample", "lab_low", "lab_high")
 _ANSWER: dict[str, pl.DataType] = {
     "low": pl.String(),
@@ -104,6 +104,7 @@ def _resolve(
         analyte=aliases(context).get(row.get("analyte") or "", frozenset()),
         when=frozenset((row.get("when") or "").split()),
         sample=row.get("for_sample"),
+        delivered_matrix=row["matrix_id"],
     )
     lab_low, lab_high = _readable(row.get("lab_low")), _readable(row.get("lab_high"))
     offers = _offers(context, query, row["fraction"] or "general", lab_low, lab_high)

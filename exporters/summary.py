@@ -8,6 +8,7 @@ import polars as pl
 
 from sedd._version import VERSION
 from sedd.engine.association.samples import samples
+from sedd.engine.checks import unmatched
 from sedd.engine.review import FINDING_OUTCOMES, Review
 from sedd.exporters.formats import WriteOptions
 
@@ -36,6 +37,7 @@ def counts(review: Review) -> dict[str, int]:
 def describe(review: Review) -> dict[str, Any]:
     deliverable, trail = review.deliverable, review._trail
     used = samples(trail.context).select("method", "criteria", "fraction").unique().sort("method", "criteria")
+    criteria = trail.context.criteria
     checks = trail.tally.group_by("check", "outcome").agg(pl.col("count").sum()).sort("check", "outcome")
     return {
         "format_version": FORMAT_VERSION,
@@ -47,7 +49,9 @@ def describe(review: Review) -> dict[str, Any]:
             "stage": deliverable.stage,
         },
         "sdgs": samples(trail.context)["sdg"].unique().sort().to_list(),
-        "methods": used.to_dicts(),
+        "methods": [row | {"criteria": criteria.method(row["criteria"]).name} for row in used.to_dicts()],
+        "criteria": criteria.describe(),
+        "warnings": trail.figures.filter(figure=unmatched.FIGURE)["message"].to_list(),
         "validation_label": review.validation_label,
         "counts": counts(review),
         "qualifiers": dict(trail.results.group_by("qualifier").len().sort("qualifier").rows()),

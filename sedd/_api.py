@@ -39,7 +39,7 @@ def review(
     date_order: Literal["mdy", "dmy"] | None = None,
 ) -> Review:
     """Checks and qualifies one deliverable. Nothing is written."""
-    criteria = Criteria()
+    criteria = _criteria(_optional(project))
     deliverable = path if isinstance(path, Deliverable) else read(path, layout=layout, date_order=date_order)
     return review_deliverable(deliverable, criteria)
 
@@ -49,6 +49,14 @@ def write(
 ) -> None:
     """Writes the reports and the qualified data as this folder, in place of an earlier review there."""
     write_folder(review, Path(folder), choose(formats), WriteOptions(xml_comments))
+
+
+def _criteria(project: Path | None) -> Criteria:
+    if project is None:
+        return Criteria()
+    from sedd._project.load import load_project
+
+    return Criteria(load_project(project))
 
 
 def _optional(path: _Path | None) -> Path | None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from sedd.engine.checks import (
     blanks,
     column_difference,
+    completeness,
     deliverable,
     dioxins,
     duplicates,
@@ -16,14 +17,18 @@ from sedd.engine.checks import (
     percent_solids,
     preservation,
     quantitation,
+    sensitivity,
     surrogates,
     tic,
+    unmatched,
 )
 from sedd.engine.context import Context
 from sedd.engine.measured import Measured
 
 CHECKS: tuple[Callable[[Context], Iterable[Measured]], ...] = (
     deliverable.check,
+    completeness.check,
+    sensitivity.check,
     preservation.check,
     holding_time.check,
     frequency.check,
@@ -38,4 +43,5 @@ CHECKS: tuple[Callable[[Context], Iterable[Measured]], ...] = (
     percent_solids.check,
     tic.check,
     dioxins.check,
+    unmatched.check,  # stays last
 )

@@ -38,7 +38,7 @@ def check(context: Context) -> Iterator[Measured]:
 
 
 def _contaminants(context: Context, frame: pl.DataFrame) -> Measured:
-    frame = with_limits(context, frame, "blank", "ql_multiple", name="allowed")
+    frame = with_limits(context, frame.with_columns(when="role"), "blank", "ql_multiple", name="allowed")
     ceiling = pl.col("ql") * pl.col("allowed_high_value")
     figures = frame.with_columns(
         band=bands(

@@ -86,7 +86,7 @@ def _with_own_limits(context: Context, steps: pl.DataFrame) -> pl.DataFrame:
     """A row for each step that has a limit: for the whole analysis, and for each analyte with a limit of its own."""
     whole = _limited(context, steps.with_columns(analyte=pl.lit(None, pl.String)))
     # One analysis of each kind is enough to learn which analytes differ.
-    kinds = ["criteria", "method", "matrix", "level", "when"]
+    kinds = ["criteria", "method", "matrix", "matrix_id", "level", "when"]
     pairs = targets(context).select("analysis", "analyte")
     usual = whole.select("analysis", *kinds, "step", usual="limit_high", usual_units="units")
     probes = usual.join(pairs, on="analysis").unique([*kinds, "analyte"])

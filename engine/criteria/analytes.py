@@ -23,3 +23,8 @@ def synonyms(names: Iterable[str]) -> frozenset[str]:
     """These names as aliases, with every other that is known for the same compound."""
     own = frozenset(map(alias, names)) - {""}
     return own.union(*(_compounds().get(name, ()) for name in own))
+
+
+def cas_of(name: str) -> str | None:
+    known = synonyms([name])
+    return next((cas for cas in names_by_cas() if alias(cas) in known), None)

@@ -1,14 +1,18 @@
 """The one object that checks ask about methods, limits and the project's wishes."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cache
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from sedd.engine.criteria.analytes import synonyms
 from sedd.engine.criteria.method_files import shipped
-from sedd.engine.criteria.recognise import MethodMatch, recognise
+from sedd.engine.criteria.project import SOLID_KINDS, Named, Project, Wish, matrix_kinds, pattern
+from sedd.engine.criteria.recognise import MethodMatch, is_sim, recognise
 from sedd.engine.criteria.schema import Association, Limit, Method, StandardKind, alias
+from sedd.engine.criteria.spelled import closeness
+
+T = TypeVar("T")
 
 
 class LimitQuery(NamedTuple):
@@ -21,6 +25,7 @@ class LimitQuery(NamedTuple):
     analyte: frozenset[str]  # the analyte's aliases
     when: frozenset[str]
     sample: str | None
+    delivered_matrix: str | None = None
 
 
 @cache
@@ -28,71 +33,208 @@ def _aliases(names: tuple[str, ...]) -> frozenset[str]:
     return frozenset(map(alias, names))
 
 
-def most_specific(limits: Sequence[Limit], query: LimitQuery) -> list[Limit]:
-    """The limits that apply, the most specific first."""
-    applying = [
-        limit
-        for limit in limits
-        if limit.figure == query.figure
+def _applies(limit: Limit, query: LimitQuery) -> bool:
+    return (
+        limit.figure == query.figure
         and limit.check == query.check
+        and (not limit.analytes or not query.analyte.isdisjoint(_aliases(limit.analytes)))
         and (not limit.matrix or query.matrix in limit.matrix)
         and limit.level in (None, query.level)
-        and limit.sample in (None, query.sample)
+        and (limit.sample is None or bool(pattern(limit.sample).fullmatch(query.sample or "")))
         and query.when.issuperset(limit.when)
-        and (not limit.analytes or not query.analyte.isdisjoint(_aliases(limit.analytes)))
-    ]
-    return sorted(
-        applying,
-        key=lambda each: (
-            not each.sample,
-            not each.analytes,
-            -len(each.when),
-            not each.level,
-            not each.matrix,
-        ),
     )
 
 
-@dataclass(frozen=True)
+def _breadth(limit: Limit) -> tuple[int, ...]:
+    return not limit.sample, not limit.analytes, -len(limit.when), not limit.level, not limit.matrix
+
+
+def most_specific(limits: Sequence[Limit], query: LimitQuery) -> list[Limit]:
+    """The limits that apply, the most specific first."""
+    return sorted((limit for limit in limits if _applies(limit, query)), key=_breadth)
+
+
+def _of_kind(wish: Wish[Limit], query: LimitQuery) -> bool:
+    """A limit for sediment passes over a soil, but not over a sample that is only called a solid."""
+
+    def of_class(kinds: frozenset[str]) -> frozenset[str]:
+        return kinds & SOLID_KINDS if query.matrix == "soil" else kinds - SOLID_KINDS
+
+    wanted, stated = of_class(wish.matrix_kinds), of_class(matrix_kinds(query.delivered_matrix or ""))
+    return not wanted or not stated or not wanted.isdisjoint(stated)
+
+
+class _Variant(NamedTuple):
+    method: Method
+    spellings: dict[str, int]  # the project's spellings that mean it, and how closely
+
+
+@dataclass(frozen=True, eq=False)
 class Criteria:
+    """Made for one review, because it notes which of the project's wishes have `matched`."""
+
+    project: Project = field(default_factory=Project)
+    matched: set[Wish[Any]] = field(default_factory=set, repr=False)
+    _variants: dict[str, _Variant] = field(default_factory=dict, repr=False)
+    _limits: dict[tuple[str, str, str], list[Wish[Limit]]] = field(default_factory=dict, repr=False)
+
     def recognise(self, delivered: str, hints: Sequence[str]) -> MethodMatch:
         """The method that a laboratory means. Hints are the package name, the method type and the like."""
-        return recognise(delivered, hints)
+        meant = delivered
+        for wish in self.project.method_aliases:
+            if alias(wish.value.name) == alias(delivered) or pattern(wish.value.name).fullmatch(delivered):
+                self.matched.add(wish)
+                meant = wish.value.others[0]
+                break
+        if own := self._own_method(meant):
+            match = MethodMatch(own.name, alias(delivered), is_sim([delivered, *hints]), None, own.note)
+        else:
+            match = recognise(meant, hints)
+            if meant != delivered:
+                # An alias says which criteria apply. It does not make two of the laboratory's methods one.
+                sim = match.sim or is_sim([delivered])
+                match = match._replace(suite=f"{match.suite} {alias(delivered)}", sim=sim)
+            own = self._own_method(match.method)
+            match = match._replace(method=own.name, note=own.note or match.note) if own else match
+        return match._replace(method=self._variant_name(match, (delivered, meant)))
+
+    def method(self, name: str) -> Method:
+        return self._variant(name).method
 
     def spellings(self, names: Iterable[str]) -> frozenset[str]:
         """Every alias by which criteria may name the analyte that has these names."""
-        return synonyms(names)
+        known = synonyms(names)
+        for wish in self.project.analyte_aliases:
+            if alias(wish.value.name) in known:
+                self.matched.add(wish)
+                known |= synonyms(wish.value.others)
+        return known
 
-    def method(self, name: str) -> Method:
-        return shipped(name)
+    def wishes(self, wishes: Iterable[Wish[T]], method: str) -> list[Wish[T]]:
+        """Those that hold for this method, the one that names it most closely first."""
+        spellings = self._variant(method).spellings
+        close = {wish: max((spellings.get(name, -1) for name in wish.methods), default=0) for wish in wishes}
+        return sorted((wish for wish in close if close[wish] >= 0), key=lambda wish: -close[wish])
+
+    def meets(self, spelling: str) -> bool:
+        """Whether a method of this review is one that the project's spelling means."""
+        return any(spelling in variant.spellings for variant in self._variants.values())
 
     def requirement(self, method: str, qc: str) -> Literal["required", "expected"] | None:
+        for wish in self.wishes(self.project.required_qc, method):
+            if qc in wish.value:
+                return "required" if wish.value[qc] else None
         found = self.method(method)
         return "required" if qc in found.requires else "expected" if qc in found.expects else None
 
     def project_limits(self, query: LimitQuery) -> list[Limit]:
-        return []
+        key = (query.method, query.check, query.figure)
+        if key not in self._limits:
+            own = (wish for wish in self.project.limits if (wish.value.check, wish.value.figure) == key[1:])
+            self._limits[key] = sorted(
+                self.wishes(own, query.method), key=lambda wish: (_breadth(wish.value), not wish.matrix_kinds)
+            )
+        found = [wish for wish in self._limits[key] if _applies(wish.value, query) and _of_kind(wish, query)]
+        self.matched.update(found)
+        return [wish.value for wish in found]
 
     def method_limits(self, query: LimitQuery) -> list[Limit]:
         return most_specific(self.method(query.method).limits, query)
 
     def project_associations(self, method: str, kind: StandardKind) -> list[Association]:
-        return []
+        own = self.wishes(self.project.associations, method)
+        return [wish.value for wish in own if wish.value.kind == kind]
 
     def method_associations(self, method: str, kind: StandardKind) -> list[Association]:
         return [each for each in self.method(method).associations if each.kind == kind]
 
     def choice(self, rule: str) -> tuple[str | None, str | None]:
         """The project's own detect and non-detect actions for a rule."""
-        return None, None
+        return self.project.choices.get(rule, (None, None))
 
     def field_duplicates(self, sample_ids: Collection[str]) -> dict[str, str]:
         """Each field duplicate that the project names, and its parent."""
-        return {}
+        as_delivered = {name.casefold(): name for name in sample_ids}
+        pairs: dict[str, str] = {}
+        for wish, name, parts in self._naming(self.project.field_duplicates, sample_ids):
+            first, *rest = wish.value.others[0].split("*")
+            parent = first + "".join(part + text for part, text in zip(parts, rest, strict=False))
+            if parent.casefold() != name.casefold():
+                pairs.setdefault(name, as_delivered.get(parent.casefold(), parent))
+        return pairs
 
     def field_blanks(self, sample_ids: Collection[str]) -> dict[str, list[str] | None]:
         """Each field blank that the project names, and its samples (None: as the deliverable ties them)."""
-        return {}
+        blanks: dict[str, list[str] | None] = {}
+        for wish, name, _ in self._naming(self.project.field_blanks, sample_ids):
+            governs = [pattern(each) for each in wish.value.others]
+            own = [other for other in sample_ids if any(each.fullmatch(other) for each in governs)]
+            blanks.setdefault(name, own if governs else None)
+        return blanks
 
     def pe_samples(self, sample_ids: Collection[str]) -> set[str]:
-        return set()
+        return {name for _, name, _ in self._naming(self.project.pe_samples, sample_ids)}
+
+    def describe(self) -> dict[str, Any]:
+        """What this review was judged by: the method files, and the project's files with their hashes."""
+        used = {variant.method.name: variant.method for variant in self._variants.values()}
+        project = self.project
+        return {
+            "methods": [
+                {"name": name, "title": method.title, "from_project": name in self._own_methods}
+                for name, method in sorted(used.items())
+            ],
+            "project": {"name": project.name, "files": [file._asdict() for file in project.files]}
+            if project.files
+            else None,
+        }
+
+    def _naming(
+        self, wishes: Iterable[Wish[Named]], sample_ids: Collection[str]
+    ) -> list[tuple[Wish[Named], str, tuple[str, ...]]]:
+        """Each wish with each sample that it names, and what its stars stood for. Plain names come first."""
+        found = [
+            (wish, name, match.groups())
+            for wish in sorted(wishes, key=lambda each: not {"*", "?"}.isdisjoint(each.value.name))
+            for name in sample_ids
+            if (match := pattern(wish.value.name).fullmatch(name))
+        ]
+        self.matched.update(wish for wish, _, _ in found)
+        return found
+
+    @cached_property
+    def _own_methods(self) -> dict[str, Method]:
+        return {method.name: method for method in self.project.methods}
+
+    def _own_method(self, name: str) -> Method | None:
+        return next((each for each in self.project.methods if closeness(each.name, name) == 3), None)
+
+    @cached_property
+    def _spelled(self) -> list[str]:
+        project = self.project
+        groups = (project.limits, project.associations, project.required_qc, project.target_lists)
+        wishes = [wish for group in (*groups, project.expected_samples) for wish in group]
+        return sorted({name for wish in wishes for name in wish.methods})
+
+    def _closeness(self, method: Method, names: Sequence[str], match: MethodMatch | None) -> dict[str, int]:
+        ranks = {
+            spelling: max(closeness(spelling, name, method, match) for name in names)
+            for spelling in self._spelled
+        }
+        return {spelling: rank for spelling, rank in ranks.items() if rank}
+
+    def _variant(self, name: str) -> _Variant:
+        if name not in self._variants:
+            method = self._own_methods.get(name) or shipped(name)
+            self._variants[name] = _Variant(method, self._closeness(method, [name], None))
+        return self._variants[name]
+
+    def _variant_name(self, match: MethodMatch, names: Sequence[str]) -> str:
+        """Methods that share a file, as all unknown ones do, get names apart where the project treats them apart."""
+        method = self._own_methods.get(match.method) or shipped(match.method)
+        spellings = self._closeness(method, [*names, method.name], match)
+        name = match.method
+        if spellings != self._closeness(method, [name], None):
+            name += f" as {', '.join(f'{spelling}:{rank}' for spelling, rank in spellings.items())}"
+        self._variants[name] = _Variant(method, spellings)
+        return name

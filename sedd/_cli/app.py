@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sedd._cli import check, layout, review
+from sedd._cli import check, init, layout, review
 from sedd._cli.options import Exit
 from sedd._errors import SeddError, SettingsError
 from sedd._version import VERSION
@@ -15,6 +15,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(review.review)
 app.command()(check.check)
 app.command()(layout.layout)
+app.command()(init.init)
 
 
 def _show_version(asked: bool) -> None:

@@ -82,8 +82,9 @@ def _in_words(outcome: "Outcome") -> str:
         "{needs_judgment} for judgment\n"
         "  findings: {fail} failed, {waived} waived, {judgment} for judgment, {not_evaluated} not evaluated; "
         "{defects} laboratory defects\n"
-        "  written to {folder}{standing}"
+        "  written to {folder}{standing}{warnings}"
     ).format(
+        warnings="".join(f"\n  Warning: {line}" for line in outcome.summary["warnings"]),
         standing="".join(f"\n  {line}" for line in outcome.standing.in_words()) if outcome.standing else "",
         name=outcome.input.name,
         label=outcome.summary["validation_label"],

@@ -34,6 +34,10 @@ def verify(settings: Settings) -> None:
     for path in (settings.project, settings.decisions, settings.layout):
         if path is not None and not path.is_file():
             raise SettingsError(f"{path}: no such file")
+    if settings.project is not None:
+        from sedd._project.load import load_project
+
+        load_project(settings.project)
 
 
 def review_input(input: Input, settings: Settings) -> Review:

@@ -1,0 +1,1 @@
+"""Reads and checks a project file, and the tables and method files that it names."""
