@@ -57,12 +57,29 @@ def replacing(folder: Path) -> Iterator[Path]:
         shutil.rmtree(draft, ignore_errors=True)
 
 
+@contextmanager
+def replacing_file(path: Path) -> Iterator[Path]:
+    """Where to write a file that takes this one's place if the block ends well."""
+    draft = path.parent / (UNFINISHED + token_hex(6))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise OutputError(f"{path}: cannot be written: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
 def tidy(output: Path) -> None:
     """Clears up after a process that was killed while it wrote a folder in here."""
     for path in list(output.iterdir()):
         with suppress(OSError):
             if path.name.startswith(_SET_ASIDE):
                 _settle(path)
+            elif path.name.startswith(UNFINISHED) and path.is_file():
+                path.unlink()
             elif path.name.startswith(UNFINISHED):
                 _discard(path)
 

@@ -25,6 +25,7 @@ class Database:
         self.file = Path(url.database or "") if url.drivername == "sqlite" else None
         bare = url.difference_update_query(_SECRET_OPTIONS).set(drivername=url.get_backend_name())
         self.shown = str(self.file or bare._replace(password=None).render_as_string())
+        self.name = self.file.name if self.file else url.database or self.shown
         self._engine = _engine(url)
 
     @contextmanager

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sedd._cli import check, init, layout, review
+from sedd._cli import check, db, init, layout, review, watch
 from sedd._cli.options import Exit
 from sedd._errors import SeddError, SettingsError
 from sedd._version import VERSION
@@ -14,6 +14,8 @@ from sedd._version import VERSION
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(review.review)
 app.command()(check.check)
+app.command()(watch.watch)
+app.add_typer(db.app, name="db")
 app.command()(layout.layout)
 app.command()(init.init)
 

@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from sedd._errors import SettingsError
+
 
 class Exit(IntEnum):
     OK = 0
@@ -47,3 +49,22 @@ Formats = Annotated[
         "Naming one of the usual ones writes only what is named.",
     ),
 ]
+# Each level, and the counts that trip it.
+_FAIL_ON = {
+    "never": (),
+    "rejected": ("rejected",),
+    "defect": ("rejected", "defects"),
+    "fail": ("rejected", "defects", "fail"),
+    "judgment": ("rejected", "defects", "fail", "judgment", "needs_judgment"),
+    "not_evaluated": ("rejected", "defects", "fail", "judgment", "needs_judgment", "not_evaluated"),
+}
+FailOn = Annotated[
+    str,
+    typer.Option(metavar="LEVEL", help=f"Exit 1 at this level or a graver one: {', '.join(_FAIL_ON)}."),
+]
+
+
+def counts_that_fail(level: str) -> tuple[str, ...]:
+    if level not in _FAIL_ON:
+        raise SettingsError(f"--fail-on is one of {', '.join(_FAIL_ON)}, not {level!r}")
+    return _FAIL_ON[level]

@@ -2,32 +2,17 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
 from sedd._cli import options
 from sedd._cli.options import Exit
-from sedd._errors import SettingsError
 from sedd._jobs.settings import Settings
 from sedd.exporters.formats import choose
 
 if TYPE_CHECKING:
     from sedd._jobs.one import Outcome
-
-# Each level, and the counts that trip it.
-_FAIL_ON = {
-    "never": (),
-    "rejected": ("rejected",),
-    "defect": ("rejected", "defects"),
-    "fail": ("rejected", "defects", "fail"),
-    "judgment": ("rejected", "defects", "fail", "judgment", "needs_judgment"),
-    "not_evaluated": ("rejected", "defects", "fail", "judgment", "needs_judgment", "not_evaluated"),
-}
-_FailOn = Annotated[
-    str,
-    typer.Option(metavar="LEVEL", help=f"Exit 1 at this level or a graver one: {', '.join(_FAIL_ON)}."),
-]
 
 
 def review(
@@ -38,7 +23,7 @@ def review(
     formats: options.Formats = None,
     database: options.Database = None,
     jobs: options.Jobs = 1,
-    fail_on: _FailOn = "never",
+    fail_on: options.FailOn = "never",
     layout: options.Layout = None,
     date_order: options.DateOrder = None,
     xml_comments: options.XmlComments = False,
@@ -49,8 +34,7 @@ def review(
     from sedd._jobs.one import verify
     from sedd._readers import find_inputs
 
-    if fail_on not in _FAIL_ON:
-        raise SettingsError(f"--fail-on is one of {', '.join(_FAIL_ON)}, not {fail_on!r}")
+    tripping = options.counts_that_fail(fail_on)
     settings = Settings(choose(formats), project, decisions, layout, date_order, xml_comments, database)
     verify(settings)
     inputs = find_inputs(paths, layout=layout)
@@ -69,7 +53,7 @@ def review(
         print(f"Index: {write_index(output, entries)}")
     if any(outcome.error for outcome in outcomes):
         raise typer.Exit(Exit.NOT_REVIEWED)
-    if any(outcome.summary["counts"][name] for outcome in outcomes for name in _FAIL_ON[fail_on]):
+    if any(outcome.summary["counts"][name] for outcome in outcomes for name in tripping):
         raise typer.Exit(Exit.FOUND_PROBLEMS)
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from sedd._errors import OutputError
 from sedd._readers import Input
-from sedd.exporters.folder import is_replaceable
+from sedd.exporters.folder import is_replaceable, replacing_file
 
 _OWNERS = ".sedd-inputs.json"  # each folder's name, and a digest of the path that it was made from
-_RESERVED = {"index.html"}
+_RESERVED = {"index.html", "digest.html", "watch.log"}
 
 
 def assign_folders(inputs: Sequence[Input], output: Path) -> list[Path]:
@@ -24,7 +24,10 @@ def assign_folders(inputs: Sequence[Input], output: Path) -> list[Path]:
         owners = {name: owner for name, owner in _read(record).items() if name in present}
         taken, folders = set(_RESERVED), []
         for input in inputs:
-            owner = hashlib.sha256(os.fsencode(os.path.realpath(input.paths[0]))).hexdigest()[:16]
+            # An EDD of several files stays the same input when one more joins it.
+            is_set = len(input.paths) > 1 or input.lacks or input.may_follow
+            source = input.paths[0].with_name(input.name) if is_set else input.paths[0]
+            owner = hashlib.sha256(os.fsencode(os.path.realpath(source))).hexdigest()[:16]
             for name in (input.name + f"-{n}" * (n > 1) for n in count(1)):
                 key = name.casefold()
                 if key not in taken and owners.get(key, owner) == owner and _is_free(output / name, input):
@@ -32,9 +35,8 @@ def assign_folders(inputs: Sequence[Input], output: Path) -> list[Path]:
             taken.add(key)
             owners[key] = owner
             folders.append(output / name)
-        draft = record.with_name(f"{_OWNERS}.{os.getpid()}")
-        draft.write_text(json.dumps(owners, indent=0, sort_keys=True), encoding="utf-8")
-        draft.replace(record)
+        with replacing_file(record) as draft:
+            draft.write_text(json.dumps(owners, indent=0, sort_keys=True), encoding="utf-8")
     except OSError as error:
         raise OutputError(f"{output}: cannot be written: {error.strerror or error}") from None
     return folders

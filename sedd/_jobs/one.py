@@ -1,5 +1,6 @@
 """One input, from its file to its output folder."""
 
+import errno
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,17 @@ def verify(settings: Settings) -> None:
         load_project(settings.project)
 
 
+def may_pass(error: SeddError) -> bool:
+    """Whether the fault lies elsewhere than in the input's content, as when its file is locked."""
+    cause = error.__context__
+    while cause is not None and not isinstance(cause, OSError):
+        cause = cause.__context__
+    # A damaged zip makes its reader seek to where no file reaches.
+    return not isinstance(error, InputError) or (
+        cause is not None and cause.errno not in (None, errno.EINVAL)
+    )
+
+
 def review_input(input: Input, settings: Settings) -> Review:
     deliverable = read_input(input, ReadOptions(layout=settings.layout, date_order=settings.date_order))
     return _api.review(deliverable, project=settings.project, decisions=settings.decisions)
@@ -59,7 +71,7 @@ def process(input: Input, folder: Path, settings: Settings, sha256: str | None =
         rows = rows_of(review) if settings.database or sha256 else None
         return Outcome(input, folder, describe(review), rows=rows)
     except SeddError as error:
-        return Outcome(input, folder, error=str(error), may_pass=not isinstance(error, InputError))
+        return Outcome(input, folder, error=str(error), may_pass=may_pass(error))
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a panic in polars is no Exception

@@ -1,0 +1,67 @@
+"""Reads filtered rows out of a database, as frames."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Any
+
+import polars as pl
+from sqlalchemy import ColumnElement, Connection, Select, func, or_
+
+from sedd.exporters.database.schema import packages, results, samples
+
+_Names = Sequence[str] | None
+_TYPES: dict[type, pl.DataType] = {
+    str: pl.String(),
+    int: pl.Int64(),
+    float: pl.Float64(),
+    bool: pl.Boolean(),
+    datetime: pl.Datetime("us"),
+}
+
+
+@dataclass(frozen=True)
+class Filters:
+    """A row must pass every filter, by any one of its names. Case does not matter."""
+
+    sdgs: _Names = None
+    laboratories: _Names = None
+    methods: _Names = None
+    analytes: _Names = None
+    matrices: _Names = None
+    since: datetime | None = None
+    until: datetime | None = None
+    samples: _Names = None
+    qualifiers: _Names = None
+    detects: bool = False
+
+    def conditions(self, date: ColumnElement[Any], *analyte: ColumnElement[Any]) -> list[ColumnElement[bool]]:
+        """For a query of `packages` and `samples`, with the columns that give its date and name its analyte."""
+        named = [
+            (self.sdgs, [packages.c.sdg]),
+            (self.laboratories, [packages.c.laboratory, packages.c.laboratory_key]),
+            (self.methods, [samples.c.method, samples.c.fraction]),
+            (self.matrices, [samples.c.matrix, samples.c.matrix_class]),
+            (self.samples, [samples.c.sample_id]),
+            (self.analytes, list(analyte)),
+            (self.qualifiers, [results.c.qualifier]),
+        ]
+        found = [packages.c.is_current.is_(True)] + [
+            or_(*(func.lower(column).in_([func.lower(name) for name in names]) for column in columns))
+            for names, columns in named
+            if names and columns
+        ]
+        if self.since:
+            found.append(func.date(date) >= self.since.date())
+        if self.until:
+            found.append(date <= datetime.combine(self.until, time.max))
+        if self.detects:
+            found += [results.c.detected.is_(True), ~results.c.qualifier.startswith("R")]
+        return found
+
+
+def fetch(connection: Connection, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
+    schema = {name: _TYPES[column.type.python_type] for name, column in query.selected_columns.items()}
+    found = connection.execute(query.execution_options(yield_per=20_000))
+    parts = [pl.DataFrame(list(zip(*rows, strict=True)), schema, orient="col") for rows in found.partitions()]
+    return pl.concat([pl.DataFrame(schema=schema), *parts])

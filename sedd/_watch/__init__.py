@@ -1,0 +1,1 @@
+"""Reviews what arrives in a folder, unattended."""

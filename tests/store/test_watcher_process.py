@@ -1,0 +1,127 @@
+"""The watcher as a process of its own, with real workers, signals and kills."""
+
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from tests.store.cases import deliverable, detects, drop, dump, query
+
+PATIENCE = 600  # only a test that fails ever waits this long
+# Where the parent dies, in the order that it does things.
+FATAL_CALLS = [
+    "sedd.exporters.database.versions:create_indexes:1",
+    "sedd._watch.history:keep:5",
+    "sedd.exporters.database.load:load:3",
+    "sedd.exporters.database.bulk:insert:15",
+    "sedd.exporters.database.load:_settle:3",
+    "sedd._watch.history:flush:3",
+    "sedd._watch.state:State.add_event:3",
+    "sedd._watch.log:Log.say:4",
+]
+
+
+@contextmanager
+def watching(inbox, site, *more, dying=None):
+    """Its workers inherit its output, so reaching the end of that shows that none outlived it."""
+    program = [Path(__file__).with_name("dying.py"), dying] if dying else ["-m", "sedd"]
+    arguments = ["watch", inbox, "-o", site / "out", "--db", site / "p.sqlite", *more]
+    process = subprocess.Popen(
+        [sys.executable, "-P", *program, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        env=os.environ | {"POLARS_MAX_THREADS": "1"},
+    )
+    try:
+        yield process
+    finally:
+        process.kill()
+        said = process.communicate(timeout=PATIENCE)[0].decode(errors="replace")
+    assert "Traceback" not in said
+
+
+def until(holds, process):
+    end = time.monotonic() + PATIENCE
+    while not holds():
+        assert process.poll() is None and time.monotonic() < end
+        time.sleep(0.01)
+
+
+def log(site):
+    path = site / "out" / "watch.log"
+    return path.read_text(encoding="utf-8") if path.exists() else ""
+
+
+def outputs(site):
+    out = site / "out"
+    return {path.relative_to(out): path.read_bytes() for path in out.glob("*/*")}
+
+
+def test_a_watcher_killed_again_and_again_ends_like_an_undisturbed_one(tmp_path):
+    inbox, calm, rough = (tmp_path / name for name in ("inbox", "calm", "rough"))
+    chance = random.Random(6)
+    versions = [chance.randint(1, 3) for _ in range(200)]
+    for number, version in enumerate(versions):
+        drop(
+            inbox / f"d{number:03}.xml", deliverable(f"{10 + number}", sdg=f"G{number % 80}", version=version)
+        )
+    options = ("--once", "--settle", 0, "--format", "json")
+    with watching(inbox, calm, *options) as undisturbed:
+        for call in FATAL_CALLS:
+            with watching(inbox, rough, *options, dying=call) as process:
+                assert process.wait(PATIENCE) == 77
+        for done in range(25, 190, 14):
+            with watching(inbox, rough, *options, "--jobs", 1 + done % 2) as process:
+                until(lambda done=done: log(rough).count("written to") >= done, process)
+                time.sleep(chance.random() * 0.15)
+            assert all((each / "review.json").is_file() for each in (rough / "out").glob("d???"))
+        with watching(inbox, rough, *options) as last:
+            assert (last.wait(PATIENCE), undisturbed.wait(PATIENCE)) == (0, 0)
+    assert dump(rough / "p.sqlite") == dump(calm / "p.sqlite")
+    assert outputs(rough) == outputs(calm)
+    assert sorted(each.name for each in (rough / "out").iterdir()) == sorted(
+        each.name for each in (calm / "out").iterdir()
+    )
+    latest = [max(range(sdg, 200, 80), key=lambda number: (versions[number], number)) for sdg in range(80)]
+    assert detects(rough / "p.sqlite") == sorted(
+        (f"G{number % 80}", "8260D", f"{10 + number}") for number in latest
+    )
+    assert query(rough / "out" / ".sedd-watch.state", "SELECT count(*) FROM events") == [(200,)]
+
+
+def test_two_watchers_share_the_work_and_repeat_none(tmp_path):
+    for number in range(3):
+        drop(tmp_path / "inbox" / f"d{number}.xml", deliverable(sdg=f"G{number}"))
+    arguments = (tmp_path / "inbox", tmp_path, "--once", "--settle", 0.1)
+    with watching(*arguments) as one, watching(*arguments) as other:
+        assert (one.wait(PATIENCE), other.wait(PATIENCE)) == (0, 0)
+    assert (log(tmp_path).count("written to"), len(detects(tmp_path / "p.sqlite"))) == (3, 3)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send these signals to one process")
+@pytest.mark.parametrize(
+    ("number", "options"),
+    [(signal.SIGINT, ["--interval", 3600]), (signal.SIGTERM, ["--poll", "--interval", 0.1])],
+)
+def test_it_runs_until_it_is_signalled(tmp_path, number, options):
+    inbox = tmp_path / "inbox"
+    inbox.mkdir()
+    with watching(inbox, tmp_path, "--settle", 0.1, "--format", "json", *options) as process:
+        until((tmp_path / "out" / "digest.html").exists, process)
+        drop(tmp_path / "lab" / "a.xml", deliverable())
+        for more in range(30):
+            drop(tmp_path / "lab" / f"b{more}.xml", deliverable(sdg=f"G{more}"))
+        (tmp_path / "lab").rename(inbox / "lab")
+        until(lambda: "written to" in log(tmp_path), process)
+        process.send_signal(number)
+        assert process.wait(PATIENCE) == 0
+    assert "Stopped: " in log(tmp_path).splitlines()[-1]
+    assert "failed" not in log(tmp_path)
+    assert not list((tmp_path / "out").glob(".sedd-unfinished*"))
+    assert len(detects(tmp_path / "p.sqlite")) == log(tmp_path).count("written to")
