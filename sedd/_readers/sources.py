@@ -67,7 +67,11 @@ def _named_inputs(folder: Path, files: list[Path], layout: Path | None) -> list[
     except OSError:
         beside = []
     present = sorted({*beside, *filter(os.path.isfile, files)})
-    return inputs + _sets(folder, present, layout, wanted=files)
+    sets = _sets(folder, present, layout, wanted=files)
+    if len(sets) == 1:  # `folder/*` names an EDD's summary page too
+        documents = [path for path in files if is_document(path.name) and path in present]
+        sets = [replace(sets[0], strays=(*sets[0].strays, *documents))]
+    return inputs + sets
 
 
 def _walk(folder: Path, layout: Path | None, on_skip: Callable[[Path], None] | None) -> Iterator[Input]:
@@ -82,7 +86,7 @@ def _walk(folder: Path, layout: Path | None, on_skip: Callable[[Path], None] | N
         except OSError:
             yield _single(current)
             continue
-        if current != folder and any(path.name == "review.json" for path in entries):
+        if any(path.name == "review.json" for path in entries):
             continue
         folders = set(filter(os.path.isdir, entries))
         pending += sorted(folders, reverse=True)
@@ -92,8 +96,6 @@ def _walk(folder: Path, layout: Path | None, on_skip: Callable[[Path], None] | N
 def _folder_inputs(
     folder: Path, files: list[Path], layout: Path | None, on_skip: Callable[[Path], None] | None
 ) -> list[Input]:
-    if any(path.name == "review.json" for path in files):
-        return []
     documents = [path for path in files if is_document(path.name)]
     data = [path for path in files if not is_document(path.name)]
     sets = _sets(folder, data, layout, wanted=data)
@@ -130,7 +132,8 @@ def _listing(folder: Path) -> list[Path]:
 
 def _digest(path: Path) -> str:
     try:
-        with on_disk(path).open() as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+        on_disk(path)  # refuses what is missing, too large, or no ordinary file
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None

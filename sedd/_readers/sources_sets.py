@@ -11,7 +11,7 @@ from sedd._readers.flat.grid import read_grids
 from sedd._readers.flat.grouping import Part, grouped, part_named, part_of
 from sedd._readers.flat.layout import Layout
 from sedd._readers.flat.layout_file import layouts
-from sedd._readers.flat.tables import recognise
+from sedd._readers.flat.tables import recognise, top_rows
 from sedd._readers.sources_zip import MB, on_disk
 
 _LARGEST_PEEKED_WORKBOOK = 5 * MB
@@ -34,24 +34,38 @@ def sets_in(files: Sequence[Path], wanted: Sequence[Path], layout: Path | None) 
         return []
     parts |= {path: _parts(path, known) for path in files if path not in parts}
     paths = {part: path for path in sorted(parts) for part in parts[path]}
+    others = [path for path in files if not parts[path] and path.suffix.lower() in (".txt", ".csv")]
     sets = []
     for group in grouped(list(paths)):
         members = tuple(sorted({paths[part] for part in group.parts}))
         if set(members).isdisjoint(wanted):
             continue
         used = group.parts[0].layout
-        companions = tuple(
-            path
-            for path in files
-            if not parts[path] and used.companions and re.search(used.companions, path.stem, re.IGNORECASE)
-            if path.suffix.lower() in (".txt", ".csv")
-            and path.name.casefold().startswith(group.label.casefold())
-        )
+        companions = tuple(path for path in others if _accompanies(path, group.label, used))
         is_four_file = any(re.search(r"efw2|\.(smp|res)$", part.file, re.IGNORECASE) for part in group.parts)
         usual = ("tests", "batches") if is_four_file else ("batches",)
         may_follow = tuple(role for role in usual if role in used.tables and role not in group.roles)
         sets.append(FileSet(group.label, members, group.lacks, may_follow, companions))
     return sets
+
+
+def _accompanies(path: Path, label: str, layout: Layout) -> bool:
+    """Another section of the same EDD, or a note in an EDD's own folder."""
+    if not path.name.casefold().startswith(label.casefold()):
+        return False
+    if layout.companions and re.search(layout.companions, path.stem, re.IGNORECASE):
+        return True
+    return path.suffix.lower() == ".txt" and _is_prose(path)
+
+
+def _is_prose(path: Path) -> bool:
+    try:
+        grid = read_grids(on_disk(path), preview=True)[0]
+    except (InputError, OSError):
+        return False
+    return grid.cells.width < 4 and not any(
+        cell.startswith("<") for row in top_rows(grid)[:2] for cell in row
+    )
 
 
 def _parts(path: Path, known: tuple[Layout, ...]) -> tuple[Part, ...]:

@@ -1,13 +1,14 @@
 """Opens files, and the members of zips, as streams. Nothing is ever unpacked to disk."""
 
 import io
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
@@ -19,6 +20,7 @@ MAX_MEMBERS = 10_000
 MAX_DEPTH = 3
 MAX_INNER_ZIPS = 512 * MB  # a zip inside a zip is held in memory
 MAX_RATIO = 500  # real deliverables pack to between a fifth and a hundredth
+_LOCAL_HEADER = struct.Struct("<4s22xHH")
 _RATIO_FROM = 20 * MB
 
 ZIP_ERRORS = (
@@ -150,14 +152,19 @@ def _archive(file: SourceFile) -> Iterator[zipfile.ZipFile]:
 
 @contextmanager
 def _open_member(file: SourceFile, entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+    """Goes straight to the member: ZipFile would read the whole directory again for each one."""
     damaged = f"{file.name}: {entry.filename} is damaged inside the zip"
-    with _archive(file) as archive:
+    with file.open() as stream:
         try:
-            stream = archive.open(entry)
-        except ZIP_ERRORS as error:
-            raise InputError(f"{damaged} ({error})") from None
-        with stream:
-            try:
-                yield stream
-            except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-                raise InputError(f"{damaged} ({error or 'it ends early'})") from None
+            stream.seek(entry.header_offset)
+            signature, name_size, extra_size = _LOCAL_HEADER.unpack(stream.read(_LOCAL_HEADER.size))
+            stream.seek(name_size + extra_size, io.SEEK_CUR)
+        except (struct.error, *ZIP_ERRORS):
+            raise InputError(damaged) from None
+        if signature != b"PK\x03\x04":
+            raise InputError(damaged)
+        try:
+            with zipfile.ZipExtFile(stream, "r", entry) as member:
+                yield cast(IO[bytes], member)
+        except (zipfile.BadZipFile, zlib.error, EOFError) as error:
+            raise InputError(f"{damaged} ({str(error) or 'it ends early'})") from None

@@ -165,3 +165,47 @@ def test_results_without_their_samples_are_refused(tmp_path):
     del tables["Sample_v3.txt"]
     with pytest.raises(InputError, match=r"TestResultQC_v3.txt.*lacks its samples table"):
         read(save_all(tmp_path, tables))
+
+
+def test_na_in_every_empty_cell_changes_nothing(tmp_path, clean):
+    kept = (
+        "lab_qualifiers",
+        "result_comment",
+        "preservative",
+        "instrument_id",
+        "sys_loc_code",
+        "chain_of_custody",
+    )
+    tables = {
+        name: [
+            [cell or ("" if head in kept else "NA") for head, cell in zip(rows[0], row, strict=True)]
+            for row in rows
+        ]
+        for name, rows in three_file().items()
+    }
+    found = read(save_all(tmp_path, tables))
+    assert (content(found), found.handlings.height, messages(found)) == (content(clean), 0, [])
+
+
+def test_na_is_still_a_name_and_no_two_analytes_share_it(tmp_path):
+    samples = [SAMPLES[0] | {"sys_sample_code": "NA"}]
+    found = with_rows(tmp_path, result("NA", "NA", "Sodium", "1"), samples=samples)
+    assert (found.samples["client_sample_id"][0], found.results["client_analyte_id"][0]) == ("NA", "NA")
+    found = with_rows(
+        tmp_path, result("NA", "NA", "Silt", "1"), result("NA", "NA", "Clay", "2"), samples=samples
+    )
+    assert found.results["client_analyte_id"].to_list() == ["Silt", "Clay"]
+
+
+def test_a_replicates_parent_value_is_in_the_dup_column(tmp_path):
+    samples = [SAMPLES[0], SAMPLES[4] | {"sample_type_code": "LR"}]
+    row = result("MW-1MS", value="2.2", qc_original_conc="0", qc_dup_original_conc="2.50")
+    assert with_rows(tmp_path, RESULTS[0], row, samples=samples).results["original_result"][1] == 2.5
+
+
+def test_a_sample_of_unknown_type_keeps_its_code_and_its_dates(tmp_path):
+    found = with_rows(
+        tmp_path, RESULTS[0], samples=[SAMPLES[0] | {"sample_type_code": "ZZ", "sample_source": ""}]
+    )
+    assert found.samples.select("qc_type", "collected_date").rows() == [("ZZ", datetime(2021, 4, 28, 9, 30))]
+    assert found.problems["code"].to_list() == ["unknown_value"]

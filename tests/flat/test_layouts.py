@@ -134,3 +134,9 @@ def test_esdat_conventions(tmp_path):
         ("Spike", None, None),
     ]
     assert found.results["quantitation_limit"][0] == 5
+
+
+def test_a_users_layout_warns_of_a_column_that_has_gone(tmp_path):
+    layout = write(tmp_path / "own.toml", draft_layout(save(tmp_path / "own.csv", OWN)))
+    found = read(save(tmp_path / "next.csv", [row[:9] for row in OWN[:2]]), layout=layout)
+    assert messages(found) == ['The layout reads recovery from "% Rec", which the file does not have']

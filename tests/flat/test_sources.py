@@ -59,7 +59,9 @@ def test_an_edd_that_is_still_arriving_is_not_whole(tmp_path):
 
 def test_other_files_in_an_edds_folder_are_reported(tmp_path):
     save_all(tmp_path, three_file() | {"Location_v3.txt": [["sys_loc_code", "x"]], "Summary.htm": [["<p>"]]})
-    assert read(tmp_path).problems["file"].to_list() == ["Location_v3.txt", "Summary.htm"]
+    save(tmp_path / "notes.txt", [["Hello", "here are the files"]])
+    assert shapes(*tmp_path.iterdir()) == [(tmp_path.name, 3)]
+    assert read(tmp_path).problems["file"].to_list() == ["Location_v3.txt", "Summary.htm", "notes.txt"]
 
 
 def test_a_missing_path_costs_only_itself(tmp_path):

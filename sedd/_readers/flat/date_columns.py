@@ -83,7 +83,7 @@ def type_dates(table: Table, rows: pl.DataFrame, order: str, problems: Problems)
                 at = None
             if time_text and (at := read_time(time_text) or at) is None:
                 bad_times.append(key)
-            moment = moments[key] = day and datetime.combine(day, at or time())
+            moment = moments[key] = datetime.combine(day, at or time()) if day else None
             texts[key] = date_text if not (day and moment) else (moment if at else day).isoformat()
         typed = pairs.replace_strict(moments, default=None, return_dtype=pl.Datetime("us"))
         header = table.header_of(name)

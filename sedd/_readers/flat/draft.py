@@ -63,7 +63,10 @@ def _guesses(headers: tuple[str, ...]) -> dict[str, int]:
     """Each field's column. Everyday names go before those that are peculiar to a shipped layout."""
     keys = [header_key(each) for each in headers]
     found: dict[str, int] = {}
-    sources = [shipped("common").columns, {name: (name,) for name in FIELDS}]
+    sources: list[dict[str, tuple[str, ...]]] = [
+        shipped("common").columns,
+        {name: (name,) for name in FIELDS},
+    ]
     for columns in (*sources, *(shipped(name).columns for name in SHIPPED)):
         for name, spellings in columns.items():
             for key in map(header_key, spellings):
@@ -96,7 +99,7 @@ def _date_order(dates: list[str]) -> list[str]:
 
 def _codes(name: str, codes: list[str], common: Layout) -> list[str]:
     known: dict[str, list[str]] = {}
-    unknown = []
+    unknown: list[str] = []
     for code in codes[:_CODES_LISTED]:
         meaning = common.meaning(name, code)
         (known.setdefault(meaning, []) if meaning else unknown).append(_quoted(code))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
+import polars as pl
+
 from sedd.schemas.values import valid_values
 
 Kind = Literal["text", "code", "number", "date", "time"]
@@ -106,6 +108,13 @@ SPIKED = [
 ]  # fmt: skip
 SECOND_OF_A_PAIR = ["Matrix_Spike_Duplicate", "Laboratory_Control_Sample_Duplicate", "Duplicate"]
 INSTRUMENT_QC = list(valid_values("InstrumentQC", "QCType"))
+
+
+def is_from_field() -> pl.Expr:
+    """A sample of unknown type counts, because its results are reviewed as a field sample's."""
+    return pl.col("sample_type").is_in(FIELD_SAMPLES) | ~pl.col("sample_type").is_in(
+        meanings()["sample_type"]
+    )
 
 
 def of_kind(kind: Kind) -> list[str]:

@@ -46,7 +46,7 @@ def _with_own_figures(rows: pl.DataFrame) -> pl.DataFrame:
             column
             for name in _PAIRED
             for column in _number(
-                name, (takes_dup | is_second & ~_has(name)) & _has(f"dup_{name}"), f"dup_{name}"
+                name, (takes_dup | is_second & (~spike | ~_has(name))) & _has(f"dup_{name}"), f"dup_{name}"
             )
         ),
         is_marked=own_mark,
@@ -74,6 +74,11 @@ def _with_recoveries(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
             for name in ("spike_added", "rpd_limit", "aliquot_amount", "final_amount", *_LIMITS)
             for column in _number(name, pl.col(name) == 0, None)
         ),
+    )
+    # Beside a duplicate, a parent of 0 may be padding too. The parent's own row says what it held.
+    is_duplicate = pl.col("sample_type").is_in(["Duplicate", "Field_Duplicate"])
+    rows = rows.with_columns(
+        _number("original_result", is_duplicate & (pl.col("original_result") == 0), None)
     )
     in_percent = pl.col("units").str.contains(_PERCENT).fill_null(False)
     is_recovery = in_percent & (

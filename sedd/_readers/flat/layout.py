@@ -44,6 +44,7 @@ class Layout:
     companions: str | None = None
     percent_result_is_recovery: bool = False
     empty: tuple[str, ...] = ()
+    expects: tuple[str, ...] = ()  # fields whose absence is worth a warning
     ignore: tuple[str, ...] = ()
     omits: tuple[str, ...] = ()
     nondetect_results: tuple[str, ...] = ()

@@ -19,6 +19,11 @@ from sedd._readers.flat.layout import ROLES, Derived, Layout, TableSpec, code_ke
 VERSION = 1
 SHIPPED = ("equis", "ezedd", "egad", "esdat", "sgs")
 _OMITS = ("surrogate", "lcs", "matrix_spike", "method_blank", "limits", "batches")
+# Without its column, any of these would be misread and not just unknown.
+_ESSENTIAL = (
+    *("sample_id", "sample_key", "sample_type", "method", "analyte_id", "analyte_name"),
+    *("result", "result_prefix", "detected", "lab_qualifiers"),
+)
 _CHOICES = {"date_order": ("mdy", "dmy"), "decimal_mark": (".", ",")}
 _PATTERNS = ("rerun_suffix", "companions")
 _LISTS = ("empty", "ignore", "omits", "nondetect_results", "nondetect_qualifiers", "solids_analytes")
@@ -113,8 +118,10 @@ def _whole(layout: Layout) -> Layout:
     for choices in (("sample_id", "sample_key"), ("method",), ("analyte_id", "analyte_name"), ("result",)):
         if not given.intersection(choices):
             raise _Wrong(f"[columns] needs {' or '.join(choices)}")
-    # With no [tables], every column that is named must be there: a misspelt one would read as empty.
-    tables = layout.tables or {"results": TableSpec(tuple(layout.columns))}
+    tables = layout.tables
+    if not tables:
+        tables = {"results": TableSpec(tuple(name for name in _ESSENTIAL if name in layout.columns))}
+        layout = replace(layout, expects=tuple(layout.columns))  # a misspelt column would read as empty
     if "results" not in tables:
         raise _Wrong("[tables] needs tables.results")
     for role, table in tables.items():

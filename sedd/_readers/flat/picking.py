@@ -11,6 +11,13 @@ from sedd._readers.flat.layout import header_key
 from sedd._readers.flat.problems import Problems
 from sedd._readers.flat.tables import PADDING, Table
 
+NOT_APPLICABLE = ["NA", "N/A", "na", "n/a", "#N/A", "NULL", "None", "NONE", "none", "-"]
+# Elsewhere NA is a value: a sample's name, sodium, a code.
+_NEVER_NAMED_NA = (
+    *("leach_method", "leach_batch", "prep_method", "prep_batch", "analysis_batch", "batch_id", "sdg"),
+    *("aliquot_units", "final_units", "limit_units", "result_prefix"),
+)
+
 
 def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
     """The data rows: `file`, `line`, and trimmed text for each field that has a column."""
@@ -49,6 +56,10 @@ def _tidied(rows: pl.DataFrame) -> pl.DataFrame:
     texts = [name for name in of_kind("text") if name in rows]
     unusual = [name for name in texts if (rows[name].str.len_bytes() != rows[name].str.len_chars()).any()]
     rows = rows.with_columns(pl.col(unusual).str.normalize("NFC").str.replace_all("\xa0", " ", literal=True))
+    optional = [name for name in (*of_kind("date"), *of_kind("time"), *_NEVER_NAMED_NA) if name in rows]
+    rows = rows.with_columns(
+        pl.when(~pl.col(name).is_in(NOT_APPLICABLE)).then(pl.col(name)) for name in optional
+    )
     ids = [name for name in texts if name.endswith(("_id", "_key", "_batch", "sdg"))]
     return rows.with_columns(pl.col(ids).str.replace(r"^([0-9]{5,})\.0+$", "$1"))
 
@@ -98,13 +109,13 @@ def _without_misshapen(table: Table, cells: pl.DataFrame, problems: Problems) ->
     if table.grid.widths is None or cells.is_empty():
         return cells
     named = max(at + 1 for at, header in enumerate(table.headers) if header)
-    usual = cells["width"].mode().max()
+    usual: int = max(cells["width"].mode())
     width = pl.col("width")
     expected = table.grid.widths[table.header_row] if table.header_row is not None else usual
     is_regular = (cells["width"] == usual).sum() >= 0.8 * (cells.height - 1)
     last = cells.row(-1, named=True)
     is_last_line = last["line"] == table.grid.lines[-1]
-    if table.grid.ends_mid_line and is_last_line and is_regular and 1 < last["width"] < min(usual, named):  # type: ignore[type-var]
+    if table.grid.ends_mid_line and is_last_line and is_regular and 1 < last["width"] < min(usual, named):
         raise InputError(
             f"{table.name}, line {last['line']}: the file ends in the middle of a row. It was cut short"
         )
@@ -125,6 +136,9 @@ def _check_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> Non
         return
     line, layout = table.grid.lines[table.header_row], table.layout
     absent = [name for field, names in layout.columns.items() if not table.positions(field) for name in names]
+    for field in (each for each in layout.expects if not table.positions(each)):
+        message = f'The layout reads {field} from "{layout.columns[field][0]}", which the file does not have'
+        problems.add("warning", "missing_column", message, table.name, line)
     seen: dict[str, int] = {}
     for at, header in enumerate(table.headers):
         key, column = header_key(header), cells[str(at)]

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from sedd._readers.flat.fields import FIELD_SAMPLES, SECOND_OF_A_PAIR
+from sedd._readers.flat.fields import SECOND_OF_A_PAIR, is_from_field
 from sedd._readers.flat.nodes import is_reported
 from sedd._readers.flat.problems import Problems, Severity
 
 
 def check_rows(rows: pl.DataFrame, samples: pl.DataFrame, has_types: bool, problems: Problems) -> None:
-    from_field = pl.col("sample_type").is_in(FIELD_SAMPLES)
+    from_field = is_from_field()
     is_target = pl.col("analyte_type").is_in(["Target", "TIC"])
     is_nondetect = pl.col("result_type").eq_missing("Not_Detected")
     has_limit = pl.any_horizontal(

@@ -10,7 +10,7 @@ from sedd._readers.flat.date_columns import settle_order, type_dates
 from sedd._readers.flat.fields import FIELDS, meanings, of_kind
 from sedd._readers.flat.layout import Layout
 from sedd._readers.flat.numbers import type_numbers
-from sedd._readers.flat.picking import pick_fields
+from sedd._readers.flat.picking import NOT_APPLICABLE, pick_fields
 from sedd._readers.flat.problems import Problems
 from sedd._readers.flat.tables import Table
 
@@ -18,7 +18,7 @@ _TEST_KEY = ("analyzed_date", "fraction", "column", "test_type")
 _BATCHES = {"Preparation": "prep_batch", "Analysis": "analysis_batch", "Leach": "leach_batch"}
 _PLACE = ("file", "line")
 _UNKNOWN = {
-    "sample_type": "Its results are kept, and neither qualified nor used as QC",
+    "sample_type": "It is reviewed as a field sample",
     "matrix": "Its units tell whether it is a water or a solid",
     "analyte_type": "It is read as a target",
     "detected": "The value and the flags tell whether it was detected",
@@ -56,7 +56,7 @@ def joined_rows(tables: Sequence[Table], date_order: str | None, problems: Probl
 
 def _identified(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     """Adds `key`, which ties tables together, and leaves out rows that cannot be told what they are of."""
-    needs = {"sample": ("sample_key", "sample_id", "lab_sample_id")}
+    needs: dict[str, tuple[str, ...]] = {"sample": ("sample_key", "sample_id", "lab_sample_id")}
     if table.role != "samples":
         needs["method"] = ("method",)
     if table.role == "results":
@@ -227,6 +227,12 @@ def _completed(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         .otherwise(kind),
         method=pl.col("method").first().over(pl.col("method").str.to_uppercase()),
     )
+    # Analytes that have no CAS number may all have one placeholder, and are not one analyte for that.
+    is_placeholder = pl.col("analyte_id").is_in([*NOT_APPLICABLE, "0"])
+    if rows.filter(is_placeholder)["analyte_name"].n_unique() > 1:
+        rows = rows.with_columns(
+            analyte_id=pl.when(is_placeholder).then("analyte_name").fill_null(pl.col("analyte_id"))
+        )
     for name, derived in layout.derived.items():
         applies = kind.is_in(derived.sample_types) if derived.sample_types else pl.lit(True)
         cut = pl.when(applies).then(pl.col(derived.source).str.extract(derived.pattern, 1))

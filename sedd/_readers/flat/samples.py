@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from sedd._readers.flat.fields import FIELD_SAMPLES, FROM_A_PARENT, INSTRUMENT_QC
+from sedd._readers.flat.fields import FROM_A_PARENT, INSTRUMENT_QC, is_from_field
 from sedd._readers.flat.layout import Layout
+from sedd._readers.flat.picking import NOT_APPLICABLE
 from sedd._readers.flat.problems import Problems
 
 CHARACTERISTICS = {
@@ -52,7 +53,7 @@ def with_samples(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     rows = rows.with_row_index("row").with_columns(
         lab_root=lab_id.str.replace(layout.rerun_suffix, "") if layout.rerun_suffix else lab_id
     )
-    from_field = kind.is_in(FIELD_SAMPLES)
+    from_field = is_from_field()
     if "samples" in layout.tables:
         bottle = first_row("key")
     else:
@@ -88,7 +89,7 @@ def describe_samples(rows: pl.DataFrame, layout: Layout, problems: Problems) -> 
         solids_text=pl.col("result_text").filter(is_solids).first(),
     )
     samples = _with_parents(_with_matrix(samples), problems)
-    made_in_lab = ~pl.col("sample_type").is_in([*FIELD_SAMPLES, *FROM_A_PARENT, "Non_Client_Sample"])
+    made_in_lab = ~is_from_field() & ~pl.col("sample_type").is_in([*FROM_A_PARENT, "Non_Client_Sample"])
     only_sdg = pl.when(pl.col("sdg").drop_nulls().n_unique() == 1).then(pl.col("sdg").drop_nulls().first())
     return samples.with_columns(
         # Blanks and control samples were never collected: their dates only fill a required column.
@@ -129,8 +130,12 @@ def _with_matrix(samples: pl.DataFrame) -> pl.DataFrame:
 def _with_parents(samples: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     kind = pl.col("sample_type")
     is_shared = pl.col("bottle").n_unique().over("sample_id") > 1
-    own_name = pl.when(is_shared & ~kind.is_in(FIELD_SAMPLES)).then("lab_root")
+    own_name = pl.when(is_shared & ~is_from_field()).then("lab_root")
     samples = samples.with_columns(delivered_id="sample_id", sample_id=pl.coalesce(own_name, "sample_id"))
+    is_no_name = pl.col("parent_id").is_in(NOT_APPLICABLE) & ~pl.col("parent_id").is_in(
+        pl.col("key").implode()
+    )
+    samples = samples.with_columns(pl.when(~is_no_name).then(pl.col("parent_id")))
     by_name: dict[tuple[str, str | None], list[dict[str, object]]] = {}
     names = ("key", "delivered_id", "lab_sample_id", "lab_root")
     columns = (*names, "sample_id", "method", "collected_date", "parent_id", "bottle", "sample_type")
