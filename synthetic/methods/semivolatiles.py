@@ -214,10 +214,12 @@ def _current(matrix: str, surrogate_rows: str, sim: bool) -> Method:
 
 
 def _under_contract(method: Method, package: str, dmcs: dict[str, str]) -> Method:
+    # A target that no DMC is known to stand for answers to them all.
+    every_dmc = tuple(dmc.name for dmc in method.surrogates)
     targets = tuple(
         replace(
             target,
-            surrogates=(dmcs[target.name],) if target.name in dmcs else (),
+            surrogates=(dmcs[target.name],) if target.name in dmcs else every_dmc,
             spike=target.spike if "s" in MARKS[target.name] else None,
         )
         for target in method.targets

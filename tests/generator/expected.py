@@ -1,0 +1,32 @@
+"""Holding a review against what the generator planted."""
+
+import pytest
+
+# Checks that the engine does not have yet. A test whose fault needs one is skipped.
+AWAITED = {
+    "tune",
+    "instrument_performance",
+    "initial_calibration",
+    "icv",
+    "ccv",
+    "internal_standard",
+    "cleanup",
+    "recalculation",
+}
+
+
+def is_awaited(made):
+    return any(fault.checks[0] in AWAITED for fault in made.planted)
+
+
+def assert_reviewed_as_expected(made, review):
+    if is_awaited(made):
+        pytest.skip("the engine lacks this check")
+    rows = review.results.select("sample_id", "analyte_id", "qualifier").iter_rows()
+    assert {(sample, cas): qualifier or "" for sample, cas, qualifier in rows} == made.expected_qualifiers()
+
+    # A detect below its limit and a TIC are qualified in any deliverable; the qualifiers above hold those.
+    rows = review.findings.select("check", "outcome").iter_rows()
+    found = {check for check, outcome in rows if outcome in ("fail", "judgment")} - {"quantitation", "tic"}
+    assert found <= {check for fault in made.planted for check in fault.checks}
+    assert found >= {fault.checks[0] for fault in made.planted}
