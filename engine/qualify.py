@@ -7,6 +7,8 @@ from sedd.engine.context import Context
 from sedd.engine.findings import Evaluation
 from sedd.engine.rules import TO_NONDETECT, Rule
 
+_MOST_ALIKE = 20
+
 
 def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The qualified results, and the links with the `action` that each took and whether it `needs_judgment`."""
@@ -18,7 +20,7 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
         return action.is_in(names).any()
 
     matters = (action != "none") | pl.col("needs_judgment")
-    combined = links.group_by("result").agg(
+    combined = links.with_columns(worded=_worded()).group_by("result").agg(
         rejected=has("R"),
         tentative=has("NJ"),
         high=has("J+"),
@@ -30,7 +32,7 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
         at_dl=has("U at DL"),
         at_result=has("U at result"),
         needs_judgment=pl.col("needs_judgment").any(),
-        reasons=pl.col("reason").filter(matters).str.join(" | "),
+        reasons=pl.col("worded").filter(matters).str.join(" | "),
     )
     flags = [name for name in combined.columns if name not in ("result", "reasons")]
     qualified = (
@@ -49,6 +51,13 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
     return qualified, links.select(
         "figure_id", "result", "rule", "note", "action", "needs_judgment", "reason"
     )
+
+
+def _worded() -> pl.Expr:
+    """Each reason, except that a long run of findings under one rule is counted. The links keep them all."""
+    turn, alike = pl.int_range(pl.len()).over("result", "rule"), pl.len().over("result", "rule")
+    counted = pl.format("{} more findings under the rule {}", alike - _MOST_ALIKE, "rule")
+    return pl.when(turn < _MOST_ALIKE).then("reason").when(turn == _MOST_ALIKE).then(counted)
 
 
 def _qualifier() -> pl.Expr:

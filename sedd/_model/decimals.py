@@ -13,7 +13,7 @@ def _column(value: pl.Expr | str) -> pl.Expr:
 def number(text: pl.Expr | str) -> pl.Expr:
     return (
         _column(text)
-        .str.replace_all(" ", "", literal=True)
+        .str.replace_all(r"\s", "")
         .str.replace("[dD]", "e")
         .cast(pl.Float64, strict=False)
     )

@@ -222,3 +222,10 @@ def test_the_pesticide_example():
         ["J", "R", ""],
         ["J-", "R", ""],
     ]
+
+
+def test_a_long_run_of_like_reasons_is_counted():
+    many = [control("S", *both(50), ClientSampleID=f"LCS{n}") for n in range(23)]
+    reasons = review(document("pesticides", batch("S", lcs="".join(many)))).results["reasons"][0]
+    assert reasons.count("J-: ") == 20
+    assert "3 more findings under the rule pesticides.lcs.low" in reasons

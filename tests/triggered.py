@@ -1,0 +1,16 @@
+"""Notes which rows of the action tables the tests trigger."""
+
+from sedd.engine import findings
+
+RULES = set()
+
+
+def start_noting():
+    find_rule = findings.find_rule
+
+    def noting(fraction, check, band):
+        rule = find_rule(fraction, check, band)
+        RULES.add(rule.id)
+        return rule
+
+    findings.find_rule = noting
