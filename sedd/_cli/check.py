@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sedd._cli.options import DateOrder, Exit, Layout, Paths
+from sedd._cli.options import DateOrder, Exit, Layout, Paths, warn_skipped
 from sedd._errors import InputError, SettingsError
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def check(paths: Paths, schema: _Schema = None, date_order: DateOrder = None, la
             from sedd._readers.xml.user_schema import load
 
             load(schema)
-        inputs = find_inputs(paths, layout=layout)
+        inputs = find_inputs(paths, layout=layout, on_skip=warn_skipped)
         if not inputs:
             _say(f"{', '.join(map(str, paths))}: holds no deliverable to check.", is_error=True)
             status = Exit.NOT_REVIEWED

@@ -68,3 +68,7 @@ def counts_that_fail(level: str) -> tuple[str, ...]:
     if level not in _FAIL_ON:
         raise SettingsError(f"--fail-on is one of {', '.join(_FAIL_ON)}, not {level!r}")
     return _FAIL_ON[level]
+
+
+def warn_skipped(path: Path) -> None:
+    typer.echo(f"Warning: {path} is not a deliverable, and was passed over.", err=True)

@@ -37,7 +37,7 @@ def review(
     tripping = options.counts_that_fail(fail_on)
     settings = Settings(choose(formats), project, decisions, layout, date_order, xml_comments, database)
     verify(settings)
-    inputs = find_inputs(paths, layout=layout)
+    inputs = find_inputs(paths, layout=layout, on_skip=options.warn_skipped)
     if not inputs:
         print(f"{', '.join(map(str, paths))}: holds no deliverable", file=sys.stderr)
         raise typer.Exit(Exit.NOT_REVIEWED)

@@ -1,7 +1,10 @@
 import re
+from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
+from sedd._cli.app import app
 from sedd._errors import SettingsError
 from sedd._readers.flat.draft import draft_layout
 from tests.flat.edds import messages, read, save
@@ -140,3 +143,17 @@ def test_a_users_layout_warns_of_a_column_that_has_gone(tmp_path):
     layout = write(tmp_path / "own.toml", draft_layout(save(tmp_path / "own.csv", OWN)))
     found = read(save(tmp_path / "next.csv", [row[:9] for row in OWN[:2]]), layout=layout)
     assert messages(found) == ['The layout reads recovery from "% Rec", which the file does not have']
+
+
+def test_the_command_writes_a_draft_and_never_overwrites_one(tmp_path):
+    arguments = ["layout", str(save(tmp_path / "own.csv", OWN)), "-o", str(tmp_path / "own.toml")]
+    assert CliRunner().invoke(app, arguments).exit_code == 0
+    assert 'result = "Conc"' in (tmp_path / "own.toml").read_text(encoding="utf-8")
+    assert "already exists" in str(CliRunner().invoke(app, arguments).exception)
+
+
+def test_the_layout_in_the_docs_reads_its_table(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    layout = write(tmp_path / "acme.toml", page.split("```toml")[1].split("```")[0])
+    found = read(save(tmp_path / "own.csv", OWN), layout=layout)
+    assert (found.samples["original_client_sample_id"][1], messages(found)) == ("Well 1", [])

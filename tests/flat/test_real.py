@@ -71,3 +71,10 @@ def test_sgs_has_no_recovery_failure_and_thirteen_calibration_blank_detects():
     findings = reviewed(SGS).findings
     assert findings.filter(figure="recovery", outcome="fail").is_empty()
     assert findings.filter(pl.col("message").str.contains("calibration blank"), check="blank").height == 13
+
+
+def test_egad_sediments_are_in_time_if_the_project_allows_frozen_sediment_a_year(tmp_path):
+    project = tmp_path / "project.toml"
+    rule = 'matrix = "sediment"\nstep = "to_preparation"\ndays = 365'
+    project.write_text(f"format_version = 1\n[[holding_time]]\n{rule}", encoding="utf-8")
+    assert late_sediments(sedd.review(REAL / EGAD, project=project)) == set()

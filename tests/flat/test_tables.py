@@ -55,7 +55,7 @@ FORMS = {
     "titles": ([["Results, final"], ["Printed", "5/4/2021"], [], *ROWS], {}),
     "second header": ([HEADER, ["#Text(40)"] + ["Text(10)"] * (len(HEADER) - 1), *ROWS[1:]], {}),
     "row of units": ([HEADER, ["(ug/L)" if name in NUMBERS else "" for name in HEADER], *ROWS[1:]], {}),
-    "row of captions": ([HEADER, [name.replace("_", " ").title()[:9] for name in HEADER], *ROWS[1:]], {}),
+    "spare delimiters": ([HEADER, *([*row, ""] for row in ROWS[1:])], {}),
     "repeated header": ([*ROWS[:4], HEADER, *ROWS[4:]], {}),
     "empty rows": ([*ROWS[:3], [], [""] * len(HEADER), *ROWS[3:], [" "]], {}),
     "moved columns": ([row[::-1] for row in ROWS], {}),
@@ -100,6 +100,20 @@ def test_the_way_that_large_files_are_read_gives_the_same(tmp_path, monkeypatch,
     monkeypatch.setattr("sedd._readers.flat.text._LARGE", 0)
     rows, options = FORMS[form]
     assert content(read(save(tmp_path / "a.csv", rows, **options))) == clean
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        ([HEADER, [name.title()[:9] for name in HEADER], *ROWS[1:]], "taken for a second header"),
+        ([HEADER, ROWS[1][:-3], *ROWS[2:]], "The missing ones are read as its last"),
+        ([*ROWS, ["End of report"]], "stands alone in its row"),
+    ],
+    ids=["captions", "short row", "footer"],
+)
+def test_a_doubtful_row_gets_a_warning_and_costs_no_result(tmp_path, clean, rows, said):
+    found = read(save(tmp_path / "a.csv", rows))
+    assert (content(found), [said in each for each in messages(found)]) == (clean, [True])
 
 
 def test_a_tiny_number_in_a_workbook_is_not_rounded_to_zero(tmp_path):

@@ -29,7 +29,7 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
     cells = cells.with_columns(filled=filled, file=pl.lit(table.name), line=grid.lines, width=grid.widths)
     cells = cells.slice(start).filter(pl.col("filled") > 0)
     is_note = pl.col("filled") == 1
-    cells = _without_misshapen(table, _without_headers(table, cells), problems)
+    cells = _without_misshapen(table, _without_headers(table, cells, problems), problems)
     note = pl.format(
         '"{}" stands alone in its row, and was not read', pl.coalesce(grid.cells.columns).str.head(80)
     )
@@ -64,7 +64,7 @@ def _tidied(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(pl.col(ids).str.replace(r"^([0-9]{5,})\.0+$", "$1"))
 
 
-def _without_headers(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
+def _without_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     """Drops a repeated header, EQuIS's second header (#Text(40), ...), a row of units, and ruled lines."""
     required = table.layout.tables[table.role].requires
     columns = {at: pl.col(str(at)) for field in required for at in table.positions(field)[:1]}
@@ -88,7 +88,7 @@ def _without_headers(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
     ]
     for row in cells.head(2).rows():
         marked = (row[0] or "").startswith("#")
-        has_values = any(re.match(r"[<>]? ?[-+.]?[0-9]", row[at] or "") for at in typed)
+        has_values = any(re.match(r"[<>]? ?[-+.]?[0-9]|ND$", row[at] or "") for at in typed)
         is_named = any(
             row[at] and not re.fullmatch(r"[(\[].*[)\]]|-+|text.*", row[at], re.IGNORECASE) for at in keys
         )
@@ -100,12 +100,15 @@ def _without_headers(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
         has_digits = any(re.search("[0-9]", row[at] or "") for at in keys)
         if has_values or is_coded or (is_named and not marked and (has_digits or not typed)):
             break
+        if is_named and not marked:
+            message = pl.lit("The row has no number, date or code, and was taken for a second header")
+            problems.add_rows("warning", "unused_row", message, cells.head(1))
         cells = cells.slice(1)
     return cells
 
 
 def _without_misshapen(table: Table, cells: pl.DataFrame, problems: Problems) -> pl.DataFrame:
-    """A line with too many or too few cells has its values under the wrong names."""
+    """A line with too many cells has its values under the wrong names."""
     if table.grid.widths is None or cells.is_empty():
         return cells
     named = max(at + 1 for at, header in enumerate(table.headers) if header)
@@ -120,9 +123,14 @@ def _without_misshapen(table: Table, cells: pl.DataFrame, problems: Problems) ->
             f"{table.name}, line {last['line']}: the file ends in the middle of a row. It was cut short"
         )
     beyond = [pl.col(str(at)).is_not_null() for at in range(expected, table.grid.cells.width)]
-    wrong = pl.any_horizontal(*beyond, pl.lit(False))
+    is_row = pl.col("filled") > 1
+    # Every line may end in a spare delimiter; and Excel leaves the empty cells off the end of some lines.
+    wrong = pl.any_horizontal(*beyond, is_row & (width > expected) & (width > width.filter(is_row).min()))
     if is_regular:
-        wrong |= (width != usual) & (width != expected) & (width != named) & (pl.col("filled") > 1)
+        short = pl.format(
+            f"The row has {{}} cells, not {expected}. The missing ones are read as its last", width
+        )
+        problems.add_rows("warning", "misshapen_row", short, cells.filter(is_row, width < min(usual, named)))
     message = pl.format(
         f"The row has {{}} cells, not {expected}, so its values cannot be placed. It was left out",
         width,
