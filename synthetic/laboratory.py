@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 from synthetic.bench import Bench
+from synthetic.dioxins import simulate_dioxins
 from synthetic.ecd import ElectronCapture
 from synthetic.faults import plant
 from synthetic.gcms import MassSpectrometer
@@ -14,7 +15,7 @@ from synthetic.stages import at_stage
 from synthetic.tree import Node
 
 # Methods that work unlike the four organic fractions, each simulated by a module of its own.
-OTHER_METHODS: dict[str, Callable[[Order], Package]] = {}
+OTHER_METHODS: dict[str, Callable[[Order], Package]] = {"1613B": simulate_dioxins}
 
 
 def simulate(order: Order) -> Package:

@@ -63,6 +63,11 @@ SAMPLES = {
     "olm03.2-3-soil-clean.xml": Order("OLM03.2", "3", "soil", 2),
     "olc02.1-3-water-lcs.xml": Order("OLC02.1", "3", "water", 2, faults=[Fault("lcs_low", analyte="Phenol")]),
     "8250a-3-water-clean.xml": Order("8250A", "3", "water", 2),
+    "1613b-3-soil-clean.xml": Order("1613B", "3", "soil", 2),
+    "1613b-2b-water-labeled-blank-ion-ratio-verification.xml": Order(
+        *("1613B", "2b", "water", 3),
+        faults=[Fault("labeled_low", "S2"), Fault("blank", "S1"), Fault("ion_ratio", "S3"), Fault("ver_low")],
+    ),
     "equis-semivolatiles-water-lcs.zip": Order(
         "8270E", "2a", "water", 3, faults=[Fault("lcs_high", analyte="Naphthalene")], field_qc=True
     ),
@@ -85,7 +90,8 @@ Limits that a method leaves to the laboratory or to the CLP's contract are plaus
 FAULTS_HEADING = """
 ## Planted faults
 
-The qualifiers are model-labelled from the action tables of the 2020 organic NFG. A dash is none.
+The qualifiers are model-labelled from the action tables of the 2020 organic NFG, and of HW-25 for
+Method 1613B. A dash is none.
 
 | file | fault | check | results governed | detect | non-detect |
 |---|---|---|---|---|---|

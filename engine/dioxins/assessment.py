@@ -68,17 +68,12 @@ def _findings(trail: Trail) -> pl.DataFrame:
         links.join(trail.results.select("result", "sample_id", "analyte_name"), on="result")
         .group_by("figure_id", "words")
         .agg(
-            pl.len(),
             analytes=_listed(pl.col("analyte_name")),
             samples=_listed(pl.col("sample_id")),
         )
         .sort("words")
         .group_by("figure_id")
-        .agg(
-            done=pl.format("{}: {} result(s), of {} in {}.", "words", "len", "analytes", "samples").str.join(
-                " "
-            )
-        )
+        .agg(done=pl.format("{}: {} in {}.", "words", "analytes", "samples").str.join(" "))
     )
     wanted = pl.col("outcome").is_in(FINDING_OUTCOMES) | (pl.col("figure") == "empc")
     return (

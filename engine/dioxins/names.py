@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 _MIGHT_BE = re.compile(r"(?i)cd[dfp]|dioxin|dibenzo|furans|teq|toxic|diphenyl ?ether")
-_LABEL = re.compile(r"13\s?-?c(?:-?12(?!\d{0,2}78|34))?|(?<![a-z])c-?13|37\s?-?cl(?:-?4)?|cl-?37")
+_LABEL = re.compile(r"13\s?-?c(?:-?12(?!3))?|(?<![a-z])c-?13|37\s?-?cl(?:-?4)?|cl-?37")
 _PLACES = re.compile(r"\d(?:[, ]*\d){3,}")
 # For each number of chlorines: the prefix in full, and as it is shortened before CDD or CDF.
 _CHLORINES = {
@@ -65,8 +65,10 @@ def identify(spellings: Iterable[str | None]) -> Compound | None:
     given = [text for text in spellings if text]
     named = [found for text in given if (found := _from_name(text))]
     numbered = [found for text in given if (found := _by_cas().get(text.replace("-", "").lstrip("0")))]
-    # Laboratories lend a congener's CAS number to its labeled analog, and even to the TEQ.
-    telling = [each for each in named if each.kind not in ("native", "isomer", "total")]
+    # Laboratories lend a congener's CAS number to its labeled analog, to its total and even to the TEQ.
+    says_total = any("total" in text.casefold() for text in given)
+    vague = ("native", "isomer") if says_total else ("native", "isomer", "total")
+    telling = [each for each in named if each.kind not in vague]
     return next(iter(telling + numbered + named), None)
 
 

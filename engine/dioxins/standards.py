@@ -17,7 +17,7 @@ def dioxin_sequence(context: Context) -> pl.DataFrame:
     """
     frame = sequence(context).filter(DIOXINS)
     if (frame["role"] == "ical").any():
-        own = with_compound(context, curves(context).filter(DIOXINS)).filter(NATIVE)
+        own = with_compound(context, curves(context).filter(DIOXINS).drop("kind")).filter(NATIVE)
         middles = own.sort("levels", "compound").group_by("calibration").agg(cs3=pl.col("middle").last())
         frame = frame.join(middles, on="calibration", how="left", maintain_order="left")
     else:

@@ -51,7 +51,7 @@ def check(context: Context) -> Iterator[Measured]:
         very_low="It is under {expanded_low}%.",
         outside_sop="It is outside the {action_low} to {action_high}% that HW-25 names.",
     )
-    yield Measured("surrogate", "recovery", labeled, says, own_targets(context, "surrogate"))
+    yield Measured("surrogate", "recovery", labeled, says, lambda found: _own_results(context, found))
     yield _presence(context, every.filter(~_CLEANUP))
     yield _reanalyses(context, labeled)
     yield from _cleanup(context, frame.filter(_CLEANUP))
@@ -68,6 +68,17 @@ def _labeled(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
         (~outside() & past_sop & (pl.col("limit_source") == "method"), "outside_sop"),
     )
     return frame.with_columns(band=band, lacks=_LACKS, failed=outside())
+
+
+def _own_results(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    """A sum or an isomer that no table places answers to the labeled compounds of its homologue, not to all."""
+    links = (
+        own_targets(context, "surrogate")(figures)
+        .join(figures.select("figure_id", of="homologue"), on="figure_id")
+        .join(results(context).select("result", "kind", "homologue"), on="result")
+    )
+    elsewhere = pl.col("kind").is_in(["total", "isomer"]) & (pl.col("homologue") != pl.col("of"))
+    return links.filter(~elsewhere.fill_null(False), pl.col("kind") != "teq")
 
 
 def _presence(context: Context, spiked: pl.DataFrame) -> Measured:
