@@ -27,7 +27,10 @@ def answer(report: Report, more: Iterable[Markup] = ()) -> Markup:
         line(
             "Completeness",
             completeness(usable, counts["results"]),
-            f"{usable:,} of {count(counts['results'], 'reported result')} not rejected.",
+            [
+                f"{usable:,} of {count(counts['results'], 'reported result')} not rejected.",
+                _goal(report, usable),
+            ],
         ),
         line("Validation label", label, f"{LABELS[label]}, validated electronically."),
     ]
@@ -46,6 +49,15 @@ def line(name: str, figure: int | str, detail: Child, *, grave: bool = False) ->
 def completeness(usable: int, results: int) -> str:
     """Rounded down, so that 100% means all."""
     return f"{usable * 1000 // results / 10:g}%" if results else "–"
+
+
+def _goal(report: Report, usable: int) -> Child:
+    goal, results = report.trail.context.criteria.project.completeness_goal, report.counts["results"]
+    if goal is None or not results:
+        return None
+    if 100 * usable >= round(goal * results, 6):
+        return f" That meets the project's goal of {goal:g}%."
+    return tag("b.bad", f" That is short of the project's goal of {goal:g}%.")
 
 
 def verdict(report: Report) -> str:

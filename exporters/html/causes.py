@@ -36,7 +36,7 @@ class Cause:
     check: str
     title: str
     rule: Rule
-    lack: str | None
+    lack: str | None  # what its checks lacked, if their messages say no more than that
     findings: int
     messages: Names
     methods: Names
@@ -77,7 +77,8 @@ def names(column: str, most: int = MOST_NAMES) -> pl.Expr:
 def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
     """By check, and within a check the gravest first. `by_fraction` has the titles name their fraction."""
     kind = ["check", "figure", "rule"]
-    lack = pl.col("message").str.extract(r"^Not evaluated(?: for .*?)?: (.*?)\.?$")
+    lack = pl.col("message").str.extract(r"^Not evaluated(?: for .*?)?: (.*?)(?:\. [A-Z]|\.?$)")
+    lack = lack.str.split(" " + pl.col("sample_id").fill_null("\n") + " ").list.join(" it ")
     found = (
         trail.figures.lazy()
         .filter(pl.col("outcome") != "pass")
@@ -89,7 +90,12 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
         .collect()
     )
     described = found.group_by("number", *kind, "lack").agg(
-        pl.len(), names("message", MOST_MESSAGES), names("method"), names("sample_id"), names("analyte_name")
+        pl.len(),
+        pl.col("message").str.contains(r": .*\. [A-Z]").any().alias("says_more"),
+        names("message", MOST_MESSAGES),
+        names("method"),
+        names("sample_id"),
+        names("analyte_name"),
     )
     reached, actions = _reach(trail, found.select("figure_id", "number"))
     nobody = {"first": [], "total": 0}
@@ -102,7 +108,7 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
                 check=row["check"],
                 title=cause_title(row["check"], row["figure"], rule, row["lack"], by_fraction=by_fraction),
                 rule=rule,
-                lack=row["lack"],
+                lack=None if row["says_more"] else row["lack"],
                 findings=row["len"],
                 messages=Names(**row["message"]),
                 methods=Names(**row["method"]),

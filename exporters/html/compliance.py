@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from sedd.exporters.html.answer import instrument_qc_unreviewed
 from sedd.exporters.html.causes import cause_title, kind_of_figure
-from sedd.exporters.html.markup import Child, note, table, tag
+from sedd.exporters.html.markup import Child, folded_table, note, table, tag
 from sedd.exporters.html.page import Section, page
 from sedd.exporters.html.record import provenance, signature
 from sedd.exporters.html.report import Report
@@ -16,7 +16,6 @@ from sedd.exporters.html.words import check_name, check_order, count, limits, li
 
 FILE = "compliance.html"
 MOST_ROWS = 200  # of one kind of defect
-_OPEN_ROWS = 10
 _MOST_PLACES = 5
 _KIND = ("check", "figure", "rule", "defect")
 _NO_REMEDY = "Explain this in the case narrative, and correct the deliverable if it is in error."
@@ -141,10 +140,7 @@ def _kind(report: Report, place: int, kind: dict[str, Any]) -> list[Child]:
         parts.append(tag("p", tag("b", "Requirement: "), requirements[0], "."))
     if kind["defect"]:
         parts.append(tag("p", tag("b", "To put it right: "), rule.remedy or _NO_REMEDY))
-    parts.append(table(heads, rows[:_OPEN_ROWS], kind="places"))
-    if more := sum(row["total"] for row in found[_OPEN_ROWS:]):
-        rest = table(heads, rows[_OPEN_ROWS:], kind="places")
-        parts.append(tag("details", tag("summary", more, " more like these"), rest))
+    parts.append(folded_table(heads, rows, kind="places"))
     if unlisted := kind["total"] - sum(row["total"] for row in found):
         parts.append(note(f"findings.csv has the other {unlisted:,}."))
     return parts

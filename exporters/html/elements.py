@@ -51,12 +51,13 @@ def elements(report: Report) -> Section:
 
 def _plots(report: Report) -> dict[str, list[Child]]:
     plots: dict[str, list[Child]] = {check: [*own] for check, own in range_plots(report).items()}
+    measured = {check for check, outcomes in report.checks.items() if set(outcomes) != {"not_evaluated"}}
     for checks, draw in (
         (["initial_calibration"], calibration_curves),
         (["ccv", "tune"], run_sequence),
         (["internal_standard"], standard_areas),
     ):
-        if check := next((each for each in checks if each in report.checks), None):
+        if check := next((each for each in checks if each in measured), None):
             plots.setdefault(check, []).append(draw(report))
     return plots
 

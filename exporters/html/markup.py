@@ -39,6 +39,33 @@ def table(
     )
 
 
+def folded_table(
+    heads: Sequence[str],
+    rows: Sequence[Sequence[Child]],
+    *,
+    numbers: Sequence[int] = (),
+    kind: str = "",
+    shown: int = 10,
+) -> Markup:
+    """As `table`, with the rows after the first few behind a click."""
+    first = table(heads, rows[:shown], numbers=numbers, kind=kind)
+    if not (rest := rows[shown:]):
+        return first
+    summary = tag("summary", len(rest), " more row", "s" * (len(rest) > 1))
+    return first + tag("details", summary, table(heads, rest, numbers=numbers, kind=kind))
+
+
+def folded_list(items: Sequence[Child], shown: int = 4) -> Markup:
+    def listed(some: Sequence[Child]) -> Markup:
+        return tag("ul", (tag("li", item) for item in some))
+
+    if len(items) <= shown + 1:
+        return listed(items) if items else Markup()
+    return listed(items[:shown]) + tag(
+        "details", tag("summary", len(items) - shown, " more"), listed(items[shown:])
+    )
+
+
 def facts(pairs: Iterable[tuple[str, Child]]) -> Markup:
     """Names and their values, without those that have none."""
     return tag("dl.facts", (tag("div", tag("dt", name), tag("dd", value)) for name, value in pairs if value))

@@ -1,17 +1,14 @@
 """The draft Data Review Narrative: a paragraph for each cause."""
 
-from collections.abc import Sequence
-
 from markupsafe import Markup
 
 from sedd.exporters.html.answer import instrument_qc_unreviewed
 from sedd.exporters.html.causes import Cause, Names
-from sedd.exporters.html.markup import Child, join, note, separated, tag
+from sedd.exporters.html.markup import Child, folded_list, join, note, separated, tag
 from sedd.exporters.html.page import Section
 from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import check_name, check_order, count, listing, within_sentence
+from sedd.exporters.html.words import check_name, check_order, count, listing, methods, within_sentence
 
-_OPEN_MESSAGES = 4
 _PARTS = {
     "qualified": "What qualified the data",
     "judgment": "What needs judgment",
@@ -59,7 +56,7 @@ def _opening(report: Report) -> Markup:
     return tag(
         "p",
         f"This review covers {count(counts['results'], 'result')} of {count(counts['samples'], 'field sample')}",
-        f", analyzed by {listing([suite.name for suite in report.suites])}" if report.suites else None,
+        f", analyzed by {methods([suite.name for suite in report.suites])}" if report.suites else None,
         ". ",
         f"Every figure measured met its criteria for {listing(names, most=len(names))}." if names else None,
     )
@@ -76,7 +73,7 @@ def _part(cause: Cause) -> str:
 def _paragraph(report: Report, cause: Cause) -> Markup:
     about = [cause.rule.citation, count(cause.findings, "finding")]
     if len(report.suites) > 1 and cause.methods.total:
-        about.append(listing(*cause.methods, most=4))
+        about.append(methods(*cause.methods))
     if cause.lack:
         analytes = f"{_listed(cause.measured_for, 'analyte')} in " if cause.measured_for.total else ""
         said = tag("p", f"Not checked for {analytes}{listing(*cause.measured_in) or 'the deliverable'}.")
@@ -89,21 +86,9 @@ def _paragraph(report: Report, cause: Cause) -> Markup:
 
 
 def _messages(messages: Names) -> Markup:
-    def items(texts: Sequence[str]) -> Markup:
-        return tag("ul", (tag("li", text) for text in texts))
-
-    if messages.total == 1:
-        return tag("p", messages.first)
-    if messages.total <= _OPEN_MESSAGES + 1:
-        return items(messages.first)
     unlisted = messages.total - len(messages.first)
-    rest = tag(
-        "details",
-        tag("summary", messages.total - _OPEN_MESSAGES, " more like these"),
-        items(messages.first[_OPEN_MESSAGES:]),
-        note(f"findings.csv has the other {unlisted:,}.") if unlisted else None,
-    )
-    return join([items(messages.first[:_OPEN_MESSAGES]), rest])
+    said = tag("p", messages.first) if messages.total == 1 else folded_list(messages.first)
+    return join([said, note(f"findings.csv has the other {unlisted:,}.") if unlisted else None])
 
 
 def _effect(cause: Cause) -> Child:

@@ -2,7 +2,8 @@
 
 from markupsafe import Markup
 
-from sedd.exporters.html import explorer
+from sedd.exporters.html import dioxins, explorer
+from sedd.exporters.html.action_levels import action_levels
 from sedd.exporters.html.answer import answer
 from sedd.exporters.html.checklist import checklist
 from sedd.exporters.html.elements import elements
@@ -21,13 +22,19 @@ _STATEMENT = (
 
 
 def nfg_page(report: Report, particulars: Markup) -> str:
+    # Each of these is a line of the answer with its section, or nothing.
+    headlines = [each for each in (action_levels(report), dioxins.equivalents(report)) if each]
+    by_hw25 = "dioxins" in report.fractions
     sections = [
         summary_grid(report),
+        *(section for _, section in headlines),
         narrative(report),
+        dioxins.assessment(report) if by_hw25 else None,
         qualified(report),
         explorer.matrix(),
         explorer.results(),
         elements(report),
+        dioxins.sop_checklist(report) if by_hw25 else None,
         checklist(report),
         provenance(report),
         Section("signature", "Signatures", signature(_STATEMENT, "Reviewer", "Second reviewer")),
@@ -35,7 +42,7 @@ def nfg_page(report: Report, particulars: Markup) -> str:
     return page(
         "Data review report",
         report.review.deliverable.name,
-        [particulars, answer(report)],
+        [particulars, answer(report, [line for line, _ in headlines])],
         sections,
         scripts=explorer.SCRIPTS,
         data=explorer.data(report),

@@ -8,7 +8,7 @@ import polars as pl
 from markupsafe import Markup
 
 from sedd.exporters.html.causes import EFFECTS
-from sedd.exporters.html.markup import Child, facts, note, table, tag
+from sedd.exporters.html.markup import Child, facts, folded_table, note, tag
 from sedd.exporters.html.page import Section
 from sedd.exporters.html.report import Report
 from sedd.exporters.html.words import QUALIFIERS, count
@@ -40,11 +40,8 @@ def qualified(report: Report) -> Section:
             f"{count(total, 'result')} with a qualifier other than a plain U, or open to judgment, the gravest first. ",
             tag("span.on-screen", "Choose a qualifier or an analyte to see its chain."),
         ),
-        table(_HEADS, rows[:_OPEN_ROWS], kind="qualified"),
+        folded_table(_HEADS, rows, kind="qualified", shown=_OPEN_ROWS),
     ]
-    if rest := rows[_OPEN_ROWS:]:
-        more = count(sum(len(group["results"]) for group in groups[_OPEN_ROWS:]), "more qualified result")
-        body.append(tag("details", tag("summary", more), table(_HEADS, rest, kind="qualified")))
     if unlisted := total - sum(len(group["results"]) for group in groups):
         left_out = tag("b", f"Not listed here: {count(unlisted, 'qualified result')}.")
         body.append(tag("p", left_out, " results.csv has them all."))

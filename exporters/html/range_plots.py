@@ -1,5 +1,6 @@
 """Plots of figures against their limits: recoveries, and holding times."""
 
+from collections import Counter
 from itertools import groupby
 from typing import Any
 
@@ -120,12 +121,12 @@ def _remarks(rows: list[dict[str, Any]], points: list[Point], beyond: bool) -> l
 
 
 def _recoveries(title: str, rows: list[dict[str, Any]]) -> Markup:
-    several = len({row["method"] for row in rows}) > 1
+    repeated = Counter(row["analyte_name"] for row in rows)
     least = min(0, max(-50, min(row["least"] for row in rows)))
     most = min(_MOST_RECOVERY, max(150, *(max(row["most"], row["high"] or 0) for row in rows)))
     strips = [
         Strip(
-            (row["analyte_name"] or "") + f" ({row['method']})" * several,
+            (row["analyte_name"] or "") + f" ({row['method']})" * (repeated[row["analyte_name"]] > 1),
             [(row["low"] or 0, row["high"] or 2 * most)] if row["limit_low"] or row["limit_high"] else [],
             _points(row),
             f"{_observed(row)} ({limits(row['limit_low'], row['limit_high']) or 'no limits'})",

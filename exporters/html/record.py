@@ -4,10 +4,10 @@ import polars as pl
 from markupsafe import Markup
 
 from sedd._version import VERSION
-from sedd.exporters.html.markup import facts, join, table, tag
+from sedd.exporters.html.markup import Child, facts, join, table, tag
 from sedd.exporters.html.page import Section
 from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import listing
+from sedd.exporters.html.words import listing, methods
 
 
 def particulars(report: Report) -> Markup:
@@ -31,7 +31,7 @@ def particulars(report: Report) -> Markup:
             ("Project", either("project_name", "project_id")),
             ("Site", either("site_name", "site_id")),
             ("Laboratory", named(field["laboratory"], deliverable.header["lab_name"])),
-            ("Methods", listing([suite.name for suite in report.suites], most=4)),
+            ("Methods", methods([suite.name for suite in report.suites])),
             (
                 "Field samples",
                 listing([f"{n:,} {matrix}" for matrix, n in sorted(matrices.rows())]) or "None",
@@ -44,27 +44,31 @@ def particulars(report: Report) -> Markup:
 def provenance(report: Report) -> Section:
     deliverable = report.review.deliverable
     files = sorted({file.name for file in deliverable._files}) or [deliverable.name]
-    tables = {
-        fraction: sorted({rule.table.split(",")[0] for rule in report.rules if rule.fraction == fraction})
-        for fraction in {suite.fraction for suite in report.suites}
-    }
-    rows = [
-        (
-            suite.name,
-            report.trail.context.criteria.method(suite.criteria).title,
-            f"{suite.fraction} ({'; '.join(tables[suite.fraction])})",
+    criteria = report.trail.context.criteria
+    described = criteria.describe()
+    own = {method["name"] for method in described["methods"] if method["from_project"]}
+    judged: dict[tuple[str, str], list[str]] = {}
+    for suite in report.suites:
+        method = criteria.method(suite.criteria)
+        sources = {rule.table.split(",")[0] for rule in report.rules if rule.fraction == suite.fraction}
+        tables = "; ".join(sorted(sources)) + f" ({suite.fraction})" * (suite.fraction != "general")
+        judged.setdefault((method.title + ", from the project" * (method.name in own), tables), []).append(
+            suite.name
         )
-        for suite in report.suites
+    recorded: list[tuple[str, Child]] = [
+        ("Input", listing(files)),
+        ("SHA-256 of the input", tag("code", deliverable.sha256)),
+        ("Reviewed with", f"sedd-review {VERSION}"),
     ]
+    if project := described["project"]:
+        recorded.append(("Project criteria", project["name"]))
+        recorded += ((f"SHA-256 of {file['name']}", tag("code", file["sha256"])) for file in project["files"])
+    else:
+        recorded.append(("Project criteria", "None given"))
+    rows = [("; ".join(names), *by) for by, names in judged.items()]
     body = [
-        facts(
-            [
-                ("Input", listing(files)),
-                ("SHA-256 of the input", tag("code", deliverable.sha256)),
-                ("Reviewed with", f"sedd-review {VERSION}"),
-            ]
-        ),
-        table(["Method, as delivered", "Method criteria", "Action tables"], rows),
+        facts(recorded),
+        table(["Method, as delivered", "Method criteria", "Action tables"], rows, kind="even"),
     ]
     return Section("record", "Input and criteria", body)
 

@@ -73,7 +73,10 @@ class Report:
         for key, methods, criteria, fraction, scopes, sim in grouped.rows():
             name = ", ".join(filter(None, methods)) or "No method named"
             # A contract's name, such as SFAM01.1, is the same for all its analyses.
-            if criteria.startswith("clp-") or spellings[tuple(methods)] > 1:
+            if (
+                self.trail.context.criteria.method(criteria).name.startswith("clp-")
+                or spellings[tuple(methods)] > 1
+            ):
                 name = key
             name += " SIM" * (sim and "SIM" not in name.upper())
             suites.append(Suite(name, methods, criteria, fraction, scopes))

@@ -19,7 +19,7 @@ _CRITERIA = {
     "Initial calibration verification": ("icv",),
     "Continuing calibration verification": ("ccv",),
     "Blanks": ("blank",),
-    "Surrogates or monitoring compounds": ("surrogate",),
+    "Surrogates or labeled compounds": ("surrogate",),
     "Matrix spike and duplicate": ("matrix_spike",),
     "Laboratory control sample": ("lcs",),
     "Internal standards": ("internal_standard",),
@@ -30,7 +30,7 @@ _CRITERIA = {
     "Target analyte quantitation": ("quantitation", "recalculation", "percent_solids"),
     "Tentatively identified compounds": ("tic",),
     "Performance evaluation sample": ("pe_sample",),
-    "Other QA and QC": ("duplicate", "completeness"),
+    "Other QA and QC": ("duplicate", "completeness", "cleanup"),
 }
 _OUTCOMES = {"fail": "failed", "judgment": "to judge", "not_evaluated": "not checked", "waived": "waived"}
 _ACROSS = 5
@@ -65,7 +65,7 @@ def summary_grid(report: Report) -> Section:
             tables.append(note(f"Nothing was measured for these methods under {', '.join(unmeasured)}."))
     key = note(
         "After NFG Appendix B. Counts are of figures measured. A dash is not a pass: nothing was measured, "
-        "because the method has no such QC or the deliverable holds none. Row 18 takes in duplicates and the "
+        "because the method has no such QC or the deliverable holds none. Row 18 takes in duplicates, other cleanups and the "
         "completeness of what was delivered."
     )
     whole = [
@@ -106,13 +106,19 @@ def _cell(report: Report, checks: tuple[str, ...], outcomes: Counter[str]) -> Ma
 
 
 def _cleanups(report: Report) -> dict[tuple[int | None, str], Counter[str]]:
-    tally: dict[tuple[int | None, str], Counter[str]] = {}
-    if "cleanup" in report.checks:
-        figures = report.trail.figures.filter(check="cleanup")
+    """The cleanup check, parted into gpc, florisil and, as cleanup, whatever is neither."""
+    tally = {key: outcomes.copy() for key, outcomes in report.tally.items() if key[1] == "cleanup"}
+    if tally:
         described = pl.concat_str("when", "figure", "rule", "role", separator=" ", ignore_nulls=True)
-        kind = pl.when(described.str.contains("gpc")).then(pl.lit("gpc")).otherwise(pl.lit("florisil"))
-        for scope, name, outcome, total in figures.group_by("scope", kind, "outcome").len().rows():
-            tally.setdefault((scope, name), Counter())["pass" if outcome == "noted" else outcome] += total
+        figures = report.trail.figures.filter(check="cleanup").with_columns(
+            kind=described.str.extract("(gpc|florisil)")
+        )
+        for scope, kind, outcome, total in (
+            figures.drop_nulls("kind").group_by("scope", "kind", "outcome").len().rows()
+        ):
+            own = Counter({"pass" if outcome == "noted" else outcome: total})
+            tally[scope, kind] = tally.get((scope, kind), Counter()) + own
+            tally[scope, "cleanup"] -= own
     return tally
 
 

@@ -61,7 +61,28 @@ _FIGURES = {
     "source": "parent sample",
     "lab_flag": "laboratory's flag",
 }
-_ACRONYMS = {"rpd", "rsd", "rrf", "rse", "rrt", "rt", "tic", "cas", "id", "ql", "teq", "edl", "gpc", "empc"}
+_ACRONYMS = {
+    "rpd",
+    "rsd",
+    "rrf",
+    "rse",
+    "rrt",
+    "rt",
+    "tic",
+    "cas",
+    "id",
+    "ql",
+    "teq",
+    "edl",
+    "gpc",
+    "empc",
+    "ipr",
+    "opr",
+    "pem",
+    "ccv",
+    "icv",
+    "ddt",
+}
 
 
 def check_name(check: str) -> str:
@@ -97,6 +118,12 @@ def listing(names: Sequence[str], total: int | None = None, most: int = 8) -> st
     if others := (len(names) if total is None else total) - len(shown):
         shown.append(count(others, "other"))
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def methods(names: Sequence[str], total: int | None = None) -> str:
+    """Their names or, as some laboratories' run to a line each, their number."""
+    listed = listing(names, total, most=4)
+    return listed if len(listed) < 90 or len(names) == 1 else count(total or len(names), "method")
 
 
 def capital(text: str) -> str:

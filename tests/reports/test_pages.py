@@ -132,3 +132,30 @@ def test_a_real_deliverable(tmp_path):
 def test_missing_qc_of_an_unknown_method_is_put_to_the_laboratory(tmp_path):
     pages = written(tmp_path, document("In-house 12", sample("S1", result("Silt", 40))))
     assert "method blank is missing" in part(parsed(pages / "compliance.html"), "questions")
+
+
+def test_the_projects_criteria_goal_and_action_levels(tmp_path):
+    project = tmp_path / "qapp.toml"
+    project.write_text(
+        'completeness_goal = 90\n[[action_level]]\nname = "MCL"\nunits = "ug/L"\nby_analyte = { Phenol = 2 }\n',
+        encoding="utf-8",
+    )
+    pages = written(tmp_path, faulty(), project=project)
+    page = parsed(pages / "nfg.html")
+    assert "short of the project's goal of 90%" in answer(page)["Completeness"][1]
+    assert answer(page)["In doubt at action levels"][0] == "3"
+    above = rows(page.get_element_by_id("limit_above"))
+    assert above == [[name, "Phenol", "5 ug/L", "U", "2 ug/L MCL", "2.5"] for name in ("HIGH", "SOUND")]
+    for name in NAMES:
+        assert hashlib.sha256(project.read_bytes()).hexdigest() in part(parsed(pages / name), "record")
+
+
+def test_dioxins_have_their_teq_and_the_forms_of_hw25(tmp_path):
+    """10 of TCDD at a factor of 1, and 1000 of OCDD at 0.0003."""
+    congeners = result("1746-01-6", 10, ResultUnits="pg/L"), result("3268-87-9", 1000, ResultUnits="pg/L")
+    page = parsed(written(tmp_path, document("1613B", sample("S1", *congeners))) / "nfg.html")
+    assert "10.3 pg/L in S1" in answer(page)["Toxicity equivalents"][1]
+    assert rows(page.get_element_by_id("teq"))[0][:2] == ["S1", "10.3 pg/L"]
+    assert "Blank contamination" in part(page, "assessment")
+    assert {row[2] for row in rows(page.get_element_by_id("hw25"))} == {"Yes", "No", "Not evaluated"}
+    assert rows(page.get_element_by_id("summary"))[11][1] == "–"
