@@ -65,8 +65,8 @@ def summary_grid(report: Report) -> Section:
             tables.append(note(f"Nothing was measured for these methods under {', '.join(unmeasured)}."))
     key = note(
         "After NFG Appendix B. Counts are of figures measured. A dash is not a pass: nothing was measured, "
-        "because the method has no such QC or the deliverable holds none. Row 18 takes in duplicates, other cleanups and the "
-        "completeness of what was delivered."
+        "because the method has no such QC or the deliverable holds none. Row 18 takes in duplicates, other "
+        "cleanups and the completeness of what was delivered."
     )
     whole = [
         tag(

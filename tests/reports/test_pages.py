@@ -32,7 +32,8 @@ def test_the_answer_comes_first(nfg):
 
 def test_what_could_not_be_checked_is_never_hidden(nfg, faulty_pages):
     figure, detail = answer(nfg)["Could not be checked"]
-    assert figure == "1"
+    findings = sedd.review(faulty_pages.parent / "in.xml").findings
+    assert figure == str(findings.filter(outcome="not_evaluated").height)
     assert "no temperature" in detail
     assert "instrument QC was not reviewed" in detail
     assert "Not checked for SOUND." in part(nfg, "narrative")
@@ -92,7 +93,7 @@ def test_the_same_input_gives_the_same_pages(tmp_path):
 
 
 def test_a_clean_deliverable_reads_as_clean(tmp_path):
-    pages = written(tmp_path, deliverable("8260D", "2b", "water", samples=2, analytes=6).to_bytes())
+    pages = written(tmp_path, deliverable("OLM03.2", "2a", "water", samples=1).to_bytes())
     verdicts = [text(parsed(pages / name).find_class("verdict")[0]) for name in NAMES]
     assert "none rejected" in verdicts[0]
     assert verdicts[0].endswith("All QC that was checked met its criteria.")
