@@ -1,24 +1,38 @@
 """From a deliverable to its review: evaluate, qualify, label."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from sedd._model.deliverable import Deliverable
 from sedd.engine.association.runs import with_run
-from sedd.engine.checks import CHECKS
+from sedd.engine.checks import CHECKS, owed_work, unmatched
 from sedd.engine.checks.dioxins import with_totals
 from sedd.engine.context import Context
 from sedd.engine.criteria.lookup import Criteria
 from sedd.engine.findings import evaluate
 from sedd.engine.label import labels
+from sedd.engine.measured import Measured
 from sedd.engine.qualify import qualify
 from sedd.engine.review import Review, Trail
 
 _ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "criteria", "dilution_text")
 
 
+def _measure(context: Context) -> Iterator[Measured]:
+    """Every check, and then the two that depend on what the others found."""
+    followed: dict[tuple[str, str], list[pl.DataFrame]] = {key: [] for key in owed_work.FOLLOWED}
+    for check in CHECKS:
+        for measured in check(context):
+            followed.get((measured.check, measured.figure), []).append(measured.figures)
+            yield measured
+    yield from owed_work.check(context, followed)
+    yield from unmatched.check(context)
+
+
 def review_deliverable(deliverable: Deliverable, criteria: Criteria) -> Review:
     context = Context(deliverable, criteria)
-    evaluation = evaluate(context, (measured for check in CHECKS for measured in check(context)))
+    evaluation = evaluate(context, _measure(context))
     evaluation = with_totals(context, evaluation)
     results, links = qualify(context, evaluation)
     results = (

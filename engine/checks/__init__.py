@@ -13,6 +13,7 @@ from sedd.engine.checks import (
     holding_time,
     lcs,
     matrix_spike,
+    method_terms,
     pe_sample,
     percent_solids,
     preservation,
@@ -20,7 +21,6 @@ from sedd.engine.checks import (
     sensitivity,
     surrogates,
     tic,
-    unmatched,
 )
 from sedd.engine.context import Context
 from sedd.engine.measured import Measured
@@ -43,5 +43,5 @@ CHECKS: tuple[Callable[[Context], Iterable[Measured]], ...] = (
     percent_solids.check,
     tic.check,
     dioxins.check,
-    unmatched.check,  # stays last
+    method_terms.check,
 )

@@ -16,6 +16,7 @@ from sedd.engine.association.spikes import (
     with_parent,
     with_recovery,
 )
+from sedd.engine.checks.optional_limits import with_optional_limits
 from sedd.engine.checks.recovery import messages, outside, recovery_band, rpd_band, very_low
 from sedd.engine.context import Context, once
 from sedd.engine.limits import below, with_limits
@@ -34,7 +35,9 @@ def spike_recoveries(context: Context) -> pl.DataFrame:
     )
     frame = with_run(context, frame, "sample_id", "analysis_id", "analyzed", "amount", "parent_id")
     frame = frame.with_columns(when=pl.when(pl.col("role") == "post_spike").then(pl.lit("post_digestion")))
-    return with_limits(context, frame, "matrix_spike", "recovery")
+    frame = with_optional_limits(context, with_limits(context, frame, "matrix_spike", "recovery"))
+    only_advised = has_option(context, "advisory_spikes") & (pl.col("limit_source") == "method")
+    return frame.with_columns(defect=pl.when(only_advised).then(False))
 
 
 def parents(figures: pl.DataFrame) -> pl.DataFrame:

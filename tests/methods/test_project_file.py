@@ -142,7 +142,7 @@ def test_a_file_of_version_1_keeps_its_meaning(tmp_path):
     ],
 )
 def test_a_fault_is_named_with_its_place(tmp_path, text, says):
-    with pytest.raises(SettingsError, match="^project.toml") as raised:
+    with pytest.raises(SettingsError, match=r"^project\.toml") as raised:
         load(tmp_path, text)
     assert says in str(raised.value)
 
