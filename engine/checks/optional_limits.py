@@ -36,12 +36,20 @@ def with_optional_limits(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
         return frame
     units = pl.coalesce("expected_units", "own_units")
     spike = pl.col("expected") * conversion(units, pl.lit("ug/L"))
-    low_spike = may & (pl.col("matrix") == "water") & units.is_not_null() & (spike > 0) & (spike < _TEST_CONCENTRATION)
+    low_spike = (
+        may
+        & (pl.col("matrix") == "water")
+        & units.is_not_null()
+        & (spike > 0)
+        & (spike < _TEST_CONCENTRATION)
+    )
     ranges = [
         optional_range(context.criteria.method(method).target(aliases(context)[analyte]), amount)
         if amount
         else (None, None)
-        for method, analyte, amount in frame.select("criteria", "analyte", pl.when(low_spike).then(spike)).rows()
+        for method, analyte, amount in frame.select(
+            "criteria", "analyte", pl.when(low_spike).then(spike)
+        ).rows()
     ]
     frame = frame.hstack(pl.DataFrame(ranges, schema={"least": pl.Int64, "most": pl.Int64}, orient="row"))
     least, most, observed = pl.col("least"), pl.col("most"), pl.col("observed")

@@ -36,7 +36,9 @@ _SAYS = {
 def check(context: Context, measured: Mapping[tuple[str, str], list[pl.DataFrame]]) -> Iterator[Measured]:
     def judged(options: tuple[str, ...], *keys: tuple[str, str]) -> pl.DataFrame | None:
         applies = pl.any_horizontal(has_option(context, option) for option in options)
-        frames = [frame for key in keys for frame in measured.get(key, ()) if "limit_advisory" in frame.columns]
+        frames = [
+            frame for key in keys for frame in measured.get(key, ()) if "limit_advisory" in frame.columns
+        ]
         if not frames or not runs(context).select(applies.any()).item():
             return None
         failed = outside() & ~pl.col("limit_advisory")
@@ -94,7 +96,9 @@ def _repeats(context: Context, frame: pl.DataFrame, done: pl.Expr, owed: pl.Expr
         bad=pl.col("calls_for_repeat").any(),
         failures=pl.col("analyte_name").filter("failed").unique().sort().str.join(" and "),
     )
-    every = runs(context).filter(~pl.col("is_standard")).join(each.drop("criteria"), on="analysis", how="left")
+    every = (
+        runs(context).filter(~pl.col("is_standard")).join(each.drop("criteria"), on="analysis", how="left")
+    )
     spikes = every.filter(pl.col("role").is_in(["ms", "msd"]), "bad").group_by("parent_sample")
     excused = spikes.agg(both=pl.col("role").n_unique() == 2).filter("both")["parent_sample"].drop_nulls()
     sample, passed = ("scope", "sample_id", "role", "collected"), pl.col("bad").not_().fill_null(False)
@@ -112,7 +116,10 @@ def _repeats(context: Context, frame: pl.DataFrame, done: pl.Expr, owed: pl.Expr
                 (~pl.col("bad"), "pass"),
                 (pl.col("cured_alike"), "repeat_not_used"),
                 (pl.col("cured") | done, "pass"),
-                (pl.col("owner").is_in(excused.implode()) & has_option(context, "excused_by_spikes"), "repeat_excused"),
+                (
+                    pl.col("owner").is_in(excused.implode()) & has_option(context, "excused_by_spikes"),
+                    "repeat_excused",
+                ),
                 otherwise=None,
             ).fill_null(owed)
         )
@@ -125,7 +132,9 @@ def _check_standards(spikes: pl.DataFrame, controls: pl.DataFrame | None) -> Mea
     controls = failed.clear() if controls is None else controls
     answers = controls.group_by("scope", "analyte").agg(in_control=(~pl.col("failed")).any())
     figures = failed.join(answers, on=["scope", "analyte"], how="left").with_columns(
-        band=bands((pl.col("in_control").is_null(), "no_check_standard"), (~pl.col("in_control"), "out_of_control"))
+        band=bands(
+            (pl.col("in_control").is_null(), "no_check_standard"), (~pl.col("in_control"), "out_of_control")
+        )
     )
     says = {
         "no_check_standard": "{analyte_name} failed in the matrix spike {sample_id}, and the QC check standard "

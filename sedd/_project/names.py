@@ -10,7 +10,9 @@ import polars as pl
 
 from sedd._project.entry import Entry
 from sedd.engine.association.roles import matrix_class
+from sedd.engine.criteria.method_files import shipped, shipped_names
 from sedd.engine.criteria.project import SOLID_KINDS, matrix_kinds
+from sedd.engine.rules import FRACTIONS, guideline_limits
 
 _MATRICES = ("water", "groundwater", "soil", "sediment", "sludge", "waste", "wipe", "tissue", "air")
 LEVELS = ("trace", "low", "medium", "high")
@@ -27,17 +29,39 @@ def keyword(text: str) -> str:
 
 
 def check_and_figure(entry: Entry, check: str, figure: str) -> tuple[str, str]:
-    checks = vocabulary()["check"]
-    check = entry.one_of(keyword(check), checks, "check", "check")
-    return check, entry.one_of(keyword(figure), checks[check]["figures"], f"{check} figure", "figure")
+    check, figure, usual = keyword(check), keyword(figure), vocabulary()["check"]
+    if figure not in usual.get(check, {}).get("figures", ()):
+        entry.one_of(check, _every_name(), "check", "check")
+        entry.one_of(figure, _every_name()[check]["figures"], f"{check} figure", "figure")
+    return check, figure
 
 
 def tags(entry: Entry, check: str, *keys: str) -> tuple[str, ...]:
-    known = vocabulary()["check"][check].get("when", ())
+    usual = vocabulary()["check"].get(check, {}).get("when", ())
     words = tuple(keyword(word) for word in entry.texts(*keys))
     for word in words:
-        entry.one_of(re.sub(r"\d+$", "#", word), known, f"{check} condition", keys[0])
+        if _numbered(word) not in usual:
+            entry.one_of(_numbered(word), _every_name()[check]["when"], f"{check} condition", keys[0])
     return words
+
+
+def _numbered(tag: str) -> str:
+    return re.sub(r"\d+$", "#", tag)
+
+
+@cache
+def _every_name() -> dict[str, dict[str, dict[str, None]]]:
+    """The usual names, and those of any shipped limit. It reads every file, so it is a last resort."""
+    found = {
+        check: {kind: dict.fromkeys(own.get(kind, ())) for kind in ("figures", "when")}
+        for check, own in vocabulary()["check"].items()
+    }
+    tables = [*(shipped(name).limits for name in shipped_names()), *map(guideline_limits, FRACTIONS)]
+    for limit in (limit for table in tables for limit in table):
+        own = found.setdefault(limit.check, {"figures": {}, "when": {}})
+        own["figures"][limit.figure] = None
+        own["when"] |= dict.fromkeys(map(_numbered, limit.when))
+    return found
 
 
 def listed(entry: Entry, key: str, kind: str) -> tuple[str, ...]:

@@ -10,7 +10,11 @@ def found(done, figure):
 
 
 def test_a_contracts_target_list_is_matched_by_cas_number_or_any_name():
-    reported = [result("108-95-2"), result("X1", AnalyteName="Bis(2-chloroisopropyl)ether"), result("Carbazole")]
+    reported = [
+        result("108-95-2"),
+        result("X1", AnalyteName="Bis(2-chloroisopropyl)ether"),
+        result("Carbazole"),
+    ]
     targets = found(review(document("OLC02.1", sample("S1", *reported))), "target")
     assert targets.pop(("S1", "Carbazole")) == "extra_target"
     assert (len(targets), set(targets.values())) == (59 - 2, {"missing_target"})
@@ -70,7 +74,9 @@ def test_8250a_estimates_its_limits_as_guidance():
 def test_a_projects_quantitation_limit_and_the_detection_limit():
     project = "[[quantitation_limit]]\nunits = 'mg/L'\nby_analyte = { A = 0.0050, B = 0.0010 }"
     diluted = sample("S2", result("A", QuantitationLimit=50), analysis(DilutionFactor=10))
-    done = review(document("8260D", sample("S1", result("A", DetectionLimit=5), result("B")), diluted), project)
+    done = review(
+        document("8260D", sample("S1", result("A", DetectionLimit=5), result("B")), diluted), project
+    )
     assert found(done, "quantitation_limit") == {("S1", "B"): "ql_above", ("S2", "A"): "ql_raised"}
     assert found(done, "detection_limit") == {("S1", "A"): "dl_not_below_ql"}
 
@@ -87,7 +93,9 @@ def test_action_levels_pick_out_high_limits_and_qualified_results_near_them():
         value = 0.001
     """
     blank = sample("MB", *map(result, results), kind="Method_Blank")
-    done = review(document("8260D", sample("S1", *(result(*each) for each in results.items())), blank), project)
+    done = review(
+        document("8260D", sample("S1", *(result(*each) for each in results.items())), blank), project
+    )
     assert action_level_concerns(done._trail).select("analyte_id", "level_name", "concern").rows() == [
         ("above", "MCL", "limit_above"),
         ("near", "MCL", "qualified_near"),

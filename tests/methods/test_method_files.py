@@ -6,12 +6,14 @@ from collections import Counter
 import pytest
 
 from sedd._model.cas import is_valid_cas
+from sedd._project.entry import Entry
 from sedd._project.load import load_project
-from sedd._project.names import vocabulary
+from sedd._project.names import check_and_figure, tags, vocabulary
 from sedd.engine.checks.optional_limits import optional_range
 from sedd.engine.criteria import method_files
 from sedd.engine.criteria.analytes import cas_of, names_by_cas, synonyms
 from sedd.engine.criteria.method_files import shipped, shipped_names
+from sedd.engine.criteria.project import Place
 from sedd.engine.criteria.schema import alias
 from sedd.engine.rules import FRACTIONS, guideline_limits
 from tests.build import analysis, document, findings, qualifiers, result, review, sample, shared, surrogate
@@ -31,12 +33,17 @@ def limits(name, check, figure, analyte, matrix="water"):
 
 def source(name):
     text = shared(f"guidelines/{name}.txt").read_text(encoding="utf-8")
-    return [re.sub(r"<sup>.*?</sup>|</?\w+>| \((B/N|Acid)\)", "", line).split("\t") for line in text.splitlines()]
+    return [
+        re.sub(r"<sup>.*?</sup>|</?\w+>| \((B/N|Acid)\)", "", line).rstrip().split("\t")
+        for line in text.splitlines()
+    ]
 
 
 def test_every_cas_number_passes_its_check_digit():
     files = method_files._METHODS.parent.rglob("*.toml")
-    numbers = {cas for path in files for cas in re.findall(r"\b\d{2,7}-\d\d-\d\b", path.read_text(encoding="utf-8"))}
+    numbers = {
+        cas for path in files for cas in re.findall(r"\b\d{2,7}-\d\d-\d\b", path.read_text(encoding="utf-8"))
+    }
     assert len(numbers) > 250
     assert [cas for cas in numbers if not is_valid_cas(cas)] == []
 
@@ -61,23 +68,28 @@ def test_a_method_file_cites_each_value_and_names_known_compounds(method):
 def test_a_project_can_override_every_shipped_limit():
     every = [limit for method in METHODS for limit in method.limits]
     every += [limit for fraction in FRACTIONS for limit in guideline_limits(fraction)]
-    checks, unknown = vocabulary()["check"], set()
     for limit in every:
-        own = checks.get(limit.check, {})
-        unknown |= {(limit.check, limit.figure)} if limit.figure not in own.get("figures", ()) else set()
-        unknown |= {(limit.check, tag) for tag in limit.when if re.sub(r"\d+$", "#", tag) not in own.get("when", ())}
-    assert unknown == set()
+        entry = Entry({"when": list(limit.when)} if limit.when else {}, Place("p.toml", 1, ""))
+        assert check_and_figure(entry, limit.check, limit.figure) == (limit.check, limit.figure)
+        assert tags(entry, limit.check, "when") == limit.when
 
 
 @pytest.mark.parametrize("name", ["OLM03.2", "8250A", "8270E"])
 def test_a_copy_of_a_shipped_file_serves_as_a_users_method(name, tmp_path):
-    (tmp_path / "p.toml").write_text(f"method_files = ['{method_files._METHODS / name}.toml']", encoding="utf-8")
+    (tmp_path / "p.toml").write_text(
+        f"method_files = ['{method_files._METHODS / name}.toml']", encoding="utf-8"
+    )
     (own,) = load_project(tmp_path / "p.toml").methods
-    assert (own.targets, own.bases, own.associations) == (shipped(name).targets, shipped(name).bases, shipped(name).associations)
+    assert (own.targets, own.bases, own.associations) == (
+        shipped(name).targets,
+        shipped(name).bases,
+        shipped(name).associations,
+    )
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "count"), [("OLM03.2", "olm03.2-semivolatiles", 64), ("OLC02.1", "olc02.1-semivolatiles", 59)]
+    ("name", "text", "count"),
+    [("OLM03.2", "olm03.2-semivolatiles", 64), ("OLC02.1", "olc02.1-semivolatiles", 59)],
 )
 def test_the_target_lists_are_those_printed(name, text, count):
     method = shipped(name)
@@ -115,14 +127,21 @@ def test_the_recovery_limits_are_those_printed():
 
 def test_table_7_at_100_gives_ranges_within_table_6():
     """Table 6 was made from Table 7 and then broadened, so a slip in either shows."""
+    wider = set()
     for target in (each for each in shipped("8250A").targets if each.accuracy):
         least, most = optional_range(target, 100)
         low, high = limits("8250A", "matrix_spike", "recovery", target.name)
-        assert most <= int(high) + 3 and (low == "D" or least >= int(low) - 3), target.name
+        if most > int(high) + 1 or (low != "D" and least < int(low) - 1):
+            wider.add(target.name)
+    assert wider == {"beta-BHC", "Isophorone"}  # kept as printed, with a note
 
 
 def test_a_dmc_is_known_by_its_name_its_number_or_beside_a_code():
-    spellings = [{"analyte": "TOLUENE-D8 (Surr)"}, {"analyte": "2037-26-5"}, {"analyte": "D9", "AnalyteName": "Toluene-d8"}]
+    spellings = [
+        {"analyte": "TOLUENE-D8 (Surr)"},
+        {"analyte": "2037-26-5"},
+        {"analyte": "D9", "AnalyteName": "Toluene-d8"},
+    ]
     samples = [
         sample(f"S{at}", result("108-88-3", "9"), result("Benzene", "9"), analysis(surrogate(150, **named)))
         for at, named in enumerate(spellings)

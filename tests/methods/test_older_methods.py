@@ -3,14 +3,27 @@
 import pytest
 
 from synthetic import deliverable
-from tests.build import analysis, document, findings, node, qualifiers, result, review, sample, spike, surrogate
+from tests.build import (
+    analysis,
+    document,
+    findings,
+    node,
+    qualifiers,
+    result,
+    review,
+    sample,
+    spike,
+    surrogate,
+)
 
 ACIDS, BASES = ("Phenol-d5", "2-Fluorophenol"), ("Nitrobenzene-d5", "2-Fluorobiphenyl")
 ADVISORY = ("2-Chlorophenol-d4", "1,2-Dichlorobenzene-d4")
 
 
 def run(*failing, **elements):
-    standards = (surrogate(300 if name in failing else 80, None, None, name) for name in ACIDS + BASES + ADVISORY)
+    standards = (
+        surrogate(300 if name in failing else 80, None, None, name) for name in ACIDS + BASES + ADVISORY
+    )
     return analysis(*standards, **elements)
 
 
@@ -74,7 +87,9 @@ def test_olm_owes_a_reextraction_for_two_surrogates_of_one_kind():
     ]
 
 
-@pytest.mark.parametrize(("method", "band"), [("OLC02.1", "not_reextracted"), ("8250A", "not_reextracted_or_flagged")])
+@pytest.mark.parametrize(
+    ("method", "band"), [("OLC02.1", "not_reextracted"), ("8250A", "not_reextracted_or_flagged")]
+)
 def test_one_surrogate_is_enough_in_the_other_two(method, band):
     flagged = sample("S2", result("Pyrene", "20", LabQualifiers="J"), run(BASES[0]))
     done = review(document(method, field("S1", run(BASES[0])), flagged, field("S3", run())))
@@ -109,9 +124,16 @@ def test_8250a_reads_d_as_detected_and_asks_for_a_check_standard():
 def test_8250a_allows_table_7_limits_only_for_a_spike_under_100():
     # Fluorene at 10 ug/L: x = 9.0 and S = 0.13 x 9.0 + 0.61 = 1.78, so 90 +- 43.4: 47 to 133.
     def ms(name, found, added):
-        return spiked(name, "Matrix_Spike", result("Fluorene", found, AnalyteType="Spike", ExpectedResult=added))
+        return spiked(
+            name, "Matrix_Spike", result("Fluorene", found, AnalyteType="Spike", ExpectedResult=added)
+        )
 
-    spikes = [ms("47", "4.70", "10"), ms("46", "4.60", "10"), ms("133", "13.30", "10"), ms("134", "13.40", "10")]
+    spikes = [
+        ms("47", "4.70", "10"),
+        ms("46", "4.60", "10"),
+        ms("133", "13.30", "10"),
+        ms("134", "13.40", "10"),
+    ]
     done = review(document("8250A", sample("S1", result("Fluorene")), *spikes, ms("full", "57.0", "100")))
     failed = findings(done, check="matrix_spike", figure="recovery")
     assert {each["sample_id"] for each in failed} == {"46", "134", "full"}
@@ -122,8 +144,15 @@ def test_olm_fixes_ions_standards_and_the_blanks_instrument():
         peak = node("Peak", node("PeakComparison", ClientAnalyteID=standard), PeakID=ion)
         return node("Analyte", peak, ClientAnalyteID=name, AnalyteType="Target", ResultType="=", PeakID=ion)
 
-    standard = node("Analyte", ClientAnalyteID="Chrysene-d12", AnalyteType="Internal_Standard", ResultType="=")
-    own = analysis(standard, target("Pyrene", 202, "Chrysene-d12"), target("Phenol", 65, "Chrysene-d12"), InstrumentID="B")
+    standard = node(
+        "Analyte", ClientAnalyteID="Chrysene-d12", AnalyteType="Internal_Standard", ResultType="="
+    )
+    own = analysis(
+        standard,
+        target("Pyrene", 202, "Chrysene-d12"),
+        target("Phenol", 65, "Chrysene-d12"),
+        InstrumentID="B",
+    )
     tics = [result(f"Unknown-{number}", "9", AnalyteType="TIC") for number in range(31)]
     other = sample("S2", *tics, run(InstrumentID="A"))
     done = review(document("OLM03.2", field("S1", own), other, blank(InstrumentID="A")))
@@ -133,7 +162,9 @@ def test_olm_fixes_ions_standards_and_the_blanks_instrument():
     assert bands(done, "count") == {"S2": "over_count"}
 
 
-@pytest.mark.parametrize(("method", "matrix"), [("OLM03.2", "soil"), ("OLC02.1", "water"), ("8250A", "water")])
+@pytest.mark.parametrize(
+    ("method", "matrix"), [("OLM03.2", "soil"), ("OLC02.1", "water"), ("8250A", "water")]
+)
 def test_a_sound_deliverable_meets_its_method(method, matrix, tmp_path):
     deliverable(method, "3", matrix, samples=1).write(tmp_path / "d.xml")
     done = review((tmp_path / "d.xml").read_text(encoding="utf-8"))

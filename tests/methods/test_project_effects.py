@@ -25,7 +25,13 @@ def test_the_most_specific_limit_wins_in_any_order():
         limit(65, "analyte = 'benzene'"),
         limit(66, "method = 'EPA 300.0'"),
     ]
-    cases = [("8260D", "Water"), ("8260D", "Soil"), ("SFAM01.1 VOA", "Water"), ("E300.0", "Water"), ("E350.1", "Water")]
+    cases = [
+        ("8260D", "Water"),
+        ("8260D", "Soil"),
+        ("SFAM01.1 VOA", "Water"),
+        ("E300.0", "Water"),
+        ("E350.1", "Water"),
+    ]
     controls = [
         sample(f"L{at}", spike("A", 50), spike("71-43-2", 50), kind="Laboratory_Control_Sample", **about)
         for at, about in enumerate({"ClientMethodID": method, "MatrixID": matrix} for method, matrix in cases)
@@ -67,7 +73,11 @@ def test_a_holding_time_for_sediment_passes_over_soil():
         for matrix, days in (("Sediment", 365), ("Sediment", 366), ("Solid", 20), ("Soil", 20), ("Water", 20))
     ]
     late = findings(review(document("8270E", *samples), project), check="holding_time", outcome="fail")
-    assert {each["sample_id"]: each["limit_high"] for each in late} == {"Sediment 366": 365, "Soil 20": 14, "Water 20": 7}
+    assert {each["sample_id"]: each["limit_high"] for each in late} == {
+        "Sediment 366": 365,
+        "Soil 20": 14,
+        "Water 20": 7,
+    }
 
 
 def test_field_qc_is_named_by_list_or_pattern():
@@ -88,8 +98,12 @@ def test_field_qc_is_named_by_list_or_pattern():
     samples = [sample(name, result("A", value)) for name, value in values.items()]
     done = review(document("8260D", *samples, sample("MB", result("A"), kind="Method_Blank")), project)
     assert [qualifiers(done)[name, "A"].rstrip("?") for name in ("W1", "W2")] == ["U", "J"]
-    assert [(each["sample_id"], round(each["observed"])) for each in findings(done, figure="rpd")] == [("W3-DUP", 67)]
-    assert warnings(done) == ["project.toml, line 5, [[field_blank]]: matched nothing in this deliverable: W7."]
+    assert [(each["sample_id"], round(each["observed"])) for each in findings(done, figure="rpd")] == [
+        ("W3-DUP", 67)
+    ]
+    assert warnings(done) == [
+        "project.toml, line 5, [[field_blank]]: matched nothing in this deliverable: W7."
+    ]
 
 
 def test_aliases_associations_required_qc_and_choices():
@@ -117,7 +131,9 @@ def test_aliases_associations_required_qc_and_choices():
         detect = "r"
     """
     standards = analysis(surrogate(150, analyte="S8"), surrogate(100))
-    done = review(document("LAB-9", sample("S1", result("Toluene", "9"), result("Benzene", "9"), standards)), project)
+    done = review(
+        document("LAB-9", sample("S1", result("Toluene", "9"), result("Benzene", "9"), standards)), project
+    )
     assert qualifiers(done) == {("S1", "Toluene"): "R", ("S1", "Benzene"): ""}
     assert [each["check"] for each in findings(done, figure="frequency")] == ["matrix_spike"]
     assert warnings(done) == []
@@ -137,7 +153,9 @@ def test_a_method_of_the_users_builds_on_a_shipped_one():
         low = 80
         fixed = true
     """
-    done = review(document("EPA 524.2", sample("S1", result("A", "9"), analysis(surrogate(75), analyzed=15))), project)
+    done = review(
+        document("EPA 524.2", sample("S1", result("A", "9"), analysis(surrogate(75), analyzed=15))), project
+    )
     assert {each["rule"] for each in findings(done, outcome="fail")} == {
         "volatiles.surrogate.low",
         "common.any.wider_limits",
@@ -147,7 +165,9 @@ def test_a_method_of_the_users_builds_on_a_shipped_one():
 
 
 def test_each_override_that_matched_nothing_is_a_warning():
-    project = limit(1, "analytes = ['A', 'Benzine']") + limit(2, "method = '8207E'") + limit(3, "method = '8082'")
+    project = (
+        limit(1, "analytes = ['A', 'Benzine']") + limit(2, "method = '8207E'") + limit(3, "method = '8082'")
+    )
     control = sample("L", spike("A", 100), kind="Laboratory_Control_Sample")
     assert warnings(review(document("8260D", sample("S1", result("A")), control), project)) == [
         "project.toml, line 1, [[limit]]: matched nothing in this deliverable: lcs recovery of Benzine.",
