@@ -1,0 +1,176 @@
+"""Pesticides III and Aroclors II: the initial calibration of each column."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd._model.decimals import less, shown
+from sedd.engine.association.calibration import as_settled, curves, with_curve
+from sedd.engine.association.columns import ECD, is_sum, on_demand, rests_on, without_standards
+from sedd.engine.association.periods import ecd_sequence
+from sedd.engine.association.retention import curve_windows
+from sedd.engine.association.runs import requirement, with_run
+from sedd.engine.association.sequence import carries_calibration, of
+from sedd.engine.checks.ecd.gaps import IN_STANDARD, OF_PEAK, first_of_each, located, once_for_each, unevaluated
+from sedd.engine.context import Context, once
+from sedd.engine.limits import above, below, no_limits, with_limits
+from sedd.engine.measured import Measured, Reach, bands
+
+_CHECK = "initial_calibration"
+_CURVE = f"{OF_PEAK} in the calibration {IN_STANDARD}"
+_IS_SURROGATE = pl.col("analyte_type") == "Surrogate"
+
+
+@once
+def on_curves(context: Context) -> pl.DataFrame:
+    """`rests_on`, with the `curve` of each analysis. Totals have none, and are left out."""
+    frame = with_curve(context, rests_on(context).filter(~is_sum(context)))
+    return with_run(context, frame, "fraction", "criteria", "stage")
+
+
+def check(context: Context) -> Iterator[Measured]:
+    yield from _presence(context)
+    yield _second_column(context)
+    frame = located(context, curves(context).filter(pl.col("fraction").is_in(ECD)))
+    if frame.is_empty():
+        return
+    yield _levels(context, frame)
+    full = frame.filter((pl.col("levels") > 1) | pl.col("rsd").is_not_null())
+    yield from _spread(context, full.filter(pl.col("kind") == "average"))
+    yield from _fit(context, full.filter(pl.col("kind") != "average"))
+    yield _windows(context)
+
+
+def _on_curve(context: Context, either: bool = False) -> Reach:
+    def reach(figures: pl.DataFrame) -> pl.DataFrame:
+        results = on_curves(context).filter(pl.col("quantified") | either)
+        return figures.select("figure_id", "curve").join(results.select("curve", "result"), on="curve")
+
+    return reach
+
+
+def _presence(context: Context) -> Iterator[Measured]:
+    order = ecd_sequence(context)
+    firsts = curves(context).select("curve", first="analysis").unique("curve")
+    frame = on_curves(context).filter(carries_calibration()).join(firsts, on="curve", how="left")
+    frame = frame.join(order.select("analysis", "track", "calibration", "position", "timed"), on="analysis")
+    absent = pl.col("curve").is_null()
+    required = (requirement(context, _CHECK) == "required").fill_null(False)
+    late = pl.col("timed") & of(order, "first", "timed") & (of(order, "first", "position") > pl.col("position"))
+    why = "no calibration is reported for one of the analytes or more, and the method is not known to require one"
+    yield unevaluated(context, frame.filter(absent & ~required), _CHECK, "presence", why)
+    frame = frame.filter((absent & required) | late, "quantified")
+    target = pl.when(pl.col("calibration").is_not_null()).then("analyte")
+    frame = frame.select(
+        *("analysis", "track", "calibration"),
+        target=target,
+        analyte=target,
+        band=bands((absent, "missing"), otherwise="out_of_sequence"),
+    )
+    keys = ["track", "calibration", "target"]
+    whole = "No initial calibration{on_column} goes with {names}."
+    yield once_for_each(context, frame.filter(pl.col("target").is_null()), keys, _CHECK, "presence", whole)
+    says = {
+        "missing": "The calibration{on_column} that goes with {names} has no standard of {analyte_name}.",
+        "out_of_sequence": "{analyte_name} was calibrated{on_column} only after the analysis of {names}.",
+    }
+    yield once_for_each(context, frame.drop_nulls("target"), keys, _CHECK, "presence", says)
+
+
+def _second_column(context: Context) -> Measured:
+    frame = with_run(context, without_standards(context), "stage").filter(carries_calibration())
+    figures, _ = first_of_each(context, frame.select("analysis", "track"), ["track"])
+    says = "The deliverable has no standard for the second analysis{on_column} of {names}."
+
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        return found.select("figure_id", "track").join(frame, on="track").select("figure_id", "result")
+
+    return Measured(_CHECK, "presence", figures.with_columns(band=pl.lit("other_column")), says, reach)
+
+
+def _levels(context: Context, frame: pl.DataFrame) -> Measured:
+    frame = frame.filter(~_IS_SURROGATE).sort("levels", "peak").unique("curve", keep="first")
+    used = on_curves(context)
+    # One standard is enough to know a mixture's pattern, until it is found.
+    found = pl.col("curve").is_in(used.filter("detected")["curve"].drop_nulls().implode())
+    frame = frame.with_columns(mixture=on_demand(context)).filter(found | ~pl.col("mixture"))
+    frame = frame.with_columns(observed=pl.col("levels").cast(pl.Float64))
+    # A summary of several points that lists one, or none, has still been made from several.
+    untold = (pl.col("levels") <= 1) & pl.coalesce("rsd_text", "r_text", "r_squared_text").is_not_null()
+    figures = with_limits(context, frame, _CHECK, "levels").with_columns(
+        band=bands(
+            (untold, "not_evaluated"), (below() & pl.col("mixture"), "single_point"), (below(), "too_few_levels")
+        ),
+        lacks=pl.lit("the calibration's levels are not listed"),
+    )
+    says = f"{{analyte_name}} has {{observed_text}} level(s) in the calibration {IN_STANDARD}"
+    messages = {
+        "too_few_levels": says + "; it needs {limit_low}.",
+        "single_point": says + "; once it is detected, it needs {limit_low}.",
+    }
+    return Measured(_CHECK, "levels", figures, messages, _on_curve(context))
+
+
+def _spread(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
+    why = "a curve has no %RSD, nor the factors for one"
+    yield unevaluated(context, frame.filter(pl.col("rsd").is_null()), _CHECK, "rsd", why)
+    frame = as_settled(frame.drop_nulls("rsd"), "rsd").with_columns(lab_high="rsd_high", units=pl.lit("%"))
+    frame = with_limits(context, frame, _CHECK, "rsd")
+
+    def without(end: str, name: str) -> pl.Expr:
+        rest = pl.col(f"rsd_without_{end}")
+        words = f"Without the {name} standard it would be {{}}%, which passes."
+        return pl.when(rest.is_not_null() & ~above(rest)).then(pl.format(words, shown(rest, 3)))
+
+    cures = pl.concat_str(without("high", "highest"), without("low", "lowest"), separator=" ", ignore_nulls=True)
+    neither = pl.when(pl.col("rsd_without_low").is_not_null()).then(pl.lit("Dropping either end would not cure it."))
+    figures = frame.with_columns(
+        band=bands((above() & _IS_SURROGATE, "surrogate"), (above(), "rsd")),
+        note=pl.when(cures != "").then(cures).otherwise(neither),
+    )
+    says = f"The %RSD of {_CURVE} is {{observed_text}}; the limit is {{limit_high}}."
+    yield Measured(_CHECK, "rsd", figures, says, _on_curve(context))
+
+
+def _fit(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
+    if frame.is_empty():
+        return
+    by_r = pl.col("r_text").is_not_null() & pl.col("r_squared_stated").is_null() & (pl.col("kind") == "linear")
+    by_r = (by_r & pl.col("r_stated").is_not_null()).fill_null(False)
+    for figure, words, part in (("r", "r", frame.filter(by_r)), ("r_squared", "r squared", frame.filter(~by_r))):
+        part = as_settled(part, figure).with_columns(lab_low=f"{figure}_low")
+        figures = with_limits(context, part, _CHECK, figure).with_columns(
+            band=bands(
+                (pl.col("observed").is_null() | no_limits(), "not_evaluated"),
+                (below() & _IS_SURROGATE, "surrogate"),
+                (below(), "fit"),
+            ),
+            lacks=pl.when(no_limits())
+            .then(pl.lit("the calibration is a regression, and no limit is set for its fit"))
+            .otherwise(pl.lit("the regression's fit is not given, nor the points for it")),
+        )
+        says = f"The {words} of {_CURVE} is {{observed_text}}; it must be at least {{limit_low}}."
+        yield Measured(_CHECK, figure, figures, says, _on_curve(context))
+
+
+def _windows(context: Context) -> Measured:
+    frame = curve_windows(context).drop_nulls(["curve_low", "curve_high"])
+    frame = with_limits(context, located(context, frame), _CHECK, "rt_window", name="width")
+    mean, low, high = pl.coalesce("mean_of_levels", "curve_mean"), pl.col("curve_low"), pl.col("curve_high")
+    step = pl.col("curve_step") + pl.col("level_step").fill_null(0.0)
+    wrong = less(mean + step, low) | less(high, mean - step)
+    wide = less(pl.col("width_high_value") + pl.col("curve_step"), (high - low) / 2)
+    figures = frame.with_columns(
+        observed=mean,
+        units=pl.lit("min"),
+        limit_low=shown(low, 5),
+        limit_high=shown(high, 5),
+        limit_source=pl.lit("deliverable"),
+        band=bands((wrong, "wrong_window"), (wide, "wide_window")),
+    )
+    window = f"The window of {_CURVE} is {{limits}} min"
+    says = {
+        "wrong_window": window + ", and the mean of its standards is {observed_text}.",
+        "wide_window": window + "; it should reach {width_high} min to each side of the mean.",
+    }
+    return Measured(_CHECK, "retention_window", figures, says, _on_curve(context, either=True), keep_passes=False)

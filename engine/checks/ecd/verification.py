@@ -1,0 +1,139 @@
+"""Pesticides IV and Aroclors III: what the opening and closing standards of each column show."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd._model.decimals import less, shown
+from sedd.engine.association.calibration import as_settled
+from sedd.engine.association.calibration_checks import brackets, speakers, verifications
+from sedd.engine.association.columns import ECD, by_column
+from sedd.engine.association.retention import timed_peaks
+from sedd.engine.checks.ecd.gaps import IN_STANDARD, OF_PEAK, located, unevaluated
+from sedd.engine.context import Context, once
+from sedd.engine.limits import above, below, no_limits, with_limits
+from sedd.engine.measured import Measured, Reach, bands
+from sedd.engine.recompute import arithmetic
+
+_KEYS = ("side", "analysis", "analyte")
+_IS_SURROGATE = pl.col("analyte_type") == "Surrogate"
+_WHERE = f"{OF_PEAK} in the {{name}} {IN_STANDARD}"
+_DIFFERS = f"The %D of {_WHERE} is {{observed_text}}; the limits are {{limits}}."
+
+
+@once
+def spoken_for(context: Context) -> pl.DataFrame:
+    """Each `side`, standard `analysis` and `analyte`, with the standard's `role` and its `anchor`."""
+    own = verifications(context).filter(pl.col("fraction").is_in(ECD)).select("analysis", "analyte")
+    return speakers(context).join(own, on=["analysis", "analyte"], how="semi")
+
+
+def _in_the_period(context: Context, either: bool = False) -> Reach:
+    def reach(figures: pl.DataFrame) -> pl.DataFrame:
+        spoken = spoken_for(context).join(figures, on=_KEYS, how="semi")
+        governs = spoken.join(brackets(context), on=["side", "anchor"])
+        return by_column(context, governs, *_KEYS, either=either)(figures)
+
+    return reach
+
+
+def _on_each_side(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """A standard that closes one period and opens the next is judged as each."""
+    frame = frame.join(spoken_for(context).select(_KEYS).unique(), on=["analysis", "analyte"])
+    side, role = pl.col("side"), pl.col("role")
+    name = pl.when(side == "icv").then(pl.lit("ICV")).otherwise(side + " " + role.str.to_uppercase())
+    return located(context, frame).with_columns(name=name, target="analyte")
+
+
+def check(context: Context) -> Iterator[Measured]:
+    frame = verifications(context).filter(pl.col("fraction").is_in(ECD), pl.col("included"))
+    if frame.is_empty():
+        return
+    frame = as_settled(frame, "difference").with_columns(
+        lab_low="difference_low", lab_high="difference_high", units=pl.lit("%")
+    )
+    is_pem = pl.col("role") == "pem"
+    equation = "100 x ({found_words} found - {amount_text} added) / {amount_text}"
+    pems = located(context, frame.filter(is_pem)).with_columns(found_words=shown(_amount_found()))
+    yield arithmetic(pems, "percent_difference", f"The %D of {OF_PEAK} in {IN_STANDARD}", equation)
+    frame = _on_each_side(context, frame)
+    bracketing = frame.filter(pl.col("side").is_in(["opening", "closing"]))
+    # A PEM also lists the breakdown products, of which none was added.
+    judged = pl.col("observed").is_not_null()
+    silent = bracketing.filter(~judged, ~is_pem | pl.col("amount").is_not_null())
+    why = "an analyte has no %D, nor the factors or amounts for one"
+    yield unevaluated(context, silent, "ccv", "percent_difference", why)
+    yield _differences(context, bracketing.filter(judged, ~is_pem))
+    yield _pem_differences(context, bracketing.filter(judged, is_pem))
+    yield _second_source(context, frame.filter(judged, pl.col("side") == "icv"))
+    yield _concentrations(context, bracketing.filter(pl.col("role") == "ccv", ~_IS_SURROGATE))
+    yield from _retention(context, bracketing)
+
+
+def _amount_found() -> pl.Expr:
+    return pl.col("amount") * (1 + pl.col("recomputed") / 100)
+
+
+def _band(failure: str) -> pl.Expr:
+    outside = below() | above()
+    return bands((outside & _IS_SURROGATE, "surrogate"), (outside, failure))
+
+
+def _differences(context: Context, frame: pl.DataFrame) -> Measured:
+    kind = pl.when(_IS_SURROGATE).then(pl.lit("surrogate"))
+    frame = frame.with_columns(when=pl.concat_str("side", kind, separator=" ", ignore_nulls=True))
+    figures = with_limits(context, frame, "ccv", "percent_difference").with_columns(band=_band("difference"))
+    return Measured("ccv", "percent_difference", figures, _DIFFERS, _in_the_period(context))
+
+
+def _pem_differences(context: Context, frame: pl.DataFrame) -> Measured:
+    frame = frame.filter(pl.col("fraction") == "pesticides").with_columns(when="pem " + pl.col("side"))
+    frame = with_limits(context, frame, "instrument_performance", "percent_difference")
+    figures = frame.with_columns(band=_band("pem_difference"))
+    return Measured("ccv", "percent_difference", figures, _DIFFERS, _in_the_period(context))
+
+
+def _second_source(context: Context, frame: pl.DataFrame) -> Measured:
+    frame = with_limits(context, frame.filter(~_IS_SURROGATE), "icv", "percent_difference")
+    figures = frame.with_columns(
+        band=bands((no_limits(), "not_evaluated"), (below() | above(), "difference")),
+        lacks=pl.lit("no limits are set for the second-source check"),
+    )
+    figures = figures.sort("analyte", "peak").filter(
+        ~no_limits() | pl.struct("analysis", no_limits()).is_first_distinct()
+    )
+    return Measured("icv", "percent_difference", figures, _DIFFERS, _in_the_period(context))
+
+
+def _concentrations(context: Context, frame: pl.DataFrame) -> Measured:
+    level, lowest, highest = pl.col("level"), pl.col("lowest"), pl.col("highest")
+    frame = frame.filter(level.is_not_null(), less(2 * lowest, highest)).sort("peak")
+    figures = frame.unique(_KEYS, keep="first").select(
+        *(*_KEYS, "target", "name", "on_column", "line"),
+        observed=level,
+        units="level_units",
+        limit_low=shown(lowest),
+        limit_high=shown(highest),
+        limit_source=pl.lit("deliverable"),
+        band=bands((~(less(lowest, level) & less(level, highest)), "concentration")),
+    )
+    says = (
+        f"{{analyte_name}} is at {{observed_text}} in the {{name}} {IN_STANDARD}, "
+        "which is not near the middle of its calibration, {limits}."
+    )
+    return Measured("ccv", "concentration", figures, says, _in_the_period(context), keep_passes=False)
+
+
+def _retention(context: Context, standards: pl.DataFrame) -> Iterator[Measured]:
+    frame = timed_peaks(context).drop_nulls("outside")
+    added = standards.filter((pl.col("role") != "pem") | pl.col("amount").is_not_null())
+    silent = added.join(frame, on=["analysis", "analyte"], how="anti")
+    why = "an analyte has no retention time, or no window for it"
+    yield unevaluated(context, silent, "ccv", "retention_time", why)
+    frame = _on_each_side(context, frame).join(added, on=_KEYS, how="semi")
+    figures = frame.with_columns(
+        target=pl.when(~_IS_SURROGATE).then("analyte"),
+        band=bands((pl.col("outside") & _IS_SURROGATE, "surrogate_retention"), (pl.col("outside"), "retention")),
+    )
+    says = f"{_WHERE} elutes at {{observed_text}} min, outside its window of {{limits}}."
+    yield Measured("ccv", "retention_time", figures, says, _in_the_period(context, either=True), keep_passes=False)

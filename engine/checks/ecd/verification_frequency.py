@@ -1,0 +1,110 @@
+"""Pesticides IV and Aroclors III: whether standards bracket each sample, and soon enough."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+import polars as pl
+
+from sedd.engine.association.calibration import points
+from sedd.engine.association.calibration_checks import brackets
+from sedd.engine.association.columns import by_column, on_demand
+from sedd.engine.association.periods import ecd_sequence, in_the_brackets, periods
+from sedd.engine.association.roles import FIELD
+from sedd.engine.association.runs import requirement
+from sedd.engine.association.sequence import carries_calibration, of
+from sedd.engine.checks.ecd.calibration import on_curves
+from sedd.engine.checks.ecd.gaps import IN_STANDARD, in_use, located, once_for_each, unevaluated
+from sedd.engine.checks.ecd.verification import spoken_for
+from sedd.engine.context import Context
+from sedd.engine.limits import above, with_limits
+from sedd.engine.measured import Measured, bands
+
+_FRESH = timedelta(hours=12)  # for so long a calibration needs no verification
+
+
+def check(context: Context) -> Iterator[Measured]:
+    frame = periods(context).join(in_use(context), on="analysis", how="semi").filter(carries_calibration())
+    for side, need in (("opening", "ccv"), ("closing", "closing_ccv")):
+        required = (requirement(context, need) == "required").fill_null(False)
+        absent = frame.filter(pl.col(side).is_null())
+        why = f"no {side} verification is reported, and the method is not known to require one"
+        yield unevaluated(context, absent.filter(~required), "ccv", "presence", why)
+        missing = absent.filter(required).select(
+            "analysis", "track", "opening", "closing", when=pl.lit(side), band=pl.lit("missing")
+        )
+        says = f"No {side} verification{{on_column}} goes with {{names}}."
+        yield once_for_each(context, missing, ["track", "opening", "closing"], "ccv", "presence", says)
+    yield from _analytes(context, frame.filter(requirement(context, "ccv") == "required"))
+    yield from _hours(context)
+    yield _load(context)
+
+
+def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
+    """A period's standards may take turns, so an analyte need be in only one end."""
+    order = ecd_sequence(context)
+    samples = samples.filter(pl.col("opening").is_not_null() | pl.col("closing").is_not_null())
+    ends = brackets(context).filter(pl.col("side").is_in(["opening", "closing"]))
+    held = ends.join(spoken_for(context).select("side", "anchor", "analyte").unique(), on=["side", "anchor"])
+    calibrated = points(context).select("curve", level="analysis")
+    calibrated = calibrated.group_by("curve").agg(calibrated=of(order, "level", "moment").max())
+    frame = (
+        on_curves(context)
+        .filter("quantified", pl.col("detected") | ~on_demand(context))
+        .join(samples.select("analysis", "opening", "closing", "moment"), on="analysis")
+        .join(calibrated, on="curve")
+        .join(held.select("analyte", analysis="governed"), on=["analysis", "analyte"], how="anti")
+        .filter((pl.col("moment") - pl.col("calibrated")).abs() > _FRESH)
+    )
+    # Between two PEMs no mid-point standard was run at all, for which the pesticides have a row of their own.
+    standards = in_the_brackets(context).filter(pl.col("role") == "ccv")["governed"].implode()
+    only_pems = (of(order, "opening", "role") == "pem") & (of(order, "closing", "role") == "pem")
+    only_pems = (only_pems & ~pl.col("analysis").is_in(standards) & (pl.col("fraction") == "pesticides")).fill_null(False)
+    keys = ["opening", "closing", "target"]
+    for part, check, band, says in (
+        (frame.filter(only_pems), "instrument_performance", "midpoint_missing", "Only PEMs bracket {names}{on_column}, and they"),
+        (frame.filter(~only_pems), "ccv", "missing", "The standards that bracket {names}{on_column}"),
+    ):
+        figures = part.select("analysis", "analyte", "opening", "closing", target="analyte", band=pl.lit(band))
+        words = says + " do not hold {analyte_name}."
+        yield once_for_each(context, figures, keys, check, "presence", words)
+
+
+def _hours(context: Context) -> Iterator[Measured]:
+    order = ecd_sequence(context)
+    frame = periods(context).drop_nulls("opener").with_columns(opener_id=of(order, "opener", "analysis_id"))
+    timed = pl.col("timed") & of(order, "opener", "timed")
+    yield unevaluated(context, frame.filter(~timed), "ccv", "hours", "the analyses have no time of day")
+    frame = frame.filter(timed).with_columns(started=of(order, "opener", "moment"), units=pl.lit("hours"))
+
+    def since(moment: pl.Expr) -> pl.Expr:
+        return (moment - pl.col("started")).dt.total_seconds() / 3600
+
+    samples = with_limits(context, frame.with_columns(observed=since(pl.col("moment"))), "ccv", "hours")
+    last = pl.col("position") == pl.col("position").max().over("opener")
+    figures = located(context, samples.filter(above() | last)).with_columns(band=bands((above(), "late_sample")))
+    says = f"{IN_STANDARD} was injected {{observed_text}} hours after {{opener_id}} opened its period; the limit is {{limit_high}}."
+    itself = frame.select("analysis", governed="analysis")
+    yield Measured("ccv", "hours", figures, says, by_column(context, itself, "analysis"))
+
+    closed = frame.filter(of(order, "closing", "timed")).select(
+        *("opener", "opener_id", "units"),
+        governed="analysis",
+        analysis="closing",
+        observed=since(of(order, "closing", "moment")),
+    )
+    figures = located(context, closed.drop("governed").unique())
+    figures = with_limits(context, figures, "ccv", "closing_hours").with_columns(
+        band=bands((above(), "late_closing"))
+    )
+    yield Measured("ccv", "closing_hours", figures, "The closing standard " + says, by_column(context, closed, "opener", "analysis"))
+
+
+def _load(context: Context) -> Measured:
+    frame = periods(context).filter(pl.col("role").is_in(FIELD)).drop_nulls(["opening", "closing"])
+    frame = frame.select(
+        "analysis", "opening", "closing", observed=pl.len().over("opening", "closing").cast(pl.Float64)
+    )
+    frame = with_limits(context, frame, "ccv", "frequency").drop_nulls("limit_high")
+    says = "{observed_text} samples were run{on_column} between two verifications; the limit is {limit_high}: {names}."
+    figures = frame.with_columns(band=bands((above(), "too_few")))
+    return once_for_each(context, figures, ["opening", "closing"], "ccv", "frequency", says)
