@@ -5,7 +5,10 @@ Both sides name a `group`, such as one preparation batch, so that no table grows
 
 import polars as pl
 
+from sedd.engine.association.cleanups import gpc_blanks
+from sedd.engine.association.columns import has_ecd, partners
 from sedd.engine.association.over_range import over_range
+from sedd.engine.association.periods import INSTRUMENT_BLANKS, instrument_blanks
 from sedd.engine.association.readings import reported
 from sedd.engine.association.roles import FIELD, SITE
 from sedd.engine.association.runs import runs
@@ -119,7 +122,31 @@ def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
         own = pairs.select("analysis", role=pl.lit(role), kind=pl.lit(kind), batch=pl.lit(""), group="group")
         heads = pl.concat([heads, own.unique()])
         governed = pl.concat([governed, pairs.select("group", "governed")])
+    if has_ecd(context) and frame["role"].is_in(INSTRUMENT_BLANKS).any():
+        heads, governed = _with_periods(context, heads, governed)
+    if (frame["role"] == "cleanup_blank").any():
+        heads = heads.join(gpc_blanks(context), on="analysis", how="anti")
     return heads, governed.filter(pl.col("group").is_in(heads["group"].implode()))
+
+
+def _with_periods(
+    context: Context, heads: pl.DataFrame, governed: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A GC/ECD instrument blank also governs the periods that it brackets, which replace any guess by the day."""
+    about = runs(context).select("analysis", "role")
+    field = about.filter(pl.col("role").is_in(FIELD)).select(governed="analysis")
+    pairs = instrument_blanks(context).join(field, on="governed")
+    pairs = pairs.with_columns(group=pl.format("period|{}", "analysis"))
+    own = pairs.join(about, on="analysis").with_columns(kind=pl.lit("period"), batch=pl.lit(""))
+    guessed = pl.col("kind").is_in(GUESSES) & pl.col("analysis").is_in(pairs["analysis"].implode())
+    heads = pl.concat([heads.filter(~guessed), own.select(heads.columns).unique()])
+    # A blank's reported result was seen on both columns, whichever of them it is taken from.
+    reporting = partners(context).join(reported(context).select("analysis").unique(), on="analysis")
+    lent = reporting.join(
+        heads.filter(pl.col("role").is_in(INSTRUMENT_BLANKS)).rename({"analysis": "partner"}), on="partner"
+    )
+    heads = pl.concat([heads, lent.select(heads.columns)]).unique()
+    return heads, pl.concat([governed, pairs.select("group", "governed")])
 
 
 def governed_by(context: Context, figures: pl.DataFrame) -> pl.DataFrame:

@@ -61,17 +61,21 @@ def _checks(context: Context) -> pl.DataFrame:
 def cleaned_up(context: Context) -> pl.DataFrame:
     """The samples' `cleanups` of the kinds that have a check, each with a number for its `group`.
 
-    Where a method has a check and no sample records that cleanup, the samples that it is meant for are assumed to have had it.
+    Where there is a check and no sample records that cleanup, those that it is meant for are `assumed` to have had it.
     """
     samples = runs(context).filter(~pl.col("is_standard"), pl.col("role") != "cleanup_blank")
     frame = cleanups(context).filter(pl.col("kind").is_in(CHECKED))
     frame = frame.join(samples.select("analysis", "prepared", "analyzed"), on="analysis")
-    unrecorded = _checks(context).select("scope", "kind").unique().join(frame, on=["scope", "kind"], how="anti")
+    unrecorded = (
+        _checks(context).select("scope", "kind").unique().join(frame, on=["scope", "kind"], how="anti")
+    )
     assumed = samples.join(unrecorded, on="scope").filter(
         (pl.col("kind") == "florisil") | pl.col("matrix").ne_missing("water")
     )
     columns = ["analysis", "scope", "kind", "prepared", "analyzed"]
-    frame = pl.concat([frame.with_columns(assumed=False), assumed.select(*columns, assumed=True)], how="diagonal")
+    frame = pl.concat(
+        [frame.with_columns(assumed=False), assumed.select(*columns, assumed=True)], how="diagonal"
+    )
     frame = frame.select(
         *("analysis", "scope", "kind", "batch", "lot", "assumed"),
         day=pl.coalesce("cleaned", "prepared", "analyzed").dt.date(),
@@ -90,7 +94,9 @@ def cleanup_checks(context: Context) -> pl.DataFrame:
     batch, lot, days = pl.col("batch"), pl.col("lot"), pl.col("days")
     named = pl.any_horizontal(batch == pl.col(name) for name in ("batch_checked", "sample_id", "analysis_id"))
     same_lot = (pl.col("kind") == "florisil") & (lot == pl.col("lot_checked"))
-    untold = (batch.is_null() | pl.col("batch_checked").is_null()) & same_lot.or_(pl.col("kind") == "gpc").fill_null(True)
+    untold = (batch.is_null() | pl.col("batch_checked").is_null()) & same_lot.or_(
+        pl.col("kind") == "gpc"
+    ).fill_null(True)
     pairs = pairs.with_columns(
         tie=pl.when(named).then(0).when(same_lot).then(1).when(untold).then(2),
         days=(pl.col("day") - pl.col("checked").dt.date()).dt.total_days(),

@@ -89,9 +89,7 @@ def _on_both_columns(context: Context) -> pl.DataFrame:
         .select(results.columns)
     )
     frame = pl.concat([results.with_columns(own=True), second.with_columns(own=False)])
-    order = injections(context).select(
-        "analysis", "track", bare=~pl.col("is_standard").any().over("track")
-    )
+    order = injections(context).select("analysis", "track", bare=~pl.col("is_standard").any().over("track"))
     return frame.join(order, on="analysis").with_columns(
         unsupported=pl.col("bare") & ~pl.col("bare").all().over("result") & ~pl.col("own")
     )

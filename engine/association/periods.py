@@ -73,9 +73,11 @@ def periods(context: Context) -> pl.DataFrame:
         # Without standards only time can tie them, and a blank that names its batch needs no such help.
         loose = near & pl.col("timed") & of(order, name, "analysis_batch").is_null()
         batch = of(order, name, "analysis_batch") == pl.col("analysis_batch")
-        return pl.when(pl.col(standard).is_not_null()).then(
-            pl.coalesce(of(order, standard, "paired"), pl.when(batch & ~pl.col("timed")).then(name))
-        ).otherwise(pl.when(loose | batch).then(name))
+        return (
+            pl.when(pl.col(standard).is_not_null())
+            .then(pl.coalesce(of(order, standard, "paired"), pl.when(batch & ~pl.col("timed")).then(name)))
+            .otherwise(pl.when(loose | batch).then(name))
+        )
 
     frame = frame.with_columns(
         opening_blank=blank("opening", "blank_backward"), closing_blank=blank("closing", "blank_forward")

@@ -68,7 +68,9 @@ def timed_peaks(context: Context) -> pl.DataFrame:
         units=pl.lit("min"),
         limit_low=shown("low", 5),
         limit_high=shown("high", 5),
-        limit_source=pl.when(pl.col("low").is_not_null()).then(pl.col("width_source").fill_null("deliverable")),
+        limit_source=pl.when(pl.col("low").is_not_null()).then(
+            pl.col("width_source").fill_null("deliverable")
+        ),
         limit_citation="width_citation",
         outside=less(time, pl.col("low")) | less(pl.col("high"), time),
     )

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable
 
 from sedd.engine.checks import (
     blanks,
-    column_difference,
+    cleanup,
     completeness,
     deliverable,
     dioxins,
     duplicates,
+    ecd,
     frequency,
     holding_time,
     lcs,
@@ -38,7 +39,8 @@ CHECKS: tuple[Callable[[Context], Iterable[Measured]], ...] = (
     lcs.check,
     duplicates.check,
     pe_sample.check,
-    column_difference.check,
+    ecd.check,
+    cleanup.check,
     quantitation.check,
     percent_solids.check,
     tic.check,

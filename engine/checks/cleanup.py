@@ -28,7 +28,9 @@ _HAS_TABLE = (pl.col("fraction") == "pesticides") | (
 
 
 def check(context: Context) -> Iterator[Measured]:
-    samples = reporting_runs(context).filter(pl.col("fraction").is_in(["pesticides", "aroclors", "semivolatiles"]))
+    samples = reporting_runs(context).filter(
+        pl.col("fraction").is_in(["pesticides", "aroclors", "semivolatiles"])
+    )
     if samples.is_empty():
         return
     samples = samples.select(
@@ -82,9 +84,15 @@ def _presence(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         yield unevaluated(context, excused, "cleanup", "presence", why)
     says = {"": "No {name} check goes with the cleanup of {names}."}
     yield _for_each_group(context, absent.filter("required").with_columns(band="missing"), "presence", says)
-    dated = with_limits(context, frame.filter(pl.col("observed").is_not_null(), ~pl.col("assumed")), "cleanup", "days")
-    dated = dated.filter(~no_limits()).with_columns(band=pl.when(above()).then("missing").otherwise(pl.lit("pass")))
-    says = {"": "The {name} check lies {observed_text} days from the cleanup of {names}; the limit is {limit_high}."}
+    dated = with_limits(
+        context, frame.filter(pl.col("observed").is_not_null(), ~pl.col("assumed")), "cleanup", "days"
+    )
+    dated = dated.filter(~no_limits()).with_columns(
+        band=pl.when(above()).then("missing").otherwise(pl.lit("pass"))
+    )
+    says = {
+        "": "The {name} check lies {observed_text} days from the cleanup of {names}; the limit is {limit_high}."
+    }
     yield _for_each_group(context, dated, "days", says)
 
 
@@ -131,9 +139,13 @@ def _recoveries(context: Context) -> Iterator[Measured]:
     checks = runs(context).filter(pl.col("role").is_in(CHECKED)).with_columns(kind="role").filter(_HAS_TABLE)
     sound = frame.group_by("analysis").agg(sound=judged.all()).filter("sound")
     silent = checks.filter(pl.col("fraction") != "semivolatiles").join(sound, on="analysis", how="anti")
-    yield unevaluated(context, silent, "cleanup", "recovery", "an analyte has no recovery, nor the amounts for one")
+    yield unevaluated(
+        context, silent, "cleanup", "recovery", "an analyte has no recovery, nor the amounts for one"
+    )
     outside = below() | above()
-    graded = bands((below(name="expanded"), "_very_low"), (below(), "_low"), (above(), "_high"), otherwise="_pass")
+    graded = bands(
+        (below(name="expanded"), "_very_low"), (below(), "_low"), (above(), "_high"), otherwise="_pass"
+    )
     is_surrogate = pl.col("analyte_type") == "Surrogate"
     band = bands(
         (phenol & above(), "trichlorophenol"),
@@ -143,7 +155,9 @@ def _recoveries(context: Context) -> Iterator[Measured]:
         otherwise=None,
     )
     figures = frame.filter(judged).with_columns(band=band.fill_null(pl.col("kind") + graded), phenol=phenol)
-    governs = cleanup_checks(context).join(cleaned_up(context).select("group", governed="analysis"), on="group")
+    governs = cleanup_checks(context).join(
+        cleaned_up(context).select("group", governed="analysis"), on="group"
+    )
     onward = through(context, governs.rename({"standard": "analysis"}), "analysis")
     says = {
         "": _SUBJECT + " is {observed_text}%; the limits are {limits}.",
@@ -159,21 +173,38 @@ def _recoveries(context: Context) -> Iterator[Measured]:
 def _settled(context: Context) -> pl.DataFrame:
     """Each analyte of each check, with its recovery worked out from its peaks and curve, or else from its result."""
     is_check = pl.col("role").is_in(CHECKED)
-    own = with_curve(context, responses(context).filter(is_check), "mean", "mean_error", "amount_scale", "kind", "internal", "level_units")
+    own = with_curve(
+        context,
+        responses(context).filter(is_check),
+        "mean",
+        "mean_error",
+        "amount_scale",
+        "kind",
+        "internal",
+        "level_units",
+    )
     scale = conversion("level_units", "amount_units") / pl.col("amount_scale")
     each = ratio(written("response_text", scale), within("mean"))
     usable = (pl.col("kind") == "average") & ~pl.col("internal") & pl.col("included")
-    by_peaks = own.filter(usable).group_by("node").agg(
-        by_peaks=each.value.mean(), by_peaks_least=each.least.mean(), by_peaks_most=each.most.mean()
+    by_peaks = (
+        own.filter(usable)
+        .group_by("node")
+        .agg(by_peaks=each.value.mean(), by_peaks_least=each.least.mean(), by_peaks_most=each.most.mean())
     )
     # An Aroclor's recovery is that of the whole, unless only its peaks have one.
     first = peaks(context).filter(is_check).sort("peak_id").unique("node", keep="first")
     frame = (
         analytes(context)
         .filter(is_check, pl.col("analyte_type") != "Internal_Standard")
-        .join(first.select("node", "amount", "amount_text", "amount_units", "^recovery_(text|low|high)$"), on="node", suffix="_peak")
+        .join(
+            first.select("node", "amount", "amount_text", "amount_units", "^recovery_(text|low|high)$"),
+            on="node",
+            suffix="_peak",
+        )
         .join(by_peaks, on="node", how="left")
-        .with_columns(pl.coalesce(name, f"{name}_peak") for name in ("recovery_text", "recovery_low", "recovery_high"))
+        .with_columns(
+            pl.coalesce(name, f"{name}_peak") for name in ("recovery_text", "recovery_low", "recovery_high")
+        )
     )
     given = written("value_text", conversion("units", "amount_units"))
     nothing = pl.when(~pl.col("detected") & pl.col("recovery_text").is_null()).then(0.0)

@@ -46,11 +46,18 @@ def _sulfur_blanks(context: Context) -> Iterator[Measured]:
     frame = in_use(context).join(steps.select("analysis", "batch"), on="analysis")
     batch, other = pl.col("batch"), pl.col("batch_blank")
     same_set = (pl.col("preparation_batch") == pl.col("preparation_batch_blank")).fill_null(True)
-    covered = frame.select("analysis", "scope", "batch", "preparation_batch").join(blanks, on="scope", suffix="_blank")
+    covered = frame.select("analysis", "scope", "batch", "preparation_batch").join(
+        blanks, on="scope", suffix="_blank"
+    )
     covered = covered.filter((batch == other).fill_null(same_set))["analysis"]
     # Where the whole set was cleaned up, the method blank is the sulfur blank too.
-    sets = runs(context).filter(pl.col("role").is_in([*FIELD, "method_blank"])).drop_nulls("preparation_batch")
-    is_blank, treated = pl.col("role") == "method_blank", pl.col("analysis").is_in(steps["analysis"].implode())
+    sets = (
+        runs(context).filter(pl.col("role").is_in([*FIELD, "method_blank"])).drop_nulls("preparation_batch")
+    )
+    is_blank, treated = (
+        pl.col("role") == "method_blank",
+        pl.col("analysis").is_in(steps["analysis"].implode()),
+    )
     whole = sets.filter(((treated | is_blank).all() & is_blank.any()).over("scope", "preparation_batch"))
     absent = ~pl.col("analysis").is_in(pl.concat([covered, whole["analysis"]]).implode())
     required = (requirement(context, "sulfur_blank") == "required").fill_null(False) & carries("method_blank")

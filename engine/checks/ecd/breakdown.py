@@ -44,8 +44,12 @@ def check(context: Context) -> Iterator[Measured]:
         return
     yield _presence(context)
     frame = _breakdowns(context)
-    yield arithmetic(frame, "breakdown", _SUBJECT, "100 x {found_text} of its products / {added_text} injected")
-    frame = with_limits(context, frame.drop_nulls("observed"), _CHECK, "breakdown").with_columns(fails=above())
+    yield arithmetic(
+        frame, "breakdown", _SUBJECT, "100 x {found_text} of its products / {added_text} injected"
+    )
+    frame = with_limits(context, frame.drop_nulls("observed"), _CHECK, "breakdown").with_columns(
+        fails=above()
+    )
     yield _of_each(context, frame)
     yield _combined(context, frame)
     pems = order.filter(pl.col("role") == "pem").select("analysis", "scope")
@@ -112,10 +116,15 @@ def _breakdowns(context: Context) -> pl.DataFrame:
     # A verification that holds the products as standards shows breakdown only if it says so.
     frame = frame.filter((pl.col("role") == "pem") | (is_parent & stated.is_not_null()))
     units = pl.col("amount_units").filter(is_parent).first().over("analysis", "family")
-    given = conversion(pl.when(pl.col("value").is_not_null()).then("units").otherwise("intermediate_units"), units)
+    given = conversion(
+        pl.when(pl.col("value").is_not_null()).then("units").otherwise("intermediate_units"), units
+    )
     per_response = conversion("level_units", units) / pl.col("mean") / pl.col("curve_scale")
     scales = frame.select("curve", "peak").join(
-        curves(context).select("curve", "peak", "amount_scale"), on=["curve", "peak"], how="left", maintain_order="left"
+        curves(context).select("curve", "peak", "amount_scale"),
+        on=["curve", "peak"],
+        how="left",
+        maintain_order="left",
     )
     frame = frame.with_columns(curve_scale=scales["amount_scale"].fill_null(1.0))
     by_response = pl.when(~pl.col("fitted") & ~pl.col("internal")).then(pl.col("response") * per_response)
@@ -123,12 +132,16 @@ def _breakdowns(context: Context) -> pl.DataFrame:
     nothing = pl.when(~pl.col("detected")).then(0.0)
     frame = frame.with_columns(
         found=pl.coalesce(by_response, number("found_text") * given, nothing),
-        step=pl.coalesce(slack + half_step("response_text") * per_response, half_step("found_text") * given, 0.0),
+        step=pl.coalesce(
+            slack + half_step("response_text") * per_response, half_step("found_text") * given, 0.0
+        ),
         area=pl.coalesce("response", nothing),
     )
     found, area = pl.col("found").filter(~is_parent), pl.col("area").filter(~is_parent)
     frame = frame.group_by("analysis", "family", maintain_order=True).agg(
-        pl.col("analyte", "line", "amount", "amount_text", "percent_breakdown_text").filter(is_parent).first(),
+        pl.col("analyte", "line", "amount", "amount_text", "percent_breakdown_text")
+        .filter(is_parent)
+        .first(),
         products=found.count(),
         lost=pl.when(found.count() > 0).then(found.sum()),
         step=pl.col("step").filter(~is_parent).sum(),
@@ -139,7 +152,9 @@ def _breakdowns(context: Context) -> pl.DataFrame:
     # Method 8081B divides the products' areas by all three peaks' areas, which is no error.
     by_area = pl.col("by_area").is_between(theirs.least - 0.05, theirs.most + 0.05).fill_null(False)
     most = pl.when(pl.col("products") >= 2).then(100 * (lost + step) / added.least).otherwise(float("inf"))
-    own_figure = Span(pl.when(~by_area).then(100 * lost / added.value), 100 * (lost - step) / added.most, most)
+    own_figure = Span(
+        pl.when(~by_area).then(100 * lost / added.value), 100 * (lost - step) / added.most, most
+    )
     frame = settle(frame.drop_nulls("analyte"), "percent_breakdown_text", own_figure)
     return located(context, frame).with_columns(
         when="family", units=pl.lit("%"), found_text=shown("lost"), added_text="amount_text"
@@ -150,10 +165,14 @@ def _of_each(context: Context, frame: pl.DataFrame) -> Measured:
     def reach(figures: pl.DataFrame) -> pl.DataFrame:
         links = _family_members(context, figures)
         row = bands(
-            (pl.col("is_parent"), "breakdown"), (pl.col("parent_absent"), "products_alone"), otherwise="products"
+            (pl.col("is_parent"), "breakdown"),
+            (pl.col("parent_absent"), "products_alone"),
+            otherwise="products",
         )
         note = pl.when(~pl.col("is_parent") & pl.col("parent_absent")).then(
-            pl.lit("That compound is not detected in this sample, so this one may have come from it in the inlet.")
+            pl.lit(
+                "That compound is not detected in this sample, so this one may have come from it in the inlet."
+            )
         )
         return links.select("figure_id", "result", band=pl.col("family") + "_" + row, note=note)
 
@@ -168,9 +187,13 @@ def _family_members(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
     links = _with_family(context, reached(context, figures, governs, ["analysis"], either=True))
     links = links.join(figures.select("figure_id", "family"), on=["figure_id", "family"])
     # The parent may have been reported from a dilution in another period.
-    parents = _with_family(context, with_run(context, rests_on(context), "owner", "phase")).filter("is_parent")
+    parents = _with_family(context, with_run(context, rests_on(context), "owner", "phase")).filter(
+        "is_parent"
+    )
     parents = parents.group_by("owner", "phase", "family").agg(parent_absent=~pl.col("detected").any())
-    return with_run(context, links, "owner", "phase").join(parents, on=["owner", "phase", "family"], how="left")
+    return with_run(context, links, "owner", "phase").join(
+        parents, on=["owner", "phase", "family"], how="left"
+    )
 
 
 def _combined(context: Context, each: pl.DataFrame) -> Measured:

@@ -11,7 +11,14 @@ from sedd.engine.association.periods import ecd_sequence
 from sedd.engine.association.retention import curve_windows
 from sedd.engine.association.runs import requirement, with_run
 from sedd.engine.association.sequence import carries_calibration, of
-from sedd.engine.checks.ecd.gaps import IN_STANDARD, OF_PEAK, first_of_each, located, once_for_each, unevaluated
+from sedd.engine.checks.ecd.gaps import (
+    IN_STANDARD,
+    OF_PEAK,
+    first_of_each,
+    located,
+    once_for_each,
+    unevaluated,
+)
 from sedd.engine.context import Context, once
 from sedd.engine.limits import above, below, no_limits, with_limits
 from sedd.engine.measured import Measured, Reach, bands
@@ -56,7 +63,9 @@ def _presence(context: Context) -> Iterator[Measured]:
     frame = frame.join(order.select("analysis", "track", "calibration", "position", "timed"), on="analysis")
     absent = pl.col("curve").is_null()
     required = (requirement(context, _CHECK) == "required").fill_null(False)
-    late = pl.col("timed") & of(order, "first", "timed") & (of(order, "first", "position") > pl.col("position"))
+    late = (
+        pl.col("timed") & of(order, "first", "timed") & (of(order, "first", "position") > pl.col("position"))
+    )
     why = "no calibration is reported for one of the analytes or more, and the method is not known to require one"
     yield unevaluated(context, frame.filter(absent & ~required), _CHECK, "presence", why)
     frame = frame.filter((absent & required) | late, "quantified")
@@ -99,7 +108,9 @@ def _levels(context: Context, frame: pl.DataFrame) -> Measured:
     untold = (pl.col("levels") <= 1) & pl.coalesce("rsd_text", "r_text", "r_squared_text").is_not_null()
     figures = with_limits(context, frame, _CHECK, "levels").with_columns(
         band=bands(
-            (untold, "not_evaluated"), (below() & pl.col("mixture"), "single_point"), (below(), "too_few_levels")
+            (untold, "not_evaluated"),
+            (below() & pl.col("mixture"), "single_point"),
+            (below(), "too_few_levels"),
         ),
         lacks=pl.lit("the calibration's levels are not listed"),
     )
@@ -122,8 +133,12 @@ def _spread(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         words = f"Without the {name} standard it would be {{}}%, which passes."
         return pl.when(rest.is_not_null() & ~above(rest)).then(pl.format(words, shown(rest, 3)))
 
-    cures = pl.concat_str(without("high", "highest"), without("low", "lowest"), separator=" ", ignore_nulls=True)
-    neither = pl.when(pl.col("rsd_without_low").is_not_null()).then(pl.lit("Dropping either end would not cure it."))
+    cures = pl.concat_str(
+        without("high", "highest"), without("low", "lowest"), separator=" ", ignore_nulls=True
+    )
+    neither = pl.when(pl.col("rsd_without_low").is_not_null()).then(
+        pl.lit("Dropping either end would not cure it.")
+    )
     figures = frame.with_columns(
         band=bands((above() & _IS_SURROGATE, "surrogate"), (above(), "rsd")),
         note=pl.when(cures != "").then(cures).otherwise(neither),
@@ -135,9 +150,14 @@ def _spread(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
 def _fit(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     if frame.is_empty():
         return
-    by_r = pl.col("r_text").is_not_null() & pl.col("r_squared_stated").is_null() & (pl.col("kind") == "linear")
+    by_r = (
+        pl.col("r_text").is_not_null() & pl.col("r_squared_stated").is_null() & (pl.col("kind") == "linear")
+    )
     by_r = (by_r & pl.col("r_stated").is_not_null()).fill_null(False)
-    for figure, words, part in (("r", "r", frame.filter(by_r)), ("r_squared", "r squared", frame.filter(~by_r))):
+    for figure, words, part in (
+        ("r", "r", frame.filter(by_r)),
+        ("r_squared", "r squared", frame.filter(~by_r)),
+    ):
         part = as_settled(part, figure).with_columns(lab_low=f"{figure}_low")
         figures = with_limits(context, part, _CHECK, figure).with_columns(
             band=bands(
@@ -173,4 +193,6 @@ def _windows(context: Context) -> Measured:
         "wrong_window": window + ", and the mean of its standards is {observed_text}.",
         "wide_window": window + "; it should reach {width_high} min to each side of the mean.",
     }
-    return Measured(_CHECK, "retention_window", figures, says, _on_curve(context, either=True), keep_passes=False)
+    return Measured(
+        _CHECK, "retention_window", figures, says, _on_curve(context, either=True), keep_passes=False
+    )

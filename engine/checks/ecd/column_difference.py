@@ -20,7 +20,9 @@ _SUBJECT = "The difference between the columns for {analyte_name} in {sample_id}
 
 
 def check(context: Context) -> Iterator[Measured]:
-    frame = targets(context).filter("detected", pl.col("fraction").is_in(ECD), pl.col("analyte_type") != "TIC")
+    frame = targets(context).filter(
+        "detected", pl.col("fraction").is_in(ECD), pl.col("analyte_type") != "TIC"
+    )
     if frame.is_empty():
         return
     frame = with_limits(context, _with_columns(context, frame), "identification", "percent_difference")
@@ -43,7 +45,9 @@ def check(context: Context) -> Iterator[Measured]:
         "the deliverable does not show to be past the limit of {limit_high}%.",
     }
     silent = pl.col("band") == "not_evaluated"
-    yield Measured("identification", "percent_difference", figures.filter(~silent), says, same(context, "result"))
+    yield Measured(
+        "identification", "percent_difference", figures.filter(~silent), says, same(context, "result")
+    )
     why = "a detect has no difference between the two columns, nor the results for one"
     yield unevaluated(context, figures.filter(silent), "identification", "percent_difference", why)
     yield _lower_is_reported(context, frame)
@@ -105,4 +109,6 @@ def _lower_is_reported(context: Context, frame: pl.DataFrame) -> Measured:
         "{analyte_name} in {sample_id} is reported as {observed_text}. The columns give {lower} and {higher}, "
         "and the method reports the lower."
     )
-    return Measured("identification", "reported_column", figures, says, same(context, "result"), keep_passes=False)
+    return Measured(
+        "identification", "reported_column", figures, says, same(context, "result"), keep_passes=False
+    )

@@ -20,7 +20,9 @@ _DENIAL = re.compile(r"\bnot\b|\bun|fail|\bno\b", re.IGNORECASE)
 
 
 def check(context: Context) -> Iterator[Measured]:
-    frame = targets(context).filter("detected", pl.col("fraction").is_in(ECD), pl.col("analyte_type") != "TIC")
+    frame = targets(context).filter(
+        "detected", pl.col("fraction").is_in(ECD), pl.col("analyte_type") != "TIC"
+    )
     if frame.is_empty():
         return
     frame = with_run(context, frame, "document").join(_on_column(context), on="result", how="left")
@@ -55,7 +57,9 @@ def check(context: Context) -> Iterator[Measured]:
     }
     silent = pl.col("band") == "not_evaluated"
     yield Measured("confirmation", "on_column", figures.filter(~silent), says, same(context, "result"), False)
-    why = "a detect's concentration on the column is not given, so it is not known whether GC/MS was called for"
+    why = (
+        "a detect's concentration on the column is not given, so it is not known whether GC/MS was called for"
+    )
     yield unevaluated(context, figures.filter(silent & ~is_sum(context)), "confirmation", "on_column", why)
 
 
@@ -63,13 +67,19 @@ def _on_column(context: Context) -> pl.DataFrame:
     """Each `result` and, as `observed`, the lower of its columns' readings in ng/uL of the undiluted extract."""
     deliverable, own = context.deliverable, ("intermediate_result", "intermediate_result_units")
     readings = pl.concat(
-        [deliverable.analytes.select("node", *own), deliverable.peaks.select(pl.col("parent").alias("node"), *own)]
+        [
+            deliverable.analytes.select("node", *own),
+            deliverable.peaks.select(pl.col("parent").alias("node"), *own),
+        ]
     ).drop_nulls()
     volumes = deliverable.analyses.select(
-        analysis="node", injected=pl.col("injection_volume") * conversion("injection_volume_units", pl.lit("uL"))
+        analysis="node",
+        injected=pl.col("injection_volume") * conversion("injection_volume_units", pl.lit("uL")),
     )
     frame = rests_on(context).filter("detected").select("result", "analysis", "analyte")
-    frame = frame.join(analytes(context).select("node", "analysis", "analyte", "dilution"), on=["analysis", "analyte"])
+    frame = frame.join(
+        analytes(context).select("node", "analysis", "analyte", "dilution"), on=["analysis", "analyte"]
+    )
     per_microlitre = pl.coalesce(
         conversion(own[1], pl.lit("ng/uL")), conversion(own[1], pl.lit("ng")) / pl.col("injected")
     )
@@ -84,7 +94,7 @@ def _on_column(context: Context) -> pl.DataFrame:
 
 
 def _with_spectra(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
-    """Adds whether a GC/MS analysis has `seen` the analyte (null if none looked), and whether it is `as_semivolatile`."""
+    """Adds whether GC/MS has `seen` the analyte (null if it did not look), or found it `as_semivolatile`."""
     looked = analytes(context).filter(
         pl.col("analysis").is_in(by_mass_spectrometer(context).implode()),
         pl.col("analyte_type").is_in(["Target", "TIC"]),
@@ -113,5 +123,7 @@ def _means(context: Context, letter: str, confirmed: bool) -> pl.Expr:
         for entry in (text or "").split(";"):
             flag, _, meaning = entry.partition(":")
             if flag.strip().upper() == letter:
-                meanings[document] = bool(_GC_MS.search(meaning)) and confirmed != bool(_DENIAL.search(meaning))
+                meanings[document] = bool(_GC_MS.search(meaning)) and confirmed != bool(
+                    _DENIAL.search(meaning)
+                )
     return pl.col("document").replace_strict(meanings, default=None, return_dtype=pl.Boolean)

@@ -30,7 +30,9 @@ def located(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def first_of_each(context: Context, frame: pl.DataFrame, keys: Sequence[str]) -> tuple[pl.DataFrame, pl.DataFrame]:
+def first_of_each(
+    context: Context, frame: pl.DataFrame, keys: Sequence[str]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """One row for each set of analyses, with the `names` of their samples; and each `set` with those it `governed`."""
     frame = with_run(context, frame, "scope", "sample_id", "analysis_id")
     frame = frame.sort("sample_id", "analysis_id", "analysis")
@@ -69,5 +71,7 @@ def beyond_the_stage(context: Context) -> Iterator[Measured]:
     frame = frame.join(runs(context).filter("is_standard"), on="scope", how="anti")
     why = "a deliverable of this stage or format has no place for "
     pesticides = frame.filter(pl.col("fraction") == "pesticides")
-    yield unevaluated(context, pesticides, "instrument_performance", "presence", why + "resolution or breakdown")
+    yield unevaluated(
+        context, pesticides, "instrument_performance", "presence", why + "resolution or breakdown"
+    )
     yield unevaluated(context, frame, "identification", "retention_time", why + "retention time windows")

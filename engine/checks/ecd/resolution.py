@@ -1,4 +1,4 @@
-"""Pesticides II: the resolution between adjacent peaks, in the resolution check, the PEM and the mid-point standards."""
+"""Pesticides II: the resolution of the peaks in the resolution check, the PEM and the mid-point standards."""
 
 from collections.abc import Iterator
 
@@ -53,7 +53,8 @@ def _readings(context: Context, standards: pl.DataFrame) -> pl.DataFrame:
     )
     named = context.deliverable.analytes.select("node", analysis="parent", analyte=analyte_key())
     frame = own.join(named, on="node").join(
-        standards.select("analysis", "owner", "scope", "instrument", "track", "role", "calibration"), on="analysis"
+        standards.select("analysis", "owner", "scope", "instrument", "track", "role", "calibration"),
+        on="analysis",
     )
     middle = pl.col("analysis").is_in(curves(context)["middle"].implode())
     return frame.filter((pl.col("role") != "ical") | middle | ~middle.any().over("owner", "track"))

@@ -133,7 +133,11 @@ def _retention(context: Context, standards: pl.DataFrame) -> Iterator[Measured]:
     frame = _on_each_side(context, frame).join(added, on=_KEYS, how="semi")
     figures = frame.with_columns(
         target=pl.when(~_IS_SURROGATE).then("analyte"),
-        band=bands((pl.col("outside") & _IS_SURROGATE, "surrogate_retention"), (pl.col("outside"), "retention")),
+        band=bands(
+            (pl.col("outside") & _IS_SURROGATE, "surrogate_retention"), (pl.col("outside"), "retention")
+        ),
     )
     says = f"{_WHERE} elutes at {{observed_text}} min, outside its window of {{limits}}."
-    yield Measured("ccv", "retention_time", figures, says, _in_the_period(context, either=True), keep_passes=False)
+    yield Measured(
+        "ccv", "retention_time", figures, says, _in_the_period(context, either=True), keep_passes=False
+    )

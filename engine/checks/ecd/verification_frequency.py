@@ -58,13 +58,22 @@ def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
     # Between two PEMs no mid-point standard was run at all, for which the pesticides have a row of their own.
     standards = in_the_brackets(context).filter(pl.col("role") == "ccv")["governed"].implode()
     only_pems = (of(order, "opening", "role") == "pem") & (of(order, "closing", "role") == "pem")
-    only_pems = (only_pems & ~pl.col("analysis").is_in(standards) & (pl.col("fraction") == "pesticides")).fill_null(False)
+    only_pems = (
+        only_pems & ~pl.col("analysis").is_in(standards) & (pl.col("fraction") == "pesticides")
+    ).fill_null(False)
     keys = ["opening", "closing", "target"]
     for part, check, band, says in (
-        (frame.filter(only_pems), "instrument_performance", "midpoint_missing", "Only PEMs bracket {names}{on_column}, and they"),
+        (
+            frame.filter(only_pems),
+            "instrument_performance",
+            "midpoint_missing",
+            "Only PEMs bracket {names}{on_column}, and they",
+        ),
         (frame.filter(~only_pems), "ccv", "missing", "The standards that bracket {names}{on_column}"),
     ):
-        figures = part.select("analysis", "analyte", "opening", "closing", target="analyte", band=pl.lit(band))
+        figures = part.select(
+            "analysis", "analyte", "opening", "closing", target="analyte", band=pl.lit(band)
+        )
         words = says + " do not hold {analyte_name}."
         yield once_for_each(context, figures, keys, check, "presence", words)
 
@@ -81,8 +90,11 @@ def _hours(context: Context) -> Iterator[Measured]:
 
     samples = with_limits(context, frame.with_columns(observed=since(pl.col("moment"))), "ccv", "hours")
     last = pl.col("position") == pl.col("position").max().over("opener")
-    figures = located(context, samples.filter(above() | last)).with_columns(band=bands((above(), "late_sample")))
-    says = f"{IN_STANDARD} was injected {{observed_text}} hours after {{opener_id}} opened its period; the limit is {{limit_high}}."
+    figures = located(context, samples.filter(above() | last)).with_columns(
+        band=bands((above(), "late_sample"))
+    )
+    says = IN_STANDARD + " was run {observed_text} hours after {opener_id} opened its period"
+    says += "; the limit is {limit_high}."
     itself = frame.select("analysis", governed="analysis")
     yield Measured("ccv", "hours", figures, says, by_column(context, itself, "analysis"))
 
@@ -96,7 +108,13 @@ def _hours(context: Context) -> Iterator[Measured]:
     figures = with_limits(context, figures, "ccv", "closing_hours").with_columns(
         band=bands((above(), "late_closing"))
     )
-    yield Measured("ccv", "closing_hours", figures, "The closing standard " + says, by_column(context, closed, "opener", "analysis"))
+    yield Measured(
+        "ccv",
+        "closing_hours",
+        figures,
+        "The closing standard " + says,
+        by_column(context, closed, "opener", "analysis"),
+    )
 
 
 def _load(context: Context) -> Measured:

@@ -40,8 +40,12 @@ def _surrogates(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     figures = located(context, frame).with_columns(
         band=bands((pl.col("outside"), "retention"), otherwise="retention_pass")
     )
-    reach = by_column(context, periods(context).select("analysis", governed="analysis"), "analysis", either=True)
-    yield Measured("surrogate", "retention_time", figures, "The surrogate " + _ELUTES, reach, keep_passes=False)
+    reach = by_column(
+        context, periods(context).select("analysis", governed="analysis"), "analysis", either=True
+    )
+    yield Measured(
+        "surrogate", "retention_time", figures, "The surrogate " + _ELUTES, reach, keep_passes=False
+    )
     silent = in_use(context).filter(carries_calibration()).join(frame, on="analysis", how="anti")
     why = "no surrogate has a retention time and a window for it"
     yield unevaluated(context, silent, "surrogate", "retention_time", why)
@@ -68,9 +72,12 @@ def _detects(context: Context, frame: pl.DataFrame) -> Measured:
     )
     says = {
         "outside_window": _ELUTES,
-        "few_peaks": "Of the {count} peaks of {analyte_name} in {sample_id}{on_column}, {inside} are inside their windows.",
+        "few_peaks": "Of the {count} peak(s) of {analyte_name} in {sample_id}{on_column}, "
+        "{inside} lie inside their windows.",
     }
-    return Measured("identification", "retention_time", figures, says, same(context, "result"), keep_passes=False)
+    return Measured(
+        "identification", "retention_time", figures, says, same(context, "result"), keep_passes=False
+    )
 
 
 def _nondetects(context: Context, frame: pl.DataFrame) -> Measured:
