@@ -116,7 +116,7 @@ def _gpc_blanks(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         band=bands((less(pl.col("value"), pl.col("ql")), "pass"), otherwise="gpc_blank"),
     )
     governs = tied.join(frame.select("group", governed="analysis"), on="group").rename({"blank": "analysis"})
-    says = "The GPC blank {sample_id} holds {analyte_name} at {observed_text} {units}, not below its quantitation limit."
+    says = "The GPC blank {sample_id} holds {analyte_name} at {observed_text} {units}; it must be under {ql_text}."
     yield Measured("cleanup", "blank", figures, says, through(context, governs, "analysis"))
 
 

@@ -54,7 +54,7 @@ def check(context: Context) -> Iterator[Measured]:
 
 
 def _with_columns(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
-    """Adds the `first` and `second` column's result as text, each with the `_scale` that puts it in the result's units."""
+    """Adds the `first` and `second` column's result as text, each with its `_scale` to the result's units."""
     own = ["analysis", "analyte", "value_text", "units", "detected", "difference_text"]
     wanted = pl.col("fraction").is_in(ECD) & pl.col("analyte").is_in(frame["analyte"].unique().implode())
     sides = pl.concat(source.filter(wanted).select(own) for source in (analytes(context), reported(context)))
