@@ -6,7 +6,7 @@ from sedd._model.decimals import half_step, number
 from sedd._model.units import conversion
 from sedd.engine.association.calibration_fit import FIT, with_fit
 from sedd.engine.association.peaks import CURVE_FIGURES, responses, stated_curves, with_peak_key
-from sedd.engine.association.sequence import Side, sequence
+from sedd.engine.association.sequence import Side, of, sequence
 from sedd.engine.context import Context, once
 from sedd.engine.recompute import Span, settle, written
 
@@ -228,6 +228,28 @@ def _statements(context: Context) -> pl.DataFrame:
     return frame.group_by("series", "analyte", "peak").agg(
         pl.col("line", *CURVE_FIGURES).drop_nulls().first()
     )
+
+
+@once
+def middles(context: Context) -> pl.DataFrame:
+    """Each `calibration` and its mid-point standard, the `middle`."""
+    frame = curves(context).group_by("calibration", "middle").len()
+    frame = frame.join(levels(context).select("position", middle="analysis"), on="middle")
+    return frame.sort("len", "position").unique("calibration", keep="last").select("calibration", "middle")
+
+
+@once
+def references(context: Context) -> pl.DataFrame:
+    """Each sample's or CCV's `analysis` and the `reference` that its areas and retention times are compared with.
+
+    That is a sample's opening CCV or ICV, and otherwise the mid-point standard of the calibration.
+    """
+    order = sequence(context)
+    frame = order.filter(~pl.col("is_standard") | (pl.col("role") == "ccv"))
+    opened = ~pl.col("is_standard") & (of(order, "opening", "role") != "ical")
+    frame = frame.join(middles(context), on="calibration", how="left")
+    frame = frame.with_columns(reference=pl.coalesce(pl.when(opened).then("opening"), "middle"))
+    return frame.select("analysis", "reference", reference_id=of(order, "reference", "analysis_id"))
 
 
 @once

@@ -29,7 +29,8 @@ _REFITTED = 0.02  # how far an amount read off our own fit may lie from one read
 def verifications(context: Context) -> pl.DataFrame:
     """The `factors` of each ICV, CCV, PEM and low-level check, with its `difference` and `recovery` settled.
 
-    The difference is of the factor from the curve's mean or, if `by_drift`, of the amount `found` from that added.
+    `added` is its amount in the curve's `level_units`. The difference is of the factor from the curve's mean or, if
+    `by_drift`, of the amount `found` from that added.
     """
     frame = factors(context).filter(pl.col("role") != "ical", pl.col("analyte_type") != "Internal_Standard")
     frame = with_curve(context, frame, *_OF_THE_CURVE, "lowest", "highest")
@@ -40,7 +41,7 @@ def verifications(context: Context) -> pl.DataFrame:
     frame = frame.with_columns(
         found_text=pl.when(uses_result).then("value_text").otherwise("intermediate_text"),
         found_scale=scale,
-        level=level,
+        added=level,
         refitted=read_back(x * pl.col("factor")) / x,
         fitted=(pl.col("kind") != "average").fill_null(False),
     )
@@ -120,9 +121,12 @@ def speakers(context: Context) -> pl.DataFrame:
         at=of(order, "anchor", "moment"),
     )
     members = anchors.join(
-        order.select("event", "is_icv", "analysis", "moment", "role"), on=["event", "is_icv"]
+        order.select("event", "is_icv", "analysis", "moment", "role", "fraction"), on=["event", "is_icv"]
     )
     held = members.join(verifications(context).select("analysis", "analyte").unique(), on="analysis")
     keys = ["side", "anchor", "analyte", "role"]
     held = held.with_columns(apart=(pl.col("moment") - pl.col("at")).abs())
-    return held.filter(pl.col("apart") == pl.col("apart").min().over(keys)).select(*keys, "analysis")
+    # An inorganic run starts with several checks of different sources and levels, and each of them counts.
+    each_counts = (pl.col("fraction") == "general") & pl.col("side").is_in(["icv", "low_check"])
+    nearest = pl.col("apart") == pl.col("apart").min().over(keys)
+    return held.filter(nearest | each_counts).select(*keys, "analysis")

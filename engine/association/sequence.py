@@ -31,6 +31,7 @@ def injections(context: Context) -> pl.DataFrame:
 
     `timed` says whether `analyzed` has a time of day; `moment` is never null, and serves only for ordering.
     Standards of one kind that follow one another, as two mixtures do, share an `event`.
+    `closes` marks a standard that is its own AnalysisBatchEnd.
     """
     frame = runs(context).select(
         *("analysis", "owner", "document", "scope", "role", "is_standard", "fraction", "criteria", "stage"),
@@ -67,7 +68,7 @@ def injections(context: Context) -> pl.DataFrame:
         changes("samples_before") | changes("analysis_batch") | (pl.col("moment").diff() > _BETWEEN_MIXTURES)
     )
     first = pl.when(starts.fill_null(True)).then("analysis").forward_fill().over("track", "kind")
-    return frame.with_columns(event=pl.when(standard).then(first)).drop("kind", "order")
+    return frame.with_columns(event=pl.when(standard).then(first), closes=closes).drop("kind", "order")
 
 
 def _completed(frame: pl.DataFrame, name: str) -> pl.DataFrame:

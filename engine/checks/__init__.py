@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from sedd.engine.checks import (
     blanks,
+    calibration_arithmetic,
     cleanup,
     completeness,
     deliverable,
@@ -11,7 +12,10 @@ from sedd.engine.checks import (
     duplicates,
     ecd,
     frequency,
+    gcms_identification,
     holding_time,
+    initial_calibration,
+    internal_standards,
     lcs,
     matrix_spike,
     method_terms,
@@ -22,6 +26,9 @@ from sedd.engine.checks import (
     sensitivity,
     surrogates,
     tic,
+    tune,
+    verification,
+    verification_sequence,
 )
 from sedd.engine.context import Context
 from sedd.engine.measured import Measured
@@ -32,6 +39,13 @@ CHECKS: tuple[Callable[[Context], Iterable[Measured]], ...] = (
     sensitivity.check,
     preservation.check,
     holding_time.check,
+    tune.check,
+    initial_calibration.check,
+    verification.check,
+    verification_sequence.check,
+    calibration_arithmetic.check,
+    internal_standards.check,
+    gcms_identification.check,
     frequency.check,
     blanks.check,
     surrogates.check,

@@ -1,0 +1,188 @@
+"""Internal standards: Volatiles IX and Semivolatiles XI."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd._model.decimals import number, shown
+from sedd._model.units import conversion
+from sedd.engine.association.batches import reporting_runs
+from sedd.engine.association.calibration import references
+from sedd.engine.association.peaks import responses
+from sedd.engine.association.readings import analyte_names
+from sedd.engine.association.runs import with_run
+from sedd.engine.association.sequence import carries_calibration
+from sedd.engine.association.standards import own_targets
+from sedd.engine.checks.instrument_reach import JUDGED_HERE, absence, calibrated_runs, collapsed, unjudged
+from sedd.engine.checks.recovery import messages
+from sedd.engine.context import Context
+from sedd.engine.limits import above, below, no_limits, with_limits
+from sedd.engine.measured import Measured, Reach, bands
+
+_CHECK = "internal_standard"
+_OF = "of the internal standard {analyte_name} in {sample_id}"
+_UNKNOWN, _IN_CCV = pl.col("observed").is_null(), pl.col("when") == "ccv"
+
+
+def check(context: Context) -> Iterator[Measured]:
+    if not reporting_runs(context).select(carries_calibration().any()).item():
+        return
+    every = responses(context).filter(pl.col("analyte_type") == "Internal_Standard")
+    every = every.with_columns(found=pl.col("detected") & (pl.col("response") > 0).fill_null(True))
+    every = every.filter(pl.col("fraction").is_in(JUDGED_HERE))
+    yield _presence(context, every)
+    known = every.filter("found").select(
+        "analyte",
+        reference="analysis",
+        usual="response",
+        usual_rt="rt",
+        usual_amount="amount",
+        usual_units="amount_units",
+    )
+    frame = every.filter("found").join(references(context), on="analysis")
+    frame = frame.join(known, on=["reference", "analyte"], how="left").drop("units")
+    frame = frame.with_columns(when=bands((pl.col("role") == "ccv", "ccv"), otherwise="sample"))
+    frame = with_run(context, frame, "stage").filter(carries_calibration())
+    inorganic = pl.col("fraction") == "general"
+    if not (general := frame.filter(inorganic, ~_IN_CCV)).is_empty():
+        yield _intensities(context, general)
+    if not (frame := frame.filter(~inorganic)).is_empty():
+        yield _areas(context, frame)
+        yield _retention(context, frame)
+        yield _amounts(context, frame.filter(~_IN_CCV))
+
+
+def _reach(context: Context) -> Reach:
+    reach = own_targets(context, _CHECK)
+    return lambda found: reach(found.filter(~pl.col("band").is_in(["not_evaluated", "no_limits"])))
+
+
+def _presence(context: Context, every: pl.DataFrame) -> Measured:
+    runs = calibrated_runs(context).select("analysis", band=absence(context, _CHECK))
+    listed = pl.col("analysis").is_in(every["analysis"].implode())
+    none = runs.filter(~listed).drop_nulls().with_columns(analyte=pl.lit(None, pl.String))
+    wanted = runs.filter(listed).join(references(context), on="analysis")
+    wanted = wanted.join(every.select("analyte", reference="analysis"), on="reference").select(
+        "analysis", "analyte"
+    )
+    unlisted = wanted.join(every, on=["analysis", "analyte"], how="anti")
+    if not unlisted.is_empty():
+        # A laboratory may leave out an internal standard that none of the sample's targets is quantitated on.
+        unlisted = unlisted.with_row_index("figure_id")
+        unlisted = unlisted.join(own_targets(context, _CHECK)(unlisted), on="figure_id", how="semi").drop(
+            "figure_id"
+        )
+    lost = pl.concat([unlisted, every.filter(~pl.col("found")).select("analysis", "analyte")])
+    figures = pl.concat([none, lost.with_columns(band=pl.lit("missing"))], how="diagonal")
+    figures = figures.with_columns(is_whole=pl.col("analyte").is_null())
+    figures = figures.with_columns(
+        what=bands((pl.col("is_whole"), "Internal standards are"), otherwise="An internal standard is"),
+    )
+    names = pl.when(~pl.col("is_whole")).then(pl.format("It is {}.", "analyte_name"))
+    figures = figures.join(analyte_names(context).select("analyte", "analyte_name"), on="analyte", how="left")
+    says = "{what} missing from analysis {analysis_id} of {sample_id}."
+    return Measured(_CHECK, "presence", figures.with_columns(note=names), says, _reach(context))
+
+
+def _areas(context: Context, frame: pl.DataFrame) -> Measured:
+    # With no standard to compare with, limits of a half and twice still tell what its area was.
+    low, high = number("response_low"), number("response_high")
+    implied = pl.when((high / low).is_between(3.96, 4.04)).then(high / 2)
+    frame = frame.with_columns(against=_against("usual"), usual=pl.coalesce("usual", implied))
+    frame = frame.with_columns(
+        observed=100 * pl.col("response") / pl.col("usual"),
+        usual_text=shown("usual", 10),
+        units=pl.lit("%"),
+        lacks=_lacks("response", "area"),
+    )
+    frame = with_limits(context, frame, _CHECK, "area").filter(~_IN_CCV | ~(no_limits() | _UNKNOWN))
+    frame = with_limits(context, frame, _CHECK, "expanded_area", name="expanded")
+    band = bands(
+        (_UNKNOWN, "not_evaluated"),
+        (_IN_CCV & (below() | above()), "in_standard"),
+        (below() & below(name="expanded"), "very_low"),
+        (below(), "low"),
+        (above(), "high"),
+    )
+    plain = (
+        "The area "
+        + _OF
+        + " is {observed_text}% of {against} ({response_text} / {usual_text}); the limits are {limits}."
+    )
+    says = {"": plain, "very_low": plain + " It is under {expanded_low}%."} | unjudged(
+        "An internal standard's area"
+    )
+    return Measured(_CHECK, "area", collapsed(context, frame.with_columns(band=band)), says, _reach(context))
+
+
+def _retention(context: Context, frame: pl.DataFrame) -> Measured:
+    implied = (number("rt_low") + number("rt_high")) / 2 * pl.col("rt_scale")
+    frame = frame.with_columns(
+        observed=(pl.col("rt") - pl.coalesce("usual_rt", implied)).abs(),
+        against=_against("usual_rt"),
+        units=pl.lit("seconds"),
+        lacks=_lacks("rt", "retention time"),
+    )
+    frame = with_limits(context, frame, _CHECK, "rt_shift").filter(~_IN_CCV | ~(no_limits() | _UNKNOWN))
+    band = bands((_UNKNOWN, "not_evaluated"), (_IN_CCV & above(), "in_standard"), (above(), "rt_shift"))
+    says = {
+        "": "The retention time "
+        + _OF
+        + " is {observed_text} seconds from {against}; the limit is {limit_high}."
+    }
+    says |= unjudged("An internal standard's retention time")
+    return Measured(
+        _CHECK, "rt_shift", collapsed(context, frame.with_columns(band=band)), says, _reach(context), False
+    )
+
+
+def _against(usual: str) -> pl.Expr:
+    in_standard = pl.when(pl.col(usual).is_not_null()).then(pl.format("that in {}", "reference_id"))
+    return in_standard.fill_null("that which the laboratory's limits imply")
+
+
+def _lacks(column: str, words: str) -> pl.Expr:
+    return bands(
+        (pl.col(column).is_null(), f"its {words} is not given"),
+        otherwise=f"no CCV, ICV or calibration standard gives its {words}",
+    )
+
+
+def _amounts(context: Context, frame: pl.DataFrame) -> Measured:
+    """A sample's amount may be of the whole extract, so only one unlike the other samples' too is in doubt."""
+    frame = frame.with_columns(observed=pl.col("amount") * conversion("amount_units", "usual_units"))
+    frame = frame.drop_nulls(["observed", "usual_amount"])
+    agrees = (pl.col("observed") / pl.col("usual_amount")).is_between(0.99, 1.01)
+    commonest = 2 * pl.len().over("scope", "analyte", "observed") > pl.len().over("scope", "analyte")
+    figures = frame.with_columns(
+        band=bands((~agrees & ~commonest, "wrong_concentration")),
+        units=pl.col("usual_units").fill_null(""),
+        usual_text=shown("usual_amount", 6),
+    )
+    says = "The amount " + _OF + " is {observed_text} {units}, where {reference_id} has {usual_text}."
+    return Measured(_CHECK, "standard", figures, says, _reach(context), keep_passes=False)
+
+
+def _intensities(context: Context, frame: pl.DataFrame) -> Measured:
+    """Outside the guideline's fractions. ICP-MS gives a percentage of the intensity in the calibration."""
+    ratios = context.deliverable.peaks.select(
+        "percent_ratio_text",
+        "percent_ratio_limit_low_text",
+        "percent_ratio_limit_high_text",
+        peak_node="node",
+    )
+
+    def percent(text: str) -> pl.Expr:
+        return shown(100 * number(text) / pl.col("usual"))
+
+    frame = frame.join(ratios, on="peak_node", how="left").with_columns(
+        observed_text=pl.coalesce("recovery_text", "percent_ratio_text", percent("response_text")),
+        lab_low=pl.coalesce("recovery_low", "percent_ratio_limit_low_text", percent("response_low")),
+        lab_high=pl.coalesce("recovery_high", "percent_ratio_limit_high_text", percent("response_high")),
+        units=pl.lit("%"),
+        lacks=pl.lit("it is not given as a percentage, nor beside a standard's"),
+    )
+    frame = with_limits(context, frame.with_columns(observed=number("observed_text")), _CHECK, "area")
+    band = bands((_UNKNOWN, "not_evaluated"), (no_limits(), "no_limits"), (below() | above(), "outside"))
+    says = messages("The intensity " + _OF) | unjudged("An internal standard's intensity")
+    return Measured(_CHECK, "area", collapsed(context, frame.with_columns(band=band)), says, _reach(context))
