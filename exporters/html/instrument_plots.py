@@ -1,6 +1,6 @@
 """Plots of instrument QC: calibration curves, the run sequence, and internal standard areas."""
 
-from statistics import mode
+from collections import Counter
 from typing import Any
 
 import polars as pl
@@ -257,7 +257,8 @@ def _areas(run: dict[str, Any]) -> Markup:
     lines = [Line(trace) for trace in traces.values()]
     lines += (
         Line([(first - 0.5, at), (last + 0.5, at)], "limit", f"limit {at:g}%")
-        for at in map(mode, filter(None, stated))
+        for values in stated
+        for at, _ in Counter(values).most_common(1)
     )
     title = ", ".join(filter(None, ["Internal standard areas", run["method"], run["instrument"]]))
     ticks = [(at, str(at)) for at in range(first, last + 1, 1 + (last - first) // 20)]
