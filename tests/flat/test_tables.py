@@ -56,6 +56,7 @@ FORMS = {
     "second header": ([HEADER, ["#Text(40)"] + ["Text(10)"] * (len(HEADER) - 1), *ROWS[1:]], {}),
     "row of units": ([HEADER, ["(ug/L)" if name in NUMBERS else "" for name in HEADER], *ROWS[1:]], {}),
     "spare delimiters": ([HEADER, *([*row, ""] for row in ROWS[1:])], {}),
+    "some spare delimiters": ([*ROWS[:3], *([*row, ""] for row in ROWS[3:])], {}),
     "repeated header": ([*ROWS[:4], HEADER, *ROWS[4:]], {}),
     "empty rows": ([*ROWS[:3], [], [""] * len(HEADER), *ROWS[3:], [" "]], {}),
     "moved columns": ([row[::-1] for row in ROWS], {}),

@@ -9,7 +9,7 @@ from sedd._errors import InputError
 from sedd._readers.flat.fields import FIELDS, of_kind
 from sedd._readers.flat.layout import header_key
 from sedd._readers.flat.problems import Problems
-from sedd._readers.flat.tables import PADDING, Table
+from sedd._readers.flat.tables import PADDING, Table, suits_field
 
 NOT_APPLICABLE = ["NA", "N/A", "na", "n/a", "#N/A", "NULL", "None", "NONE", "none", "-"]
 # Elsewhere NA is a value: a sample's name, sodium, a code.
@@ -124,8 +124,8 @@ def _without_misshapen(table: Table, cells: pl.DataFrame, problems: Problems) ->
         )
     beyond = [pl.col(str(at)).is_not_null() for at in range(expected, table.grid.cells.width)]
     is_row = pl.col("filled") > 1
-    # Every line may end in a spare delimiter; and Excel leaves the empty cells off the end of some lines.
-    wrong = pl.any_horizontal(*beyond, is_row & (width > expected) & (width > width.filter(is_row).min()))
+    wrong = pl.any_horizontal(*beyond, _is_shifted(table, cells, is_row & (width > expected)))
+    # Excel leaves the empty cells off the end of some lines.
     if is_regular:
         short = pl.format(
             f"The row has {{}} cells, not {expected}. The missing ones are read as its last", width
@@ -137,6 +137,22 @@ def _without_misshapen(table: Table, cells: pl.DataFrame, problems: Problems) ->
     )
     problems.add_rows("error", "misshapen_row", message, cells.filter(wrong), left_out=True)
     return cells.filter(~wrong)
+
+
+def _is_shifted(table: Table, cells: pl.DataFrame, is_long: pl.Expr) -> pl.Expr:
+    """Empty cells past the last column are spare delimiters, unless the row's values are out of place too."""
+    long, others = cells.filter(is_long), cells.filter(~is_long)
+    misplaced = [pl.lit(False)]
+    if long.height and cells["width"].n_unique() > 1:
+        for field in table.layout.columns:
+            for name in map(str, table.positions(field)):
+                peculiar = set(long[name].drop_nulls().unique()) - {
+                    *others[name].unique(),
+                    *table.layout.empty,
+                }
+                odd = [cell for cell in peculiar if suits_field(table.layout, field, cell) is False]
+                misplaced.append(pl.col(name).is_in(odd).fill_null(False))
+    return is_long & pl.any_horizontal(misplaced)
 
 
 def _check_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> None:

@@ -102,20 +102,27 @@ def _fit(table: Table, top: list[tuple[str, ...]]) -> float:
             if field in table.layout.tables[table.role].requires and field != "result":
                 return 0
             continue
-        if kind == "code" and field not in ("matrix", "sample_type"):
-            suits = [table.layout.meaning(field, cell) is not None for cell in cells]
-        elif kind == "date":
-            suits = [bool(read_date(cell, "mdy") or read_date(cell, "dmy")) for cell in cells]
-        elif kind == "number":
-            suits = [bool(re.fullmatch(r"[<>]?[-+.,0-9eE ]+|N[AD]", cell)) for cell in cells]
-        elif field.endswith("units") or field == "sample_type":
-            suits = [not re.fullmatch(r"[-+.,0-9/: ]+", cell) for cell in cells]
-        else:
+        suits = [suits_field(table.layout, field, cell) for cell in cells]
+        if None in suits:
             continue
         if not any(suits) and kind != "number":
             return 0
-        shares.append(sum(suits) / len(suits))
+        shares.append(suits.count(True) / len(suits))
     return sum(shares) / len(shares) if len(shares) > 1 else 0
+
+
+def suits_field(layout: Layout, field: str, cell: str) -> bool | None:
+    """Whether a cell looks like what belongs in this field; None where anything might."""
+    kind = FIELDS[field].kind
+    if kind == "code" and field not in ("matrix", "sample_type"):
+        return layout.meaning(field, cell) is not None
+    if kind == "date":
+        return bool(read_date(cell, "mdy") or read_date(cell, "dmy"))
+    if kind == "number":
+        return bool(re.fullmatch(r"[<>]?[-+.,0-9eE ]+[JUB%]{0,2}|N[AD]", cell))
+    if field.endswith("units") or field == "sample_type":
+        return not re.fullmatch(r"[-+.,0-9/: ]+", cell)
+    return None
 
 
 def nearest(grids: Sequence[Grid], layouts: Sequence[Layout]) -> tuple[float, str]:
