@@ -7,7 +7,7 @@ from itertools import groupby
 from synthetic.dioxins.compounds import BY_NAME, CLEANUP, EARLY, LATE, Compound
 from synthetic.dioxins.plan import Plan, Sample, make_plan
 from synthetic.dioxins.spectrometer import AREA_PER_HEIGHT, LEVELS, METHOD, Spectrometer
-from synthetic.figures import exact, fixed, significant, stamp
+from synthetic.figures import exact, fixed, limits, significant, stamp
 from synthetic.instrument import LAB_ID
 from synthetic.noise import Noise
 from synthetic.order import Order
@@ -18,6 +18,8 @@ from synthetic.tree import Fields, Node
 _EXTRACT = 0.02  # mL
 _COLLECTED = datetime(2026, 3, 2, 9)
 _TCDF = BY_NAME["2,3,7,8-TCDF"]
+# The laboratory's own, which lie within the method's for every compound.
+_LABEL_LIMITS, _OPR_LIMITS = limits("PercentRecovery", 45, 120), limits("PercentRecovery", 85, 120)
 _CATEGORIES = {"Method_Blank": "Blank", "Laboratory_Control_Sample": "Blank_Spike"}
 
 
@@ -68,7 +70,6 @@ class _Extract:
 
     def record(self, columns: list[Spectrometer]) -> Node:
         analysis, results = self._inject(columns[0])
-        analysis.children.insert(0, self._preparation())
         analyses = [analysis]
         if self.from_site and _TCDF in self.sample.amounts:
             second, _ = self._inject(columns[1])
@@ -88,6 +89,7 @@ class _Extract:
         name = self.sample.id
         areas, analysis, results = column.areas(name, self.amounts), column.analysis(name), {}
         analysis.fields |= {"DilutionFactor": "1.0"} | ({"ResultBasis": "Dry"} if self.solid else {})
+        analysis.children.append(self._preparation())
         for compound in column.compounds:
             ratio = 1.4 * compound.ratio if compound is self.sample.bad_ratio else None
             fields = compound.identity(compound.role) | {"ResultType": "="}
@@ -98,7 +100,7 @@ class _Extract:
             if compound.role == "Surrogate":
                 found = column.relative(compound, areas) / column.means[compound]
                 fields |= {"Result": significant(found * _EXTRACT, 3), "ResultUnits": "ng"}
-                fields |= {"PercentRecovery": fixed(100 * found / compound.mid, 0)}
+                fields |= {"PercentRecovery": fixed(100 * found / compound.mid, 0)} | _LABEL_LIMITS
             analysis.children.append(
                 Node("Analyte", dict(fields), column.peaks(name, compound, areas[compound], ratio))
             )
@@ -133,7 +135,7 @@ class _Extract:
         fields |= {"ResultType": "=", "Result": significant(found, 3)}
         if spiked:
             fields |= {"ExpectedResult": significant(added, 3), "ExpectedResultUnits": self.units}
-            fields |= {"PercentRecovery": fixed(100 * found / added, 0)}
+            fields |= {"PercentRecovery": fixed(100 * found / added, 0)} | _OPR_LIMITS
         return fields
 
     def _totals(self, results: dict[Compound, Fields]) -> Iterator[Fields]:
