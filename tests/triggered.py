@@ -1,6 +1,7 @@
 """Notes which rows of the action tables the tests trigger."""
 
 from sedd.engine import findings
+from sedd.engine.dioxins import totals
 
 RULES = set()
 
@@ -13,4 +14,4 @@ def start_noting():
         RULES.add(rule.id)
         return rule
 
-    findings.find_rule = noting
+    findings.find_rule = totals.find_rule = noting

@@ -4,7 +4,7 @@ import polars as pl
 
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.calibration import curves
-from sedd.engine.association.sequence import of, sequence
+from sedd.engine.association.sequence import carries_calibration, of, sequence
 from sedd.engine.context import Context, once
 from sedd.engine.dioxins.compounds import DIOXINS, NATIVE, with_compound
 
@@ -13,7 +13,8 @@ from sedd.engine.dioxins.compounds import DIOXINS, NATIVE, with_compound
 def dioxin_sequence(context: Context) -> pl.DataFrame:
     """The dioxin rows of `sequence`, with the calibration's `cs3`, and the `latest` of that and a verification.
 
-    `reporting` marks the analyses that a field sample's result came from.
+    `reporting` marks the analyses that a field sample's result came from, and `owed` those whose standards
+    are missing if none is found: the stage has a place for them, and the analysis itself is known.
     """
     frame = sequence(context).filter(DIOXINS)
     if (frame["role"] == "ical").any():
@@ -25,6 +26,7 @@ def dioxin_sequence(context: Context) -> pl.DataFrame:
     verified = of(frame, "opening", "role") != "ical"
     return frame.with_columns(
         latest=pl.when(verified).then("opening").otherwise("cs3"),
+        owed=carries_calibration() & (pl.col("analysis_id").is_not_null() | pl.col("analyzed").is_not_null()),
         reporting=pl.col("analysis").is_in(reporting_runs(context)["analysis"].implode()),
     )
 

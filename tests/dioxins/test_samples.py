@@ -393,3 +393,64 @@ def test_the_projects_limits_come_first():
     }
     found = reviewed(*(batch(name, **differs) for name, (differs, _) in cases.items()), project=PROJECT)
     assert {name: verdict(found, name) for name in cases} == {name: pair for name, (_, pair) in cases.items()}
+
+
+SPIKES_REQUIRED = """
+[[method]]
+name = "DX"
+title = "1613B with matrix spikes"
+based_on = "1613B"
+requires = ["matrix_spike"]
+
+[[limit]]
+check = "matrix_spike"
+figure = "frequency"
+high = 2
+
+[[limit]]
+check = "matrix_spike"
+figure = "expanded_recovery"
+low = 20
+
+[[limit]]
+check = "matrix_spike"
+figure = "parent_multiple"
+high = 4
+"""
+
+
+def test_a_project_that_requires_matrix_spikes():
+    def pair(name, recovery=100, **elements):
+        spikes = (
+            matrix_spike(name, recovery, kind, **elements)
+            for kind in ("Matrix_Spike", "Matrix_Spike_Duplicate")
+        )
+        return "".join(spikes)
+
+    def of(matrix, *parts):
+        return "".join(parts).replace(">Water<", f">{matrix}<")
+
+    rich = sample(
+        "richMS",
+        spiked(TCDD, 50, parent=401),
+        run("rich"),
+        kind="Matrix_Spike",
+        OriginalClientSampleID="rich",
+    )
+    text = document(
+        "DX",
+        of("Soil", batch("none")),
+        of("Tissue", batch("few"), batch("few2"), batch("few3"), pair("few")),
+        of("Waste", batch("foreign"), pair("foreign", parent="elsewhere")),
+        *(batch("19"), pair("19", 19), batch("rich", congener(TCDD, "401")), rich),
+    )
+    found = review(text, SPIKES_REQUIRED)
+    assert {name: rules(found, name) for name in ("none", "few", "foreign", "19 Matrix_Spike", "richMS")} == {
+        "none": {"matrix_spike.missing"},
+        "few": {"matrix_spike.too_few"},
+        "foreign": {"matrix_spike.none_from_field"},
+        "19 Matrix_Spike": {"matrix_spike.very_low"},
+        "richMS": {"matrix_spike.swamped"},
+    }
+    assert [verdict(found, name) for name in ("none", "few", "foreign", "19")] == [("?", "U?")] * 4
+    assert verdict(found, "rich", [TCDD]) == ("",)

@@ -6,7 +6,6 @@ from dataclasses import replace
 import polars as pl
 
 from sedd.engine.association.calibration import as_settled, curves, factors
-from sedd.engine.association.sequence import carries_calibration
 from sedd.engine.association.standards import delivered_links
 from sedd.engine.context import Context
 from sedd.engine.dioxins.checks.standard_peaks import check_peaks
@@ -31,12 +30,10 @@ _CHECK = "initial_calibration"
 def check(context: Context) -> Iterator[Measured]:
     order = dioxin_sequence(context)
     used = order.filter("reporting")
-    band = bands(
-        (pl.col("calibration").is_not_null(), "pass"), (carries_calibration(), "missing"), otherwise=None
-    )
+    band = bands((pl.col("calibration").is_not_null(), "pass"), (pl.col("owed"), "missing"), otherwise=None)
     figures = used.select("analysis", band=band.fill_null("not_evaluated"))
-    figures = said_once(context, figures, "the deliverable holds no initial calibration")
-    says = "No initial calibration is reported for analysis {analysis_id} of {sample_id}."
+    figures = said_once(context, figures, "the deliverable holds no initial calibration for it")
+    says = "No initial calibration is reported for {sample_id}."
     yield Measured(_CHECK, "presence", figures, says, same(context, "analysis"), keep_passes=False)
     if not (order["role"] == "ical").any():
         return

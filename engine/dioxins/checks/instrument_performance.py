@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from sedd.engine.association.sequence import IDS, carries_calibration, nearest
+from sedd.engine.association.sequence import IDS, nearest
 from sedd.engine.context import Context
 from sedd.engine.dioxins.compounds import results
 from sedd.engine.dioxins.signals import CONFIRMING_COLUMN, ions, signals
@@ -20,7 +20,7 @@ _HOMOLOGUES_OF_A_WINDOW_MIXTURE = 3
 
 def check(context: Context) -> Iterator[Measured]:
     order = dioxin_sequence(context)
-    if not (order["is_standard"].any() or order.select(carries_calibration().any()).item()):
+    if not (order["is_standard"].any() or order["owed"].any()):
         yield Measured(
             _CHECK, "valley", _lacking(context, order.clear(), "the deliverable holds no instrument QC"), ""
         )
@@ -60,7 +60,7 @@ def _frequency(context: Context, order: pl.DataFrame) -> Measured:
     frame = order.with_columns(observed=hours_since(order, "test"), units=pl.lit("hours")).filter("reporting")
     figures = with_limits(context, frame, _CHECK, "hours").with_columns(
         band=bands(
-            ((pl.col("test").is_null() & carries_calibration()) | above(), "missing"),
+            ((pl.col("test").is_null() & pl.col("owed")) | above(), "missing"),
             (UNKNOWN, "not_evaluated"),
         )
     )

@@ -26,7 +26,12 @@ def check(context: Context) -> Iterator[Measured]:
         frame = signals(context).filter(pl.col("kind") == "internal").join(wanted, on="analysis", how="semi")
         unseen = unseen.join(frame, on="analysis", how="anti")
         yield from _against_cs3(context, with_cs3(context, frame))
-    yield Measured(_CHECK, "area", said_once(context, unseen, "no internal standard's area is given"), "")
+    yield Measured(
+        _CHECK,
+        "area",
+        said_once(context, unseen, "no area is given for 13C-1,2,3,4-TCDD or 13C-1,2,3,7,8,9-HxCDD"),
+        "",
+    )
 
 
 def _against_cs3(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:

@@ -7,7 +7,6 @@ import polars as pl
 from sedd._model.decimals import less
 from sedd._model.units import conversion
 from sedd.engine.association.calibration_checks import verifications
-from sedd.engine.association.sequence import carries_calibration
 from sedd.engine.context import Context
 from sedd.engine.dioxins.checks.standard_peaks import check_peaks
 from sedd.engine.dioxins.compounds import DIOXINS, NATIVE, resting_on, results, with_compound, with_list_tag
@@ -52,7 +51,7 @@ def _frequency(context: Context, order: pl.DataFrame) -> Measured:
     )
     figures = with_limits(context, frame, "ccv", "hours").with_columns(
         band=bands(
-            (pl.col("opening").is_null() & carries_calibration(), "missing"),
+            (pl.col("opening").is_null() & pl.col("owed"), "missing"),
             (UNKNOWN, "not_evaluated"),
             (above(), "late"),
         )
