@@ -120,8 +120,8 @@ def reached(
     A figure reaches only its `target`, if it has one. With `either`, it reaches a detect from both columns.
     """
     target = pl.col("target") if "target" in figures.columns else pl.lit(None, pl.String)
-    tied = figures.select("figure_id", *on, analyte=target).join(governs.select(*on, "governed"), on=on)
-    tied = tied.select("figure_id", "analyte", analysis="governed").unique()
+    tied = figures.select("figure_id", *on, target=target).join(governs.select(*on, "governed"), on=on)
+    tied = tied.select("figure_id", analyte="target", analysis="governed").unique()
     results = rests_on(context).filter(pl.col("quantified") | either)
     whole = pl.col("analyte").is_null()
     parts = (

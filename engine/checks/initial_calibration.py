@@ -42,7 +42,7 @@ def check(context: Context) -> Iterator[Measured]:
         return
     yield _coverage(context)
     yield _levels(context, frame)
-    yield _concentrations(context, frame)
+    yield concentrations(context, frame)
     yield _response(context, frame.filter(pl.col("fraction").is_in(GC_MS)))
     yield from linearity(context, frame)
 
@@ -109,7 +109,7 @@ def _levels(context: Context, frame: pl.DataFrame) -> Measured:
     return Measured(_CHECK, "levels", figures, says, on_curve(context), keep_passes=False)
 
 
-def _concentrations(context: Context, frame: pl.DataFrame) -> Measured:
+def concentrations(context: Context, frame: pl.DataFrame) -> Measured:
     tags = pl.DataFrame({"when": [f"level{number}" for number in range(1, _MOST_LEVELS + 1)]})
     frame = frame.filter(pl.col("analyte_type") != "Surrogate")
     asked = frame.select("analysis", "curve", "analyte", "line", "level_units").join(tags, how="cross")

@@ -46,10 +46,10 @@ def _sulfur_blanks(context: Context) -> Iterator[Measured]:
     frame = in_use(context).join(steps.select("analysis", "batch"), on="analysis")
     batch, other = pl.col("batch"), pl.col("batch_blank")
     same_set = (pl.col("preparation_batch") == pl.col("preparation_batch_blank")).fill_null(True)
-    covered = frame.select("analysis", "scope", "batch", "preparation_batch").join(
-        blanks, on="scope", suffix="_blank"
-    )
-    covered = covered.filter((batch == other).fill_null(same_set))["analysis"]
+    keys = ["scope", "batch", "preparation_batch"]
+    served = frame.select(keys).unique().join(blanks, on="scope", suffix="_blank")
+    served = served.filter((batch == other).fill_null(same_set))
+    covered = frame.join(served, on=keys, how="semi", nulls_equal=True)["analysis"]
     # Where the whole set was cleaned up, the method blank is the sulfur blank too.
     sets = (
         runs(context).filter(pl.col("role").is_in([*FIELD, "method_blank"])).drop_nulls("preparation_batch")

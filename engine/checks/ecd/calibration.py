@@ -1,16 +1,18 @@
 """Pesticides III and Aroclors II: the initial calibration of each column."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
 from sedd._model.decimals import less, shown
-from sedd.engine.association.calibration import as_settled, curves, with_curve
+from sedd.engine.association.calibration import curves, with_curve
 from sedd.engine.association.columns import ECD, is_sum, on_demand, rests_on, without_standards
 from sedd.engine.association.periods import ecd_sequence
 from sedd.engine.association.retention import curve_windows
 from sedd.engine.association.runs import requirement, with_run
 from sedd.engine.association.sequence import carries_calibration, of
+from sedd.engine.checks.calibration_linearity import linearity
 from sedd.engine.checks.ecd.gaps import (
     IN_STANDARD,
     OF_PEAK,
@@ -19,19 +21,22 @@ from sedd.engine.checks.ecd.gaps import (
     once_for_each,
     unevaluated,
 )
+from sedd.engine.checks.initial_calibration import concentrations
 from sedd.engine.context import Context, once
-from sedd.engine.limits import above, below, no_limits, with_limits
+from sedd.engine.limits import below, with_limits
 from sedd.engine.measured import Measured, Reach, bands
 
 _CHECK = "initial_calibration"
 _CURVE = f"{OF_PEAK} in the calibration {IN_STANDARD}"
 _IS_SURROGATE = pl.col("analyte_type") == "Surrogate"
+_SUMMARISED = pl.coalesce("rsd", "r", "r_squared").is_not_null()
 
 
 @once
 def on_curves(context: Context) -> pl.DataFrame:
     """`rests_on`, with the `curve` of each analysis. Totals have none, and are left out."""
-    frame = with_curve(context, rests_on(context).filter(~is_sum(context)))
+    grouped = context.deliverable.results.drop_nulls("analyte_group_id")["node"].implode()
+    frame = with_curve(context, rests_on(context).filter(~is_sum(context), ~pl.col("result").is_in(grouped)))
     return with_run(context, frame, "fraction", "criteria", "stage")
 
 
@@ -42,9 +47,9 @@ def check(context: Context) -> Iterator[Measured]:
     if frame.is_empty():
         return
     yield _levels(context, frame)
-    full = frame.filter((pl.col("levels") > 1) | pl.col("rsd").is_not_null())
-    yield from _spread(context, full.filter(pl.col("kind") == "average"))
-    yield from _fit(context, full.filter(pl.col("kind") != "average"))
+    full = frame.filter((pl.col("levels") > 1) | _SUMMARISED)
+    for measured in (concentrations(context, full), *linearity(context, full)):
+        yield replace(measured, reach=_on_curve(context)) if measured.reach else measured
     yield _windows(context)
 
 
@@ -105,7 +110,7 @@ def _levels(context: Context, frame: pl.DataFrame) -> Measured:
     frame = frame.with_columns(mixture=on_demand(context)).filter(found | ~pl.col("mixture"))
     frame = frame.with_columns(observed=pl.col("levels").cast(pl.Float64))
     # A summary of several points that lists one, or none, has still been made from several.
-    untold = (pl.col("levels") <= 1) & pl.coalesce("rsd_text", "r_text", "r_squared_text").is_not_null()
+    untold = (pl.col("levels") <= 1) & _SUMMARISED
     figures = with_limits(context, frame, _CHECK, "levels").with_columns(
         band=bands(
             (untold, "not_evaluated"),
@@ -120,57 +125,6 @@ def _levels(context: Context, frame: pl.DataFrame) -> Measured:
         "single_point": says + "; once it is detected, it needs {limit_low}.",
     }
     return Measured(_CHECK, "levels", figures, messages, _on_curve(context))
-
-
-def _spread(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
-    why = "a curve has no %RSD, nor the factors for one"
-    yield unevaluated(context, frame.filter(pl.col("rsd").is_null()), _CHECK, "rsd", why)
-    frame = as_settled(frame.drop_nulls("rsd"), "rsd").with_columns(lab_high="rsd_high", units=pl.lit("%"))
-    frame = with_limits(context, frame, _CHECK, "rsd")
-
-    def without(end: str, name: str) -> pl.Expr:
-        rest = pl.col(f"rsd_without_{end}")
-        words = f"Without the {name} standard it would be {{}}%, which passes."
-        return pl.when(rest.is_not_null() & ~above(rest)).then(pl.format(words, shown(rest, 3)))
-
-    cures = pl.concat_str(
-        without("high", "highest"), without("low", "lowest"), separator=" ", ignore_nulls=True
-    )
-    neither = pl.when(pl.col("rsd_without_low").is_not_null()).then(
-        pl.lit("Dropping either end would not cure it.")
-    )
-    figures = frame.with_columns(
-        band=bands((above() & _IS_SURROGATE, "surrogate"), (above(), "rsd")),
-        note=pl.when(cures != "").then(cures).otherwise(neither),
-    )
-    says = f"The %RSD of {_CURVE} is {{observed_text}}; the limit is {{limit_high}}."
-    yield Measured(_CHECK, "rsd", figures, says, _on_curve(context))
-
-
-def _fit(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
-    if frame.is_empty():
-        return
-    by_r = (
-        pl.col("r_text").is_not_null() & pl.col("r_squared_stated").is_null() & (pl.col("kind") == "linear")
-    )
-    by_r = (by_r & pl.col("r_stated").is_not_null()).fill_null(False)
-    for figure, words, part in (
-        ("r", "r", frame.filter(by_r)),
-        ("r_squared", "r squared", frame.filter(~by_r)),
-    ):
-        part = as_settled(part, figure).with_columns(lab_low=f"{figure}_low")
-        figures = with_limits(context, part, _CHECK, figure).with_columns(
-            band=bands(
-                (pl.col("observed").is_null() | no_limits(), "not_evaluated"),
-                (below() & _IS_SURROGATE, "surrogate"),
-                (below(), "fit"),
-            ),
-            lacks=pl.when(no_limits())
-            .then(pl.lit("the calibration is a regression, and no limit is set for its fit"))
-            .otherwise(pl.lit("the regression's fit is not given, nor the points for it")),
-        )
-        says = f"The {words} of {_CURVE} is {{observed_text}}; it must be at least {{limit_low}}."
-        yield Measured(_CHECK, figure, figures, says, _on_curve(context))
 
 
 def _windows(context: Context) -> Measured:

@@ -74,7 +74,10 @@ def _with_difference(frame: pl.DataFrame) -> pl.DataFrame:
     rises = first.value <= second.value
 
     def pick(part: str, higher: bool) -> pl.Expr:
-        return pl.when(rises == higher).then(getattr(second, part)).otherwise(getattr(first, part))
+        takes_second = rises == higher  # null unless both columns have a result
+        return (
+            pl.when(takes_second).then(getattr(second, part)).when(~takes_second).then(getattr(first, part))
+        )
 
     stated = pl.coalesce("difference_text", "first_difference_text", "second_difference_text")
     frame = frame.with_columns(

@@ -106,7 +106,7 @@ def _second_source(context: Context, frame: pl.DataFrame) -> Measured:
 
 
 def _concentrations(context: Context, frame: pl.DataFrame) -> Measured:
-    level, lowest, highest = pl.col("level"), pl.col("lowest"), pl.col("highest")
+    level, lowest, highest = pl.col("added"), pl.col("lowest"), pl.col("highest")
     frame = frame.filter(level.is_not_null(), less(2 * lowest, highest)).sort("peak")
     figures = frame.unique(_KEYS, keep="first").select(
         *(*_KEYS, "target", "name", "on_column", "line"),
