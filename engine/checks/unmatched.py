@@ -34,9 +34,8 @@ def check(context: Context) -> Iterator[Measured]:
 
 def _in_words(place: Place, subjects: list[str]) -> str:
     more = len(subjects) - _MOST_LISTED
-    where = ", ".join(filter(None, (place.file, place.line and f"line {place.line}", place.section)))
     listed = "; ".join(subjects[:_MOST_LISTED]) + f"; and {more} more" * (more > 0)
-    return f"{where}: matched nothing in this deliverable: {listed}."
+    return f"{place.in_words()}: matched nothing in this deliverable: {listed}."
 
 
 def _unmatched(context: Context) -> Iterator[tuple[Place, str, bool]]:
@@ -44,8 +43,14 @@ def _unmatched(context: Context) -> Iterator[tuple[Place, str, bool]]:
     criteria = context.criteria
     project, spelled = criteria.project, frozenset[str]().union(*aliases(context).values())
     tracked: list[Wish[Any]] = [
-        *(*project.method_aliases, *project.analyte_aliases, *project.limits, *project.target_lists),
-        *(*project.expected_samples, *project.field_duplicates, *project.field_blanks, *project.pe_samples),
+        *project.method_aliases,
+        *project.analyte_aliases,
+        *project.limits,
+        *project.target_lists,
+        *project.expected_samples,
+        *project.field_duplicates,
+        *project.field_blanks,
+        *project.pe_samples,
     ]
     others: list[Wish[Any]] = [*project.associations, *project.required_qc]
     for wish in (*tracked, *others):

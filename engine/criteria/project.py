@@ -17,6 +17,9 @@ class Place(NamedTuple):
     line: int | None
     section: str
 
+    def in_words(self) -> str:
+        return ", ".join(filter(None, (self.file, f"line {self.line}" if self.line else "", self.section)))
+
 
 @dataclass(frozen=True, eq=False)
 class Wish(Generic[T]):

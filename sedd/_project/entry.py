@@ -23,11 +23,10 @@ class Entry:
     source: str = ""  # the whole file, in which a line is looked for
 
     def fault(self, message: str, key: str | None = None) -> SettingsError:
-        file, line, section = self.place
+        line = self.place.line
         if key is not None and self.source:
             line = self._line_of(rf"\[*[\w.]*?[\"']?{re.escape(key)}[\"']?\s*[=\]]") or line
-        where = ", ".join(filter(None, (file, line and f"line {line}", section)))
-        return SettingsError(f"{where}: {message}")
+        return SettingsError(f"{self.place._replace(line=line).in_words()}: {message}")
 
     def allow(self, *keys: str) -> None:
         for key in self.table:

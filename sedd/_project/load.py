@@ -132,7 +132,7 @@ class _Reader:
         readers = {"limit": limits.limit, "holding_time": limits.holding_time, "pe_sample": limits.pe_limits}
         for key, read in readers.items():
             for entry in top.children(key):
-                yield from read(entry)  # type: ignore[operator]
+                yield from read(entry)
         for figure in ("quantitation_limit", "action_level"):
             for entry in top.children(figure):
                 yield from limits.concentration(entry, figure)

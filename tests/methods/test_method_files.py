@@ -96,7 +96,7 @@ def test_the_target_lists_are_those_printed(name, text, count):
     printed = [row[1:] for row in source(text) if len(row) > 3 and is_valid_cas(row[1])]
     assert len(printed) == count
     assert [[each.cas, *each.ql.values(), each.ion] for each in method.targets] == [
-        [cell for cell in row[:-1] if not cell.startswith("(")] for row in printed
+        [cell for cell in row if not cell.startswith("(")][: 2 + len(method.bases)] for row in printed
     ]
     assigned = Counter(cas_of(target) for each in method.associations[:6] for target in each.targets)
     assert [assigned[each.cas] for each in method.targets] == [1] * count

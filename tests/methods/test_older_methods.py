@@ -166,6 +166,68 @@ def test_olm_fixes_ions_standards_and_the_blanks_instrument():
     ("method", "matrix"), [("OLM03.2", "soil"), ("OLC02.1", "water"), ("8250A", "water")]
 )
 def test_a_sound_deliverable_meets_its_method(method, matrix, tmp_path):
-    deliverable(method, "3", matrix, samples=1).write(tmp_path / "d.xml")
-    done = review((tmp_path / "d.xml").read_text(encoding="utf-8"))
+    done = reviewed(deliverable(method, "3", matrix, samples=1), tmp_path)
     assert [each["message"] for each in findings(done, outcome="fail", defect=True)] == []
+
+
+def reviewed(made, folder):
+    made.write(folder / "d.xml")
+    return review((folder / "d.xml").read_text(encoding="utf-8"))
+
+
+def test_a_failed_internal_standard_calls_for_a_reanalysis(tmp_path):
+    def owed(method):
+        made = deliverable(method, "2b", "water", samples=2, analytes=6, faults=["standard_area_low"])
+        return reviewed(made, tmp_path)
+
+    done = owed("OLC02.1")
+    failed = {each["sample_id"] for each in findings(done, check="internal_standard", figure="area")}
+    assert len(failed) == 1
+    assert bands(done, "reanalysis") == dict.fromkeys(failed, "not_reanalyzed")
+    assert bands(owed("8250A"), "reanalysis") == {}
+
+
+def instrument_qc(kind, *children):
+    return node(
+        "InstrumentQC", *children, QCType=kind, ClientMethodID="METHOD", LabInstrumentQCID=kind, LabID="LAB"
+    )
+
+
+def test_8250a_asks_a_check_compound_for_a_curve_above_15_percent():
+    def level(at, step):
+        # About a mean of 1, steps of -2 to 2 have a standard deviation of 1.58.
+        own = (
+            node(
+                "Analyte",
+                node("Peak", PeakID=1, RRF=f"{1 + step * size:.3f}"),
+                ClientAnalyteID=name,
+                AnalyteType="Target",
+            )
+            for name, size in (("Phenol", 0.12), ("Fluoranthene", 0.09))
+        )
+        return node(
+            "Analysis",
+            *own,
+            LabAnalysisID=f"C{at}",
+            AnalysisGroupID="G",
+            AnalyzedDate=f"2026-03-04T0{at}:00:00",
+        )
+
+    curve = instrument_qc("Initial_Calibration", *(level(at, at - 2) for at in range(5)))
+    done = review(document("8250A", field("S1", run()), curve, stage="2b"))
+    assert [(each["analyte_id"], round(each["observed"])) for each in findings(done, figure="linearity")] == [
+        ("Phenol", 19)
+    ]
+    assert findings(done, figure="rsd", outcome="fail") == []
+
+
+@pytest.mark.parametrize(("percent", "fails"), [("1.9", False), ("2.0", True)])
+def test_a_less_than_limit_is_not_failed_by_rounding(percent, fails):
+    peak = node("Peak", node("PeakComparison", PeakID=69, PercentRatio=percent), PeakID=68)
+    compound = node("Analyte", peak, ClientAnalyteID="DFTPP", AnalyteType="Instrument_Performance")
+    tune = instrument_qc(
+        "Instrument_Performance_Check_Tune",
+        node("Analysis", compound, LabAnalysisID="T", AnalyzedDate="2026-03-05T08:00:00"),
+    )
+    done = review(document("8250A", field("S1", run()), tune, stage="2b"))
+    assert [each["observed"] for each in findings(done, figure="ion_ratio", outcome="fail")] == [2.0] * fails
