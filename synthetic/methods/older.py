@@ -112,7 +112,7 @@ def olm03_2(matrix: str) -> Method:
         preparation = replace(preparation, kind="Liq_Liq")
     method = Method("OLM03.2", "semivolatiles", targets, surrogates, preparation, _standards(40), DFTPP_CLP)
     return replace(
-        method, digits=2, opening_limit=25, closing_limit=50, daily_rrf=True, rpd_of_recoveries=True
+        method, digits=2, opening_limit=25, closing_limit=25, daily_rrf=True, rpd_of_recoveries=True
     )
 
 
@@ -131,7 +131,7 @@ def olc02_1(matrix: str) -> Method:
     )
     preparation = for_matrix({"water": replace(WATER, method="OLC02.1", kind="Liq_Liq")}, matrix)
     method = Method("OLC02.1", "semivolatiles", targets, surrogates, preparation, _standards(20), DFTPP_CLP)
-    return replace(method, digits=2, opening_limit=25, closing_limit=50, daily_rrf=True, retention_shift=20)
+    return replace(method, digits=2, opening_limit=25, closing_limit=25, daily_rrf=True, retention_shift=20)
 
 
 def method_8250a(matrix: str) -> Method:
