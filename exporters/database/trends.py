@@ -60,7 +60,7 @@ def find_trends(database: Database, filters: Filters) -> Trends:
         series.join(points.group_by("series").agg(pl.col("beyond").sum()), on="series", maintain_order="left")
         .join(analysed, on=_GROUP, how="left", nulls_equal=True, maintain_order="left")
         .select(
-            *("series", "laboratory", "method", pl.col("method_key").alias("suite"), "matrix", "qc"),
+            *("series", "laboratory", "method", "method_key", "matrix", "qc"),
             *("analyte_id", "analyte_name", "units", "count", "blanks"),
             pl.col("mean", "standard_deviation", "lower_limit", "upper_limit").round_sig_figs(10),
             *("provisional", "beyond"),

@@ -14,6 +14,7 @@ from sedd.exporters.html.svg import Line, Point, Shape, figure, key, xy_chart
 from sedd.exporters.html.words import capital, count, number
 
 _MOST_CHARTS = 200
+_FEWEST_DRAWN = 3  # points
 _MOST_LISTED = 200
 _MOST_NAMED_POINTS = 500
 _KINDS = {
@@ -40,7 +41,8 @@ def _page(trends: Trends, subject: str) -> str:
     ranked = series.sort(
         pl.col("beyond") == 0, pl.col("blanks").is_null(), -pl.col("count").cast(pl.Int64), "series"
     )
-    drawn = ranked.head(_MOST_CHARTS).sort("series")
+    is_short = pl.col("count") < _FEWEST_DRAWN
+    drawn, short = ranked.filter(~is_short).head(_MOST_CHARTS).sort("series"), ranked.filter(is_short)
     points = trends.points.join(drawn, on="series", how="semi", maintain_order="left").partition_by(
         "series", as_dict=True
     )
@@ -57,25 +59,25 @@ def _page(trends: Trends, subject: str) -> str:
         ),
         tag(
             "p",
-            key(
-                {"dot": "within both", "ring": "a finding in its own review", "cross": "beyond the mean ± 3s"}
-            ),
+            key({"dot": "passed", "ring": "a finding in its own review", "cross": "beyond the mean ± 3s"}),
         ),
         note(f"Only {_MOST_CHARTS} series are drawn. Choose others with --laboratory, --method or --analyte.")
-        if series.height > drawn.height
+        if series.height > drawn.height + short.height
         else None,
     ]
     sections = [Section("beyond", "Beyond the limits", _listed(beyond, series))] if beyond.height else []
-    for place, group in enumerate(drawn.partition_by("laboratory", "method", "suite", "matrix")):
+    for place, group in enumerate(drawn.partition_by("laboratory", "method", "method_key", "matrix")):
         charts = [_chart(row, points[(row["series"],)]) for row in group.to_dicts()]
         sections.append(Section(f"group-{place}", _group_name(group.row(0, named=True), series), charts))
+    if short.height:
+        sections.append(Section("short", "Too few points for a chart", _short(short, series)))
     return page("Control charts", subject, lead, sections)
 
 
 def _group_name(row: _Row, series: pl.DataFrame) -> str:
-    is_shared = series.filter(method=row["method"])["suite"].n_unique() > 1
+    is_shared = series.filter(method=row["method"])["method_key"].n_unique() > 1
     return ", ".join(
-        filter(None, [row["laboratory"], row["method"], is_shared and row["suite"], row["matrix"]])
+        filter(None, [row["laboratory"], row["method"], is_shared and row["method_key"], row["matrix"]])
     )
 
 
@@ -105,6 +107,20 @@ def _listed(beyond: pl.DataFrame, series: pl.DataFrame) -> Child:
     return [
         table(["Series", "SDG", "Sample", "Analyzed", "Value", "Limits"], rows, numbers=[4, 5]),
         note(f"These are the latest {_MOST_LISTED}.") if beyond.height > latest.height else None,
+    ]
+
+
+def _short(short: pl.DataFrame, series: pl.DataFrame) -> Child:
+    listed = short.head(_MOST_LISTED).sort("series").to_dicts()
+    rows = (
+        (_group_name(row, series), _name(row), row["count"], f"{number(row['mean'])} {row['units'] or ''}")
+        for row in listed
+    )
+    return [
+        table(["Laboratory, method and matrix", "Series", "Points", "Mean"], rows, numbers=[2, 3]),
+        note(f"control_limits.csv has {short.height - len(listed):,} more.")
+        if short.height > len(listed)
+        else None,
     ]
 
 

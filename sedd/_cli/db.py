@@ -103,5 +103,5 @@ def trends(
     found = find_trends(database, Filters(sdgs, laboratories, methods, analytes, matrices, since, until))
     page = write_trends(found, database.name, output)
     print(
-        f"{page}: {found.series.height:,} series, {found.points['beyond'].sum():,} points beyond the mean ± 3s"
+        f"{page}: {found.series.height:,} series; points beyond the mean ± 3s: {found.points['beyond'].sum():,}"
     )

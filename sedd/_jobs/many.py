@@ -1,6 +1,6 @@
 """Many inputs, in turn or in a pool of processes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -29,7 +29,7 @@ def in_workers(
     jobs: int,
     timeout: float | None = None,
     stopped: Callable[[], bool] = lambda: False,
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """`work` has each input, its folder and the hash that it must have, if any."""
     from sedd._jobs.pool import Lost, run_all
 

@@ -109,11 +109,19 @@ def _superseded(plan: Plan, events: Sequence[Event]) -> Child:
 
 def _rejected(plan: Plan, event: Event) -> Child:
     groups = event.details["rejected"]
-    rows = ((sample, method, listing(names, number), why) for sample, method, why, number, names in groups)
-    others = event.details["counts"]["rejected"] - sum(group[3] for group in groups)
+    rows = (
+        (
+            listing(group["sample_id"], group["samples"]),
+            [listing(group["analyte"], group["analytes"]), tag("small", group["method"])],
+            group["why"].removeprefix("R: "),
+            group["results"],
+        )
+        for group in groups
+    )
+    others = event.details["counts"]["rejected"] - sum(group["results"] for group in groups)
     return [
         tag("h3", _link(plan, event)),
-        table(["Sample", "Method", "Analytes", "Why"], rows, kind="qualified"),
+        table(["Samples", "Analytes", "Why", "Results"], rows, numbers=[3]),
         note(f"Its report has {others:,} more.") if others else None,
     ]
 

@@ -6,6 +6,7 @@ killed between any two only repeats some work.
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -138,10 +139,11 @@ class Intake:
             except OSError as error:
                 self.note(arrival, "delayed", sha256, f"{folder}: cannot be copied to the history: {error}")
         outcomes = in_workers(work, self.plan.settings, self.plan.jobs, self.plan.timeout, self.stop.is_set)
-        for outcome, (_, _, sha256) in zip(outcomes, work, strict=False):
-            self._record(arrivals[sha256], sha256, load(outcome))
-            self.state.save()
-            self.run_commands()
+        with closing(outcomes):
+            for outcome, (_, _, sha256) in zip(outcomes, work, strict=False):
+                self._record(arrivals[sha256], sha256, load(outcome))
+                self.state.save()
+                self.run_commands()
 
     def _record(self, arrival: Arrival, sha256: str, outcome: Outcome) -> None:
         if outcome.rows is not None:
@@ -183,8 +185,8 @@ class Intake:
         self.log.say(f"{status}: {arrival.shown}: {'; '.join([told, *rank.in_words()])}")
 
 
-def _rejected(rows: Rows) -> list[tuple[Any, ...]]:
-    """The first few, with the analytes of one sample that share their reasons together."""
+def _rejected(rows: Rows) -> list[dict[str, Any]]:
+    """The first few reasons for rejection, each with some of its samples and analytes."""
     tables = rows.tables
     reasons = pl.col("reasons").str.split(" | ")
     rejecting = reasons.list.filter(pl.element().str.starts_with("R: ")).list.join(" ").replace("", None)
@@ -203,8 +205,14 @@ def _rejected(rows: Rows) -> list[tuple[Any, ...]]:
             how="left",
             maintain_order="left",
         )
-        .group_by("sample_id", "method", why=pl.coalesce("reason", rejecting, "reasons"), maintain_order=True)
-        .agg(count=pl.len(), analytes=pl.coalesce("analyte_name", "analyte_id", pl.lit("?")).head(4))
+        .with_columns(analyte=pl.coalesce("analyte_name", "analyte_id", pl.lit("?")))
+        .group_by("method", why=pl.coalesce("reason", rejecting, "reasons"), maintain_order=True)
+        .agg(
+            pl.col("sample_id", "analyte").unique(maintain_order=True).head(4),
+            samples=pl.col("sample_id").n_unique(),
+            analytes=pl.col("analyte").n_unique(),
+            results=pl.len(),
+        )
         .head(_MOST_REJECTED)
-        .rows()
+        .to_dicts()
     )

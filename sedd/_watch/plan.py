@@ -28,7 +28,11 @@ class Plan:
         settings = self.settings
         files = [
             path and hashlib.sha256(path.read_bytes()).hexdigest()
-            for path in (settings.project, settings.decisions, settings.layout)
+            for path in (settings.decisions, settings.layout)
         ]
+        if settings.project:
+            from sedd._project.load import load_project
+
+            files += [source.sha256 for source in load_project(settings.project).files]
         chosen = (files, sorted(settings.formats), settings.date_order, settings.xml_comments, database)
         return hashlib.sha256(ascii(chosen).encode()).hexdigest()

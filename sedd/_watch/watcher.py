@@ -164,9 +164,7 @@ class Watcher:
         if known and known.signature == arrival.signature and known.status != "waiting":
             return True
         if not known or known.signature != arrival.signature or known.reason == _CHANGING:
-            intake.note(
-                arrival, "waiting", reason=f"its {' and '.join(arrival.missing)} file has not arrived"
-            )
+            intake.note(arrival, "waiting", reason=f"lacks the EDD's {' and '.join(arrival.missing)}")
         since = datetime.fromisoformat(intake.known[arrival.place].since)
         return time.time() - since.timestamp() >= self.plan.wait_for_parts
 

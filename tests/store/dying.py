@@ -1,17 +1,23 @@
-"""Runs `sedd`, and ends it with no clean-up at the call that the first argument names, as module:name:count."""
+"""Runs `sedd`, and ends it with no clean-up at the call that the first argument names, as module:name:count.
+
+Only surrogates are checked, here and in the workers, so that hundreds of reviews take little time.
+"""
 
 import os
 import sys
 from importlib import import_module
 from itertools import count
 
-if __name__ == "__main__":
-    from sedd._cli.app import main
+from sedd.engine import pipeline
+from sedd.engine.checks import surrogates
 
-    module, name, fatal = sys.argv.pop(1).split(":")
+pipeline.CHECKS = (surrogates.check,)
+
+
+def die_at(module, path, fatal):
     owner = import_module(module)
-    *path, name = name.split(".")
-    for part in path:
+    *within, name = path.split(".")
+    for part in within:
         owner = getattr(owner, part)
     real, calls = getattr(owner, name), count(1)
 
@@ -21,4 +27,11 @@ if __name__ == "__main__":
         return real(*arguments, **named)
 
     setattr(owner, name, dying)
+
+
+if __name__ == "__main__":
+    from sedd._cli.app import main
+
+    if (call := sys.argv.pop(1)) != "never":
+        die_at(*call.split(":"))
     main()

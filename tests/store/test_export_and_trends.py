@@ -124,7 +124,7 @@ def test_control_limits_are_three_standard_deviations_about_the_mean(url, tmp_pa
     ]
     assert beyond == [("B-18", "128.0")]
     page = (tmp_path / "trends.html").read_text(encoding="utf-8")
-    assert page.count('class="chart"') == 2
+    assert page.count('class="chart"') == 1
     assert "&lt;b&gt;X" in page and "<b>X" not in page
 
 

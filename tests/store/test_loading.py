@@ -3,6 +3,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import pairwise, permutations
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -233,3 +234,28 @@ def test_a_missing_driver_is_named(monkeypatch, closed_port):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     ran = sedd("db", "upgrade", "--db", f"postgresql://127.0.0.1:{closed_port}/lab")
     assert (ran.status, "psycopg" in ran.said) == (2, True)
+
+
+def test_the_keys_that_tie_a_resubmission_to_stored_packages_do_not_change():
+    """Users' databases hold these. To change one, add a migration that rewrites it."""
+    keys = {
+        "SW8260D": "8260d",
+        "EPA 8270D-SIM": "8270dsim",
+        "E200.8": "2008",
+        "EPA 300.0": "3000",
+        "SM 2320 B": "sm2320b",
+    }
+    samples = [build.sample("S1", build.result("X"), ClientMethodID=method) for method in keys]
+    assert (
+        dict(rows(build.document("8260D", *samples)).tables["packages"]["method", "method_key"].rows())
+        == keys
+    )
+    clp = rows(deliverable("11", "volatiles", LabID="Lab-1")).tables["packages"]
+    assert clp["laboratory_key", "method_key"].rows() == [("lab1", "sfam011volatiles")]
+
+
+def test_the_manuals_query_runs(url):
+    manual = (Path(__file__).parents[2] / "docs" / "database.md").read_text(encoding="utf-8")
+    load_all(url, deliverable(recovery=5))
+    found = query(url, manual.partition("```sql")[2].partition("```")[0])
+    assert any(row[2:4] == ("R", "R") and "surrogate" in row[4] for row in found)

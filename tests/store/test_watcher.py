@@ -259,7 +259,7 @@ def test_the_digest_lists_rejected_results_and_fail_on_sees_them(site):
     assert site.once("--fail-on", "rejected").status == 1
     page = site.text("digest.html")
     assert "with 1 rejected result" in page
-    assert "<td>S1</td><td>8260D</td><td>108-88-3</td><td>R: " in page
+    assert "<td>S1</td><td>108-88-3<small>8260D</small></td><td>The recovery of" in page
 
 
 def test_the_command_gets_whole_arguments_and_no_shell(site, tmp_path):
@@ -319,3 +319,13 @@ def test_a_newer_or_damaged_state_is_refused(site):
     assert (site.once().status, "newer sedd-review" in site.once().said) == (2, True)
     drop(site.out / state.FILE, "noise" * 100)
     assert "is damaged" in site.once().said
+
+
+def test_a_change_to_a_file_that_the_project_names_asks_for_a_fresh_review(site, tmp_path):
+    project = drop(tmp_path / "project.toml", '[[limit_table]]\nfile = "limits.csv"\n')
+    drop(site.inbox / "a.xml", deliverable(recovery=50))
+    for low, qualifier in ((60, "J-"), (40, "")):
+        drop(tmp_path / "limits.csv", f"check,figure,low,high\nsurrogate,recovery,{low},130\n")
+        assert site.once("--project", project).status == 0
+        assert query(site.db, "SELECT qualifier FROM current_results WHERE detected") == [(qualifier,)]
+    assert query(site.db, "SELECT count(*) FROM reviews") == [(2,)]

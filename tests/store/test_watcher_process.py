@@ -69,19 +69,20 @@ def test_a_watcher_killed_again_and_again_ends_like_an_undisturbed_one(tmp_path)
     versions = [chance.randint(1, 3) for _ in range(200)]
     for number, version in enumerate(versions):
         drop(
-            inbox / f"d{number:03}.xml", deliverable(f"{10 + number}", sdg=f"G{number % 80}", version=version)
+            inbox / f"d{number:03}.xml",
+            deliverable(f"{10 + number}", recovery=50, sdg=f"G{number % 80}", version=version),
         )
     options = ("--once", "--settle", 0, "--format", "json")
-    with watching(inbox, calm, *options) as undisturbed:
+    with watching(inbox, calm, *options, dying="never") as undisturbed:
         for call in FATAL_CALLS:
             with watching(inbox, rough, *options, dying=call) as process:
                 assert process.wait(PATIENCE) == 77
-        for done in range(25, 190, 14):
-            with watching(inbox, rough, *options, "--jobs", 1 + done % 2) as process:
+        for done in range(25, 180, 17):
+            with watching(inbox, rough, *options, "--jobs", 1 + done % 2, dying="never") as process:
                 until(lambda done=done: log(rough).count("written to") >= done, process)
                 time.sleep(chance.random() * 0.15)
             assert all((each / "review.json").is_file() for each in (rough / "out").glob("d???"))
-        with watching(inbox, rough, *options) as last:
+        with watching(inbox, rough, *options, dying="never") as last:
             assert (last.wait(PATIENCE), undisturbed.wait(PATIENCE)) == (0, 0)
     assert dump(rough / "p.sqlite") == dump(calm / "p.sqlite")
     assert outputs(rough) == outputs(calm)
