@@ -107,3 +107,12 @@ def resting_on(context: Context, figures: pl.DataFrame, analysis: str = "analysi
     tied = figures.select("figure_id", "analyte", governed=analysis).join(bearings(context), on="analyte")
     reached = results(context).select("result", governed="analysis", target="analyte")
     return tied.join(reached, on=["governed", "target"]).select("figure_id", "result")
+
+
+def with_empc_band(context: Context, links: pl.DataFrame, figures: pl.DataFrame, band: str) -> pl.DataFrame:
+    """Where this band reaches a result that the laboratory reports as an EMPC, the link takes `<band>_empc`."""
+    marked = results(context).filter("empc", "detected")["result"].implode()
+    special = (pl.col("band") == band) & pl.col("result").is_in(marked)
+    return links.join(figures.select("figure_id", "band"), on="figure_id").with_columns(
+        band=pl.when(special).then(pl.lit(f"{band}_empc")).otherwise("band")
+    )

@@ -245,7 +245,9 @@ def test_internal_standards():
                 own.fields.pop("PeakRatio", None)
     for number, seconds in {13: 15, 14: 15, 15: 16, 16: 16}.items():
         shift(made, f"S{number}", EARLY, seconds)
+    made.result("S1", OCDD)["LabQualifiers"] = "EMPC"
     _, verdict = judge(made)
+    assert verdict(OCDD) == ("R?", "R")
     assert {percent: verdict(OCDF, 2 * number + 1) for number, percent in enumerate(expected)} == expected
     assert [verdict(TCDD), verdict(TCDD, 13), verdict(TCDD, 15), verdict(OCDD, 15)] == [
         SOUND,

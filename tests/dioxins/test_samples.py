@@ -300,6 +300,7 @@ def test_spikes_and_duplicates_are_left_to_judgment():
 def test_empcs_edls_and_the_calibration_range():
     found = reviewed(
         *(batch(flag, congener(TCDD, "8", LabQualifiers=flag), congener(PECDD)) for flag in ("EMPC", "JK")),
+        batch("lost", congener(TCDD, "20", LabQualifiers="EMPC"), congener(PECDD), **both(24)),
         batch("E", congener(TCDD, "5000", LabQualifiers="E"), congener(PECDD, DetectionLimit=None)),
         batch(
             "edl",
@@ -310,6 +311,7 @@ def test_empcs_edls_and_the_calibration_range():
     )
     assert [verdict(found, name) for name in ("EMPC", "JK", "E")] == [("J?", "U"), ("J?", "U"), ("J", "U?")]
     assert rules(found, "EMPC") == set()
+    assert verdict(found, "lost") == ("R?", "R")
     assert rules(found, "E") == {"quantitation.over_range", "quantitation.no_edl"}
     assert verdict(found, "edl", (TCDD, PECDD, OCDD)) == ("U", "U?", "U")
 

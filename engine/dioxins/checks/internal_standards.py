@@ -8,7 +8,7 @@ from sedd._model.decimals import number
 from sedd.engine.association.roles import BLANKS
 from sedd.engine.context import Context
 from sedd.engine.dioxins.checks.standard_peaks import judged, with_cs3
-from sedd.engine.dioxins.compounds import resting_on
+from sedd.engine.dioxins.compounds import resting_on, with_empc_band
 from sedd.engine.dioxins.signals import signals
 from sedd.engine.dioxins.standards import dioxin_sequence
 from sedd.engine.dioxins.unevaluated import UNKNOWN, said_once
@@ -36,7 +36,7 @@ def check(context: Context) -> Iterator[Measured]:
 
 def _against_cs3(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     def reach(found: pl.DataFrame) -> pl.DataFrame:
-        return resting_on(context, found)
+        return with_empc_band(context, resting_on(context, found), found, "very_low")
 
     # Without CS3, the laboratory's own limits tell it: the lower is half of its area.
     from_limit = pl.coalesce(number("first_text"), "area") / (2 * number("response_low"))

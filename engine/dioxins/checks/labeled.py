@@ -13,7 +13,15 @@ from sedd.engine.association.standards import own_targets
 from sedd.engine.checks.recovery import messages, outside, recovery_band, very_low
 from sedd.engine.checks.surrogates import surrogate_recoveries
 from sedd.engine.context import Context, once
-from sedd.engine.dioxins.compounds import DIOXINS, NATIVE, compounds, results, with_compound, with_list_tag
+from sedd.engine.dioxins.compounds import (
+    DIOXINS,
+    NATIVE,
+    compounds,
+    results,
+    with_compound,
+    with_empc_band,
+    with_list_tag,
+)
 from sedd.engine.dioxins.names import listed
 from sedd.engine.limits import above, below, with_limits
 from sedd.engine.measured import Measured, bands, same
@@ -78,7 +86,8 @@ def _own_results(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
         .join(results(context).select("result", "kind", "homologue"), on="result")
     )
     elsewhere = pl.col("kind").is_in(["total", "isomer"]) & (pl.col("homologue") != pl.col("of"))
-    return links.filter(~elsewhere.fill_null(False), pl.col("kind") != "teq")
+    links = links.filter(~elsewhere.fill_null(False), pl.col("kind") != "teq")
+    return with_empc_band(context, links, figures, "low")
 
 
 def _presence(context: Context, spiked: pl.DataFrame) -> Measured:
