@@ -63,7 +63,8 @@ def _governed(context: Context) -> Reach:
 def _presence(context: Context, frame: pl.DataFrame) -> Measured:
     order = sequence(context)
     calibrated = pl.col("calibration").is_not_null()
-    untuned = pl.when(calibrated).then(of(order, "calibration", "tune")).otherwise("tune").is_null()
+    never = ~pl.col("tune_track").is_in(order.filter(pl.col("role") == "tune")["tune_track"].implode())
+    untuned = pl.when(calibrated).then(of(order, "calibration", "tune").is_null()).otherwise(never)
     daily = pl.when(pl.col("tune").is_null()).then(absence(context, "daily_tune"))
     before = pl.when(untuned).then(pl.coalesce(absence(context, "tune"), absence(context, "daily_tune")))
     unplaced = ~pl.col("timed") & pl.col("analysis_batch").is_null() & (order["role"] == "tune").any()
