@@ -1,5 +1,6 @@
 """index.html: a line for each of many reviews, those that need attention first."""
 
+import itertools
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +9,7 @@ from urllib.parse import quote
 
 from markupsafe import Markup
 
-from sedd._errors import OutputError
+from sedd.exporters.folder import replacing_file
 from sedd.exporters.html.markup import Child, note, separated, table, tag
 from sedd.exporters.html.page import Section, page, save
 from sedd.exporters.html.words import count, listing
@@ -37,16 +38,10 @@ class Entry(NamedTuple):
 
 def write_index(output: Path, entries: Sequence[Entry]) -> Path:
     """Writes index.html in place of an earlier index, or beside a page of the user's that has that name."""
-    names = (f"index{f'-{number}' * (number > 1)}.html" for number in range(1, 1000))
-    draft = output / f".{FILE}.{os.getpid()}"
-    try:
-        path = next(output / name for name in names if _is_ours(output / name))
+    names = (f"index{f'-{number}' * (number > 1)}.html" for number in itertools.count(1))
+    path = next(output / name for name in names if _is_ours(output / name))
+    with replacing_file(path) as draft:
         save(draft, _page(output, entries))
-        draft.replace(path)
-    except OSError as error:
-        raise OutputError(f"{output / FILE}: cannot be written: {error.strerror or error}") from None
-    finally:
-        draft.unlink(missing_ok=True)
     return path
 
 
@@ -60,7 +55,10 @@ def reviews_table(output: Path, entries: Sequence[Entry]) -> Markup:
 
 
 def _is_ours(path: Path) -> bool:
-    return not path.exists() or (path.is_file() and f": {_KIND}</title>".encode() in path.read_bytes())
+    try:
+        return f": {_KIND}</title>".encode() in path.read_bytes()
+    except OSError:
+        return not os.path.lexists(path)
 
 
 def _page(output: Path, entries: Sequence[Entry]) -> str:
