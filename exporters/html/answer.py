@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
+import polars as pl
 from markupsafe import Markup
 
-from sedd.exporters.html.causes import Cause
+from sedd.exporters.html.causes import EFFECTS, Cause
 from sedd.exporters.html.markup import Child, join, tag
 from sedd.exporters.html.report import Report
 from sedd.exporters.html.words import LABELS, check_name, check_order, count, listing, within_sentence
@@ -32,7 +33,7 @@ def answer(report: Report, more: Iterable[Markup] = ()) -> Markup:
                 _goal(report, usable),
             ],
         ),
-        line("Validation label", label, f"{LABELS[label]}, validated electronically."),
+        line("Validation label", label, f"{LABELS[label]}."),
     ]
     return join([tag("p.verdict", verdict(report)), tag("table.answer", tag("tbody", rows), id="answer")])
 
@@ -91,7 +92,14 @@ def instrument_qc_unreviewed(report: Report) -> str | None:
 
 
 def _by_cause(report: Report, effect: str) -> Markup:
-    return tag("ul", _items([(cause, cause.effects[effect]) for cause in report.causes], "result"))
+    items = _items([(cause, cause.effects[effect]) for cause in report.causes], "result")
+    results = report.trail.results
+    if results["reviewer"].null_count() < results.height:
+        overridden = pl.col("qualifier") != pl.col("auto_qualifier")
+        if decided := results.select((overridden & EFFECTS[effect][0]).sum()).item():
+            link = tag("a", "The reviewer's decision", href="#decisions")
+            items.append(tag("li", link, " ", tag("small", count(decided, "result"))))
+    return tag("ul", items)
 
 
 def _judgment(report: Report) -> Markup:

@@ -10,7 +10,7 @@ from sedd.engine.rules import ANY_CHECK, COMMON, Rule
 from sedd.exporters.html.words import check_name, check_order, figure_name, within_sentence
 
 MOST_MESSAGES = 30
-MOST_NAMES = 12
+MOST_NAMES = 25
 _MOST_LACKS = 4  # more than this, and they name analyses rather than reasons
 _OUTCOMES = ("fail", "judgment", "noted", "waived", "not_evaluated")
 _QUALIFIER, _ACTION = pl.col("qualifier"), pl.col("action")

@@ -18,7 +18,7 @@ def checklist(report: Report) -> Section | None:
             tag("span.box"),
             tag("b", check_name(check), ": "),
             f"{within_sentence(criterion)}. ",
-            tag("span.quiet", f"If so, detects: {detect}; non-detects: {nondetect} ({'; '.join(cited)})."),
+            tag("span.quiet", f"If so, {_actions(detect, nondetect)} ({'; '.join(cited)})."),
         )
         for (check, criterion, detect, nondetect), cited in citations.items()
     ]
@@ -30,6 +30,10 @@ def checklist(report: Report) -> Section | None:
         if items
         else None
     )
+
+
+def _actions(detect: str, nondetect: str) -> str:
+    return detect if detect == nondetect else f"detects: {detect}; non-detects: {nondetect}"
 
 
 def _offered(actions: tuple[str, ...]) -> str:

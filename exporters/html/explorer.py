@@ -48,9 +48,7 @@ _NO_SCRIPT = "This part is drawn by the page's script, which is not running. res
 
 
 def matrix() -> Section:
-    return Section(
-        "matrix", "Qualifiers by sample and analyte", tag("div", note(_NO_SCRIPT), id="matrix-body")
-    )
+    return Section("matrix", "Qualifier grid", tag("div", note(_NO_SCRIPT), id="matrix-body"))
 
 
 def results() -> Section:

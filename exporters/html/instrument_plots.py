@@ -135,7 +135,7 @@ def run_sequence(report: Report) -> Markup | None:
     return figure(
         "Run sequence.",
         strip_chart("Run sequence", strips, "Hours from the start of the window", (start, end), ticks),
-        "Each row starts at a tune or an opening standard. Its bar is the method's window, or else 12 hours. ",
+        "Each row starts at a tune or an opening standard. Its bar is 12 hours, or the limit that was overrun. ",
         key({shape: text for shape, text in _INJECTIONS.items() if shape in shapes}),
         f"Of {total:,} windows, these are {len(windows)}: those overrun, then the earliest. "
         * (total > len(windows)),
@@ -149,15 +149,13 @@ def _windows(report: Report) -> list[dict[str, Any]]:
         report.trail.figures.lazy()
         .filter(pl.col("check").is_in(["tune", "ccv"]), figure="hours")
         .group_by("analysis")
-        .agg(
-            late=_FLAWED.any(),
-            allowed=to_number("limit_high").min(),
-            by_tune=(pl.col("check") == "tune").any(),
-        )
+        .agg(late=_FLAWED.any(), allowed=to_number("limit_high").min())
     )
     timed = sequence(report.trail.context).lazy().filter("timed")
     opens = pl.col("analysis").is_in(pl.col("opening").filter(~pl.col("is_standard")).implode())
-    by_tune = pl.col("by_tune").any().over("scope")
+    by_tune = pl.col("scope").is_in(
+        report.trail.tally.filter(check="tune", figure="hours")["scope"].implode()
+    )
     # Where the clock does not start at the tune, a tune is drawn just ahead of the window that follows it.
     precedes = (role == "tune") & ~by_tune
     following = pl.when(~precedes).then("window").backward_fill().over("tune_track")
@@ -247,7 +245,7 @@ def _areas(run: dict[str, Any]) -> Markup:
         place, shape = (area["order"], min(area["observed"], _MOST_AREA)), SHAPES.get(area["outcome"], "ring")
         traces.setdefault(area["analyte_name"] or "", []).append(place)
         said = (
-            f"{area['analyte_name']} in {area['sample_id']}: {number(area['observed'])}%"
+            f"{area['analyte_name']} in {area['sample_id']} ({number(area['observed'])}%)"
             if shape != "dot"
             else ""
         )
@@ -262,12 +260,13 @@ def _areas(run: dict[str, Any]) -> Markup:
     )
     title = ", ".join(filter(None, ["Internal standard areas", run["method"], run["instrument"]]))
     ticks = [(at, str(at)) for at in range(first, last + 1, 1 + (last - first) // 20)]
-    shapes = {mark.shape for mark in marks}
+    shapes, unmet = {mark.shape for mark in marks}, [mark.title for mark in marks if mark.title]
     return figure(
         f"{title}.",
         xy_chart(title, marks, lines, "Analyses, in run order", "% of the reference area", x_ticks=ticks),
         f"A line for each of {listing(sorted(traces))}. ",
         key({shape: text for shape, text in KEY.items() if shape in shapes}),
+        f"Not met: {listing(unmet, most=6)}. " * bool(unmet),
         f"Analyses {first:,} to {last:,} of {run['injections']:,}. " * (last - first + 1 < run["injections"]),
         f"An area over {_MOST_AREA}% is drawn there." * any(area["observed"] > _MOST_AREA for area in areas),
     )

@@ -7,28 +7,38 @@ from sedd.exporters.html.causes import Cause, Names
 from sedd.exporters.html.markup import Child, folded_list, join, note, separated, tag
 from sedd.exporters.html.page import Section
 from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import check_name, check_order, count, listing, methods, within_sentence
+from sedd.exporters.html.words import (
+    check_name,
+    check_order,
+    count,
+    in_reading_order,
+    listing,
+    methods,
+    within_sentence,
+)
 
+_MOST_ANALYTES = 12
 _PARTS = {
     "qualified": "What qualified the data",
     "judgment": "What needs judgment",
     "harmless": "What was found and qualified nothing",
     "unchecked": "What could not be checked",
 }
+# What each action applies to, and what it does.
 _ACTIONS = {
-    "R": "rejected (R)",
-    "NJ": "tentatively identified (NJ)",
-    "J": "estimated (J)",
-    "J-": "estimated and perhaps low (J-)",
-    "J+": "estimated and perhaps high (J+)",
-    "UJ": "not detected at an estimated limit (UJ)",
-    "U at QL": "made non-detect (U) at the quantitation limit",
-    "U at DL": "made non-detect (U) at the detection limit",
-    "U at result": "made non-detect (U) at the value reported",
-    "C": "confirmed (C)",
-    "X": "not confirmed (X)",
-    "judgment": "left to professional judgment",
-    "none": "left unqualified",
+    "R": ("result", "rejected (R)"),
+    "NJ": ("detect", "tentatively identified (NJ)"),
+    "J": ("detect", "estimated (J)"),
+    "J-": ("detect", "estimated, perhaps low (J-)"),
+    "J+": ("detect", "estimated, perhaps high (J+)"),
+    "UJ": ("non-detect", "estimated (UJ)"),
+    "U at QL": ("detect", "made non-detect (U) at the quantitation limit"),
+    "U at DL": ("detect", "made non-detect (U) at the detection limit"),
+    "U at result": ("detect", "made non-detect (U) at the value reported"),
+    "C": ("detect", "confirmed (C)"),
+    "X": ("detect", "not confirmed (X)"),
+    "judgment": ("result", "left to professional judgment"),
+    "none": ("result", "left unqualified"),
 }
 
 
@@ -76,7 +86,9 @@ def _paragraph(report: Report, cause: Cause) -> Markup:
         about.append(methods(*cause.methods))
     if cause.lack:
         analytes = f"{_listed(cause.measured_for, 'analyte')} in " if cause.measured_for.total else ""
-        said = tag("p", f"Not checked for {analytes}{listing(*cause.measured_in) or 'the deliverable'}.")
+        said = tag(
+            "p", f"Not checked for {analytes}{_listed(cause.measured_in, 'sample') or 'the deliverable'}."
+        )
     elif cause.rule.outcome == "noted" and cause.actions:
         said = Markup()  # these are about single results, and stand beside them
     else:
@@ -98,8 +110,8 @@ def _effect(cause: Cause) -> Child:
             cause.rule.outcome, "No result is qualified for this."
         )
     done = [
-        f"{count(cause.actions[action], 'result is', 'results are')} {words}"
-        for action, words in _ACTIONS.items()
+        f"{count(cause.actions[action], f'{noun} is', f'{noun}s are')} {words}"
+        for action, (noun, words) in _ACTIONS.items()
         if action in cause.actions
     ]
     where = f": {_listed(cause.analytes, 'analyte')} in {_listed(cause.samples, 'sample')}."
@@ -112,8 +124,9 @@ def _effect(cause: Cause) -> Child:
 
 def _listed(names: Names, noun: str) -> str:
     # Analytes' names hold commas of their own.
-    if names.total > len(names.first):
-        return f"{count(names.total, noun)}" if noun == "analyte" else listing(*names)
-    if len(names.first) > 2 and any("," in name for name in names.first):
-        return f"{'; '.join(names.first[:-1])}; and {names.first[-1]}"
-    return listing(names.first, most=names.total)
+    if names.total > (_MOST_ANALYTES if noun == "analyte" else len(names.first)):
+        return count(names.total, noun) if noun == "analyte" else listing(*names)
+    ordered = in_reading_order(names.first)
+    if len(ordered) > 2 and any("," in name for name in ordered):
+        return f"{'; '.join(ordered[:-1])}; and {ordered[-1]}"
+    return listing(ordered, most=names.total)

@@ -6,6 +6,7 @@ from sedd.exporters.html import dioxins, explorer
 from sedd.exporters.html.action_levels import action_levels
 from sedd.exporters.html.answer import answer
 from sedd.exporters.html.checklist import checklist
+from sedd.exporters.html.decisions import decisions
 from sedd.exporters.html.elements import elements
 from sedd.exporters.html.narrative import narrative
 from sedd.exporters.html.page import Section, page
@@ -23,7 +24,9 @@ _STATEMENT = (
 
 def nfg_page(report: Report, particulars: Markup) -> str:
     # Each of these is a line of the answer with its section, or nothing.
-    headlines = [each for each in (action_levels(report), dioxins.equivalents(report)) if each]
+    headlines = [
+        each for each in (decisions(report), action_levels(report), dioxins.equivalents(report)) if each
+    ]
     by_hw25 = "dioxins" in report.fractions
     sections = [
         summary_grid(report),

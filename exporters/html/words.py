@@ -1,6 +1,7 @@
 """The names that pages give to checks, figures and qualifiers, and small pieces of sentences."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 # In the order of NFG Appendix B, and then what its other rows take in.
 CHECKS = {
@@ -58,7 +59,6 @@ _FIGURES = {
     "r_squared": "r²",
     "days": "days held",
     "detects": "free of targets",
-    "source": "parent sample",
     "lab_flag": "laboratory's flag",
 }
 _ACRONYMS = {
@@ -118,6 +118,11 @@ def listing(names: Sequence[str], total: int | None = None, most: int = 8) -> st
     if others := (len(names) if total is None else total) - len(shown):
         shown.append(count(others, "other"))
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def in_reading_order(names: Iterable[str]) -> list[str]:
+    """S2 comes before S10."""
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(12), name))
 
 
 def methods(names: Sequence[str], total: int | None = None) -> str:
