@@ -76,10 +76,11 @@ def verdict(report: Report) -> str:
         sentences.append(f"{count(counts['needs_judgment'], 'result needs', 'results need')} judgment.")
     elif counts["judgment"]:
         sentences.append(f"{count(counts['judgment'], 'finding needs', 'findings need')} judgment.")
+    faulted = any(counts[outcome] for outcome in ("fail", "judgment", "waived", "needs_judgment"))
+    if not faulted and report.review.validation_label != "S1VE":
+        sentences.append("All QC that was checked met its criteria.")
     if counts["not_evaluated"]:
         sentences.append(f"{count(counts['not_evaluated'], 'check')} could not be made.")
-    elif report.checks and not (counts["fail"] or counts["judgment"] or counts["waived"]):
-        sentences.append("All QC that was checked met its criteria.")
     return " ".join(sentences)
 
 

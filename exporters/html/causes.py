@@ -77,7 +77,9 @@ def names(column: str, most: int = MOST_NAMES) -> pl.Expr:
 def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
     """By check, and within a check the gravest first. `by_fraction` has the titles name their fraction."""
     kind = ["check", "figure", "rule"]
-    lack = pl.col("message").str.extract(r"^Not evaluated(?: for .*?)?: (.*?)(?:\. [A-Z]|\.?$)")
+    lack = pl.col("message").str.extract(
+        r"(?:^Not evaluated(?: for .*?)?| not evaluated): (.*?)(?:\. [A-Z]|\.?$)"
+    )
     lack = lack.str.split(" " + pl.col("sample_id").fill_null("\n") + " ").list.join(" it ")
     found = (
         trail.figures.lazy()
@@ -91,7 +93,7 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
     )
     described = found.group_by("number", *kind, "lack").agg(
         pl.len(),
-        pl.col("message").str.contains(r": .*\. [A-Z]").any().alias("says_more"),
+        pl.col("message").str.contains(r" not evaluated: |: .*\. [A-Z]").any().alias("says_more"),
         names("message", MOST_MESSAGES),
         names("method"),
         names("sample_id"),

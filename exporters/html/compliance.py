@@ -173,14 +173,14 @@ def _where(report: Report, row: dict[str, Any]) -> list[Child]:
 def _unchecked(report: Report) -> Section | None:
     rows: list[list[Child]] = [
         [
-            [cause.title, None if cause.lack else tag("small", cause.messages.first[:1])],
+            cause.title,
             cause.findings,
-            listing(*cause.measured_in, most=3),
+            listing(*cause.measured_in, most=3) if cause.lack else listing(*cause.messages, most=1),
         ]
         for cause in report.causes
         if cause.rule.outcome == "not_evaluated"
     ]
-    body = [table(["What was lacking", "Checks", "For"], rows, numbers=[1])] if rows else []
+    body = [table(["What was lacking", "Checks", "Where"], rows, numbers=[1])] if rows else []
     if sentence := instrument_qc_unreviewed(report):
         body.append(tag("p", sentence))
     return Section("unchecked", "What could not be checked", body) if body else None

@@ -14,7 +14,7 @@ from sedd.engine.rules import COMMON, FRACTIONS, Rule, rules_of
 from sedd.exporters.html.causes import Cause, causes
 from sedd.exporters.summary import counts
 
-INSTRUMENT_QC = ("tune", "instrument_performance", "initial_calibration", "icv", "ccv", "internal_standard")
+_INSTRUMENT_QC = ("tune", "instrument_performance", "initial_calibration", "icv", "ccv")
 
 
 class Suite(NamedTuple):
@@ -108,5 +108,9 @@ class Report:
     @cached_property
     def lacks_instrument_qc(self) -> list[str]:
         """The suites of which no calibration or other instrument QC was measured."""
-        measured = {scope for scope, check in self.tally if check in INSTRUMENT_QC[:-1]}
+        measured = {
+            scope
+            for (scope, check), outcomes in self.tally.items()
+            if check in _INSTRUMENT_QC and set(outcomes) != {"not_evaluated"}
+        }
         return [suite.name for suite in self.suites if not measured.issuperset(suite.scopes)]

@@ -51,7 +51,7 @@ def test_completeness_is_100_only_when_nothing_is_rejected(usable, results, show
 def test_the_summary_has_the_19_rows_of_appendix_b(nfg):
     grid = [cell for _, cell in rows(nfg.get_element_by_id("summary"))]
     assert len(grid) == 19
-    assert grid[2] == "–"
+    assert grid[4] == "–"
     assert grid[6] == "2 failed , 3 met"
     assert grid[8].startswith("All ")
 
@@ -96,8 +96,8 @@ def test_a_clean_deliverable_reads_as_clean(tmp_path):
     pages = written(tmp_path, deliverable("OLM03.2", "2a", "water", samples=1).to_bytes())
     verdicts = [text(parsed(pages / name).find_class("verdict")[0]) for name in NAMES]
     assert "none rejected" in verdicts[0]
-    assert verdicts[0].endswith("All QC that was checked met its criteria.")
-    assert verdicts[1] == "No defect was found."
+    assert "All QC that was checked met its criteria." in verdicts[0]
+    assert verdicts[1].startswith("No defect was found.")
 
 
 def test_markup_in_a_deliverable_is_escaped(tmp_path):
