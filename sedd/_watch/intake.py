@@ -183,6 +183,8 @@ class Intake:
         self.note(arrival, "done", sha256)
         told = f"{counts['results']} results, {counts['rejected']} rejected, written to {folder}"
         self.log.say(f"{status}: {arrival.shown}: {'; '.join([told, *rank.in_words()])}")
+        for warning in outcome.summary["warnings"]:
+            self.log.say(f"warning: {arrival.shown}: {warning}")
 
 
 def _rejected(rows: Rows) -> list[dict[str, Any]]:
