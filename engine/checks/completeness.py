@@ -15,6 +15,7 @@ from sedd.engine.criteria.schema import alias
 from sedd.engine.measured import Measured, bands
 
 _SAYS = {
+    "not_evaluated": "Not evaluated for the method {method}: {lacks}.",
     "missing_target": "{analyte_name} is missing from the results of {sample_id}. It is required by {limit_citation}.",
     "extra_target": "{analyte_name} is reported for {count} sample(s), but is not listed by {limit_citation}.",
     "uneven_targets": "{analyte_name} is missing from the results of {sample_id}, "
@@ -26,7 +27,7 @@ _SAMPLE = ("scope", "sample_id", "collected", "phase")
 def check(context: Context) -> Iterator[Measured]:
     frame = targets(context).filter(pl.col("analyte_type") != "TIC")
     frame = frame.select("analysis", "analyte", "analyte_type", "role", *_SAMPLE)
-    frame = with_run(context, frame, "criteria", "matrix", "sim", "analysis_id")
+    frame = with_run(context, frame, "criteria", "method", "matrix", "sim", "analysis_id")
     # A sample's first analysis stands for it.
     first = pl.col("analysis").sort_by("analysis_id", "analysis").first().over(_SAMPLE)
     frame, unlisted = frame.with_columns(analysis=first), []
@@ -97,6 +98,7 @@ def _against_each_other(frame: pl.DataFrame) -> pl.DataFrame:
     """With no list, a target can only be seen to be missing from some samples and not from others."""
     unknown = frame.group_by("scope").agg(
         pl.col("analysis").sort_by("sample_id", "analysis_id").first(),
+        pl.col("method").min(),
         band=pl.lit("not_evaluated"),
         lacks=pl.lit("neither the method nor the project lists the required targets"),
     )

@@ -36,7 +36,7 @@ def check(context: Context) -> Iterator[Measured]:
         *("dl", "dl_text", "ql", "ql_text", "units", "dilution"),
     )
     # A dioxin's detection limit is estimated from each sample's own noise, and may well be the higher.
-    yield _detection_limits(frame.filter(pl.col("fraction") != "dioxins"))
+    yield _detection_limits(with_run(context, frame.filter(pl.col("fraction") != "dioxins"), "method"))
     of_project = project_concentrations(context, "quantitation_limit")
     of_method = _method_limits(context, frame).join(of_project, on="result", how="anti")
     required = pl.concat([of_project.with_columns(limit_source=pl.lit("project")), of_method], how="diagonal")
@@ -59,14 +59,17 @@ def _detection_limits(frame: pl.DataFrame) -> Measured:
         )
         .with_columns(
             limit_source=pl.lit("deliverable"),
-            lacks=pl.format("{} result(s) of this method lack a detection or a quantitation limit", "count"),
+            lacks=pl.format("{} result(s) lack a detection or a quantitation limit", "count"),
         )
     )
     says = (
         "The detection limit of {analyte_name} in {sample_id}, {observed_text} {units}, is not below its "
         "quantitation limit, {limit_high}. That holds for {count} result(s) of this analyte."
     )
-    return Measured("completeness", "detection_limit", figures, says, keep_passes=False)
+    whole = "Not evaluated for the method {method}: {lacks}."
+    return Measured(
+        "completeness", "detection_limit", figures, {"": says, "not_evaluated": whole}, keep_passes=False
+    )
 
 
 def _method_limits(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
