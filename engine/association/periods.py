@@ -44,12 +44,14 @@ def ecd_sequence(context: Context) -> pl.DataFrame:
     )
     in_the_run = pl.col("level").is_not_null()
     opens_a_period = pl.col("analysis").is_in(frame.filter(role == "ccv")["paired"].drop_nulls().implode())
+    anchors = frame.filter(~pl.col("is_standard")).select("opening", "closing").unpivot()["value"].implode()
+    brackets = pl.col("event").is_in(frame.filter(pl.col("analysis").is_in(anchors))["event"].implode())
     return frame.with_columns(
         calibration=pl.when(role.is_in(["resolution", "pem"]) & in_the_run & ~pl.col("calibration_linked"))
         .then(of(frame, "level", "calibration"))
         .otherwise("calibration"),
         of_calibration=pl.when(role == "pem")
-        .then((linked == "RunBatch").fill_null(in_the_run))
+        .then(linked.eq_missing("RunBatch") | (in_the_run & (linked.is_null() | ~brackets)))
         .when(role.is_in(INSTRUMENT_BLANKS))
         .then(in_the_run & ~opens_a_period)
         .otherwise(role == "resolution"),

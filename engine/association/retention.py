@@ -13,8 +13,8 @@ from sedd.engine.limits import with_limits
 @once
 def curve_windows(context: Context) -> pl.DataFrame:
     """Each `curve` and `peak`, with the window that it states and the `mean_of_levels`. All are in minutes."""
-    own = points(context).filter("included").group_by("curve", "peak")
-    own = own.agg(
+    levels = points(context).filter("included")
+    own = levels.group_by("curve", "peak").agg(
         mean_of_levels=pl.col("rt").mean() / 60,
         level_step=(half_step("rt_text") * pl.col("rt_scale")).max() / 60,
     )

@@ -82,6 +82,15 @@ def declared_role() -> pl.Expr:
     )
 
 
+def role_in_its_fraction() -> pl.Expr:
+    """Pesticides have no tune, so their plain Instrument_Performance_Check is the resolution check or the PEM."""
+    plain = (pl.col("role") == "tune") & (pl.col("fraction") == "pesticides")
+    resolves = pl.col("sample_id").str.contains("(?i)res[co]|^res")
+    return (
+        pl.when(plain & resolves).then(pl.lit("resolution")).when(plain).then(pl.lit("pem")).otherwise("role")
+    )
+
+
 def matrix_class() -> pl.Expr:
     """water, soil, waste, wipe, tissue or air, from MatrixID or else MatrixMedium."""
     # "soil" ends in "oil", and would pass for waste.

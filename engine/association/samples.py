@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from sedd.engine.association.roles import declared_role, matrix_class
+from sedd.engine.association.roles import declared_role, matrix_class, role_in_its_fraction
 from sedd.engine.context import Context, once
 
 SAMPLE_BATCHES = ("sampling", "equipment", "shipping", "storage", "method")
@@ -69,7 +69,8 @@ def samples(context: Context) -> pl.DataFrame:
         )
         .with_columns(sdg=pl.coalesce(_own_sdg(), "sdg"))
     )
-    return _with_parents(_with_project_roles(context, _with_methods(context, frame)))
+    frame = _with_methods(context, frame).with_columns(role=role_in_its_fraction())
+    return _with_parents(_with_project_roles(context, frame))
 
 
 def _own_sdg() -> pl.Expr:

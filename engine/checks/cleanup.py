@@ -161,6 +161,9 @@ def _recoveries(context: Context) -> Iterator[Measured]:
     onward = through(context, governs.rename({"standard": "analysis"}), "analysis")
     says = {
         "": _SUBJECT + " is {observed_text}%; the limits are {limits}.",
+        **dict.fromkeys(
+            ("gpc_very_low", "florisil_very_low"), _SUBJECT + " is {observed_text}%, under {expanded_low}%."
+        ),
         "trichlorophenol": _SUBJECT + " is {observed_text}%; it must be under {limit_high}%.",
     }
 

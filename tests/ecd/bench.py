@@ -64,6 +64,7 @@ class Case:
     levels: tuple = LEVELS
     reported: dict = field(default_factory=dict)
     cleanups: dict = field(default_factory=dict)  # by step, the elements of each kind of cleanup
+    types: dict = field(default_factory=dict)  # a standard's QCType, where it is not the usual
     confirmation: str = ""
     linked: bool = True
 
@@ -206,7 +207,10 @@ class _Writer:
         else:
             held = [self.analysis(step, column)]
         linkage = "RunBatch" if STEPS[step][1] < 0 else "AnalysisBatch"
-        own = {"LabInstrumentQCID": f"{self.name}-{step}-{column}", "QCType": STEPS[step][0]}
+        own = {
+            "LabInstrumentQCID": f"{self.name}-{step}-{column}",
+            "QCType": self.case.types.get(step, STEPS[step][0]),
+        }
         return node(
             "InstrumentQC",
             *held,

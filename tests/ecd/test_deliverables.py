@@ -81,8 +81,8 @@ def test_stage_2a_says_once_what_it_cannot_show(tmp_path):
     assert found == made.expected_qualifiers()
     assert not faulty_checks(review)
     counts = dict(review.findings.group_by("check").len().rows())
-    once = ("instrument_performance", "identification", "confirmation", "blank")
-    assert [counts[check] for check in (*once, "cleanup")] == [1, 1, 1, 1, 2]
+    once = ("instrument_performance", "identification", "confirmation", "blank", "ccv")
+    assert [counts[check] for check in (*once, "cleanup")] == [1, 1, 1, 1, 1, 2]
 
 
 def test_the_example_keeps_its_qualifiers():

@@ -121,6 +121,8 @@ def test_breakdown_is_worked_out_again():
 
 
 def test_method_8081b_allows_15_percent_and_needs_no_resolution_check():
+    in_the_ccv = broken("000000", ddt="16", injection="open", without=("pem",))
+    plain_type = broken("000000", ddt="16", types={"pem": "Instrument_Performance_Check"})
     mid_shift = {"pem": {"AnalysisBatch": "earlier"}}
     check(
         "8081B",
@@ -134,6 +136,8 @@ def test_method_8081b_allows_15_percent_and_needs_no_resolution_check():
                 broken("000000", ddt="16", runs=mid_shift, hours={"pem": -8}),
                 verdict("R U U U U U"),
             ),
+            "in_the_ccv": (in_the_ccv, verdict("R U U U U U")),
+            "plain_type": (plain_type, verdict("R U U U U U")),
             "shift_before": (Case(runs=mid_shift, hours={"pem": -10}), ("R", "R")),
         },
     )

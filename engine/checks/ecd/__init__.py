@@ -27,6 +27,7 @@ def check(context: Context) -> Iterator[Measured]:
     yield from column_difference.check(context)
     yield from confirmation.check(context)
     yield from blank_frequency.check(context)
+    yield gaps.internal_standards(context)
     yield from gaps.beyond_the_stage(context)
     if runs(context).select((carries_calibration() | runs(context)["is_standard"]).any()).item():
         for section in (resolution, breakdown, calibration, verification, verification_frequency, windows):

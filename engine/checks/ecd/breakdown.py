@@ -63,7 +63,11 @@ def check(context: Context) -> Iterator[Measured]:
 def _of_the_period(context: Context) -> pl.DataFrame:
     """The PEMs in a sample's opening and closing checks, or else the one that began its shift."""
     order = ecd_sequence(context)
-    bracketing = in_the_brackets(context).filter(pl.col("role") == "pem")
+    # Some laboratories report the breakdown standard as one more verification.
+    stating = context.deliverable.analytes.drop_nulls("percent_breakdown")["parent"].implode()
+    bracketing = in_the_brackets(context).filter(
+        (pl.col("role") == "pem") | pl.col("analysis").is_in(stating)
+    )
     opened = pl.col("analysis").is_in(bracketing.filter(pl.col("side") == "opening")["governed"].implode())
     closed = pl.col("analysis").is_in(bracketing["governed"].implode())
     frame = with_limits(context, periods(context).filter(~opened), _CHECK, "hours")
@@ -182,8 +186,7 @@ def _of_each(context: Context, frame: pl.DataFrame) -> Measured:
 
 
 def _family_members(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
-    brackets = in_the_brackets(context).select("analysis", "governed")
-    governs = pl.concat([governing_pems(context), brackets])
+    governs = governing_pems(context)
     links = _with_family(context, reached(context, figures, governs, ["analysis"], either=True))
     links = links.join(figures.select("figure_id", "family"), on=["figure_id", "family"])
     # The parent may have been reported from a dilution in another period.

@@ -73,7 +73,10 @@ def _presence(context: Context) -> Iterator[Measured]:
     )
     why = "no calibration is reported for one of the analytes or more, and the method is not known to require one"
     yield unevaluated(context, frame.filter(absent & ~required), _CHECK, "presence", why)
-    frame = frame.filter((absent & required) | late, "quantified")
+    empty = ~pl.col("calibration").is_in(curves(context)["calibration"].implode()).fill_null(True)
+    why = "the standards of their calibration list no analyte"
+    yield unevaluated(context, frame.filter(absent & required & empty), _CHECK, "presence", why)
+    frame = frame.filter((absent & required & ~empty) | late, "quantified")
     target = pl.when(pl.col("calibration").is_not_null()).then("analyte")
     frame = frame.select(
         *("analysis", "track", "calibration"),

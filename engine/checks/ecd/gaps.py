@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import polars as pl
 
 from sedd.engine.association.columns import by_column, rests_on
+from sedd.engine.association.readings import analytes
 from sedd.engine.association.runs import runs, with_run
 from sedd.engine.association.sequence import carries_calibration
 from sedd.engine.context import Context, once
@@ -66,6 +67,13 @@ def unevaluated(context: Context, frame: pl.DataFrame, check: str, figure: str, 
     return Measured(check, figure, frame, {"not_evaluated": f"Not evaluated for {{names}}: {why}."})
 
 
+def internal_standards(context: Context) -> Measured:
+    frame = analytes(context).filter(pl.col("analyte_type") == "Internal_Standard")
+    frame = frame.join(in_use(context), on="analysis", how="semi")
+    why = "the guideline has no criteria for the internal standards of a GC/ECD analysis"
+    return unevaluated(context, frame, "internal_standard", "area", why)
+
+
 def beyond_the_stage(context: Context) -> Iterator[Measured]:
     frame = in_use(context).filter(~carries_calibration())
     frame = frame.join(runs(context).filter("is_standard"), on="scope", how="anti")
@@ -74,4 +82,5 @@ def beyond_the_stage(context: Context) -> Iterator[Measured]:
     yield unevaluated(
         context, pesticides, "instrument_performance", "presence", why + "resolution or breakdown"
     )
+    yield unevaluated(context, frame, "ccv", "presence", why + "opening and closing verifications")
     yield unevaluated(context, frame, "identification", "retention_time", why + "retention time windows")

@@ -76,7 +76,11 @@ def _amount_found() -> pl.Expr:
 
 def _band(failure: str) -> pl.Expr:
     outside = below() | above()
-    return bands((outside & _IS_SURROGATE, "surrogate"), (outside, failure))
+    return bands(
+        (outside & pl.col("limit_advisory"), "advisory"),
+        (outside & _IS_SURROGATE, "surrogate"),
+        (outside, failure),
+    )
 
 
 def _differences(context: Context, frame: pl.DataFrame) -> Measured:

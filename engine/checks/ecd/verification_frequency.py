@@ -39,12 +39,16 @@ def check(context: Context) -> Iterator[Measured]:
     yield _load(context)
 
 
-def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
-    """A period's standards may take turns, so an analyte need be in only one end."""
-    order = ecd_sequence(context)
+def _unverified(context: Context, samples: pl.DataFrame) -> pl.DataFrame:
+    """Each analysis and analyte that its period's standards leave out.
+
+    A mixture that was detected need be in only one end, and so need any analyte where a PEM stands for the other.
+    """
+    order, keys = ecd_sequence(context), ["analysis", "analyte"]
     samples = samples.filter(pl.col("opening").is_not_null() | pl.col("closing").is_not_null())
     ends = brackets(context).filter(pl.col("side").is_in(["opening", "closing"]))
     held = ends.join(spoken_for(context).select("side", "anchor", "analyte").unique(), on=["side", "anchor"])
+    held = held.select("side", "analyte", analysis="governed")
     calibrated = points(context).select("curve", level="analysis")
     calibrated = calibrated.group_by("curve").agg(calibrated=of(order, "level", "moment").max())
     frame = (
@@ -52,9 +56,22 @@ def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
         .filter("quantified", pl.col("detected") | ~on_demand(context))
         .join(samples.select("analysis", "opening", "closing", "moment"), on="analysis")
         .join(calibrated, on="curve")
-        .join(held.select("analyte", analysis="governed"), on=["analysis", "analyte"], how="anti")
-        .filter((pl.col("moment") - pl.col("calibrated")).abs() > _FRESH)
     )
+    in_neither = frame.join(held, on=keys, how="anti").filter(
+        (pl.col("moment") - pl.col("calibrated")).abs() > _FRESH
+    )
+    plain_ends = in_the_brackets(context).filter((pl.col("role") == "ccv").all().over("governed", "side"))
+    not_in_one = (
+        frame.filter(~on_demand(context))
+        .join(plain_ends.select("side", analysis="governed").unique(), on="analysis")
+        .filter((pl.col("side") == "opening") | (requirement(context, "closing_ccv") == "required"))
+        .join(held, on=[*keys, "side"], how="anti")
+    )
+    return pl.concat([in_neither, not_in_one.drop("side")]).unique(keys)
+
+
+def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
+    order, frame = ecd_sequence(context), _unverified(context, samples)
     # Between two PEMs no mid-point standard was run at all, for which the pesticides have a row of their own.
     standards = in_the_brackets(context).filter(pl.col("role") == "ccv")["governed"].implode()
     only_pems = (of(order, "opening", "role") == "pem") & (of(order, "closing", "role") == "pem")
@@ -69,7 +86,12 @@ def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
             "midpoint_missing",
             "Only PEMs bracket {names}{on_column}, and they",
         ),
-        (frame.filter(~only_pems), "ccv", "missing", "The standards that bracket {names}{on_column}"),
+        (
+            frame.filter(~only_pems),
+            "ccv",
+            "missing",
+            "At one end or both, the standards that bracket {names}{on_column}",
+        ),
     ):
         figures = part.select(
             "analysis", "analyte", "opening", "closing", target="analyte", band=pl.lit(band)
