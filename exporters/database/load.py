@@ -77,9 +77,9 @@ def _settle(connection: Connection, sdg: str) -> list[Submission]:
     described = (packages.c[name] for name in Submission._fields if name in packages.c)
     query = (
         select(
-            packages.c["review_id", "package_no", "is_current"],
+            *packages.c["review_id", "package_no", "is_current"],
             *described,
-            deliverables.c["deliverable_id", "name"],
+            *deliverables.c["deliverable_id", "name"],
         )
         .select_from(packages.join(reviews).join(deliverables))
         .where(packages.c.sdg == sdg, reviews.c.is_latest)

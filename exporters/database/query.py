@@ -37,7 +37,7 @@ class Filters:
 
     def conditions(self, date: ColumnElement[Any], *analyte: ColumnElement[Any]) -> list[ColumnElement[bool]]:
         """For a query of `packages` and `samples`, with the columns that give its date and name its analyte."""
-        named = [
+        named: list[tuple[_Names, list[ColumnElement[Any]]]] = [
             (self.sdgs, [packages.c.sdg]),
             (self.laboratories, [packages.c.laboratory, packages.c.laboratory_key]),
             (self.methods, [samples.c.method, samples.c.fraction]),
@@ -46,7 +46,8 @@ class Filters:
             (self.analytes, list(analyte)),
             (self.qualifiers, [results.c.qualifier]),
         ]
-        found = [packages.c.is_current.is_(True)] + [
+        found: list[ColumnElement[bool]] = [packages.c.is_current.is_(True)]
+        found += [
             or_(*(func.lower(column).in_([func.lower(name) for name in names]) for column in columns))
             for names, columns in named
             if names and columns

@@ -31,11 +31,16 @@ class Standing:
 
     supersedes: tuple[Submission, ...] = ()
     superseded_by: tuple[Submission, ...] = ()
+    fuller: tuple[
+        Submission, ...
+    ] = ()  # those superseded that had more results, which may be a laboratory's slip
 
     def in_words(self) -> list[str]:
         return [
             f"{verb} {other.name}{f' (version {other.version})' if other.version else ''} "
             f"for SDG {other.sdg}, {other.method}"
+            + f", but has fewer than its {other.result_count:,} results"
+            * (other in self.fuller)
             for verb, others in (("supersedes", self.supersedes), ("is superseded by", self.superseded_by))
             for other in others
         ]
@@ -48,9 +53,11 @@ def current(submissions: Iterable[Submission]) -> dict[tuple[str, str, str], Sub
 def standing(own: Iterable[Submission], others: Iterable[Submission]) -> Standing:
     best = current(others)
     pairs = [(each, best[each.subject]) for each in own if each.subject in best]
+    won = [(each, other) for each, other in pairs if _rank(each) > _rank(other)]
     return Standing(
-        tuple(other for each, other in pairs if _rank(each) > _rank(other)),
+        tuple(other for _, other in won),
         tuple(other for each, other in pairs if _rank(each) < _rank(other)),
+        tuple(other for each, other in won if each.result_count < other.result_count),
     )
 
 

@@ -77,7 +77,7 @@ def _page(trends: Trends, subject: str) -> str:
 def _group_name(row: _Row, series: pl.DataFrame) -> str:
     is_shared = series.filter(method=row["method"])["method_key"].n_unique() > 1
     return ", ".join(
-        filter(None, [row["laboratory"], row["method"], is_shared and row["method_key"], row["matrix"]])
+        filter(None, [row["laboratory"], row["method"], row["method_key"] * is_shared, row["matrix"]])
     )
 
 

@@ -259,3 +259,9 @@ def test_the_manuals_query_runs(url):
     load_all(url, deliverable(recovery=5))
     found = query(url, manual.partition("```sql")[2].partition("```")[0])
     assert any(row[2:4] == ("R", "R") and "surrogate" in row[4] for row in found)
+
+
+def test_a_resubmission_with_fewer_results_is_pointed_out(url):
+    partial = build.document("8260D", build.sample("S1", build.result("71-43-2", "13")))
+    *_, standing = load_all(url, deliverable(), partial)
+    assert standing.in_words() == ["supersedes test for SDG SDG1, 8260D, but has fewer than its 2 results"]

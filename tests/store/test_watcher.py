@@ -1,4 +1,4 @@
-"""The watcher's decisions. Reviews run in this process, for speed: test_watcher_process.py has real workers."""
+"""The watcher's decisions. For speed, reviews run in this process and check only surrogates."""
 
 import errno
 import json
@@ -16,6 +16,8 @@ from sedd._errors import OutputError
 from sedd._jobs import one, pool
 from sedd._readers import sources_zip
 from sedd._watch import command, inbox, state, stop, watcher
+from sedd.engine import pipeline
+from sedd.engine.checks import surrogates
 from sedd.exporters import tables
 from sedd.exporters.database import load
 from tests.flat import edds
@@ -48,6 +50,7 @@ def site(tmp_path, monkeypatch):
         site.read.append(input.name)
         return read_input(input, options)
 
+    monkeypatch.setattr(pipeline, "CHECKS", (surrogates.check,))
     monkeypatch.setattr(one, "read_input", reading)
     monkeypatch.setattr(pool, "run_all", lambda tasks, *_: (task() for task in tasks))
     return site
