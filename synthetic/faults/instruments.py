@@ -73,7 +73,8 @@ def standard_retention(site: Site) -> Planted:
     sample.standard_shifts[standard.name] = 0.75
     governs = site.results([sample], targets, Action("J", "R"))
     description = f"{standard.name} elutes 45 seconds late in {sample.id}"
-    return Planted(site.fault.kind, ("internal_standard",), description, governs)
+    # Its targets move with it, which takes them out of the SW-846 methods' 10-second window.
+    return Planted(site.fault.kind, ("internal_standard", "identification"), description, governs)
 
 
 def breakdown(site: Site) -> Planted:

@@ -3,16 +3,7 @@
 import pytest
 
 # Checks that the engine does not have yet. A test whose fault needs one is skipped.
-AWAITED = {
-    "tune",
-    "instrument_performance",
-    "initial_calibration",
-    "icv",
-    "ccv",
-    "internal_standard",
-    "cleanup",
-    "recalculation",
-}
+AWAITED = {"recalculation"}
 
 
 def is_awaited(made):

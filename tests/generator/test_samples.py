@@ -1,0 +1,21 @@
+from pathlib import Path
+
+import pytest
+
+import sedd
+from synthetic.samples import SAMPLES, files, sample
+from tests.generator.expected import assert_reviewed_as_expected
+
+FOLDER = Path(__file__).parents[2] / "samples"
+
+
+def test_the_samples_are_current():
+    made = dict(files())
+    kept = {path.name: path.read_bytes() for path in FOLDER.iterdir() if not path.name.startswith(".")}
+    stale = sorted(name for name in made.keys() | kept.keys() if made.get(name) != kept.get(name))
+    assert not stale, "run: python -m synthetic samples"
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_sample_is_reviewed_as_its_description_says(name):
+    assert_reviewed_as_expected(sample(name), sedd.review(FOLDER / name))
