@@ -43,6 +43,7 @@ def injections(context: Context) -> pl.DataFrame:
     )
     for name in ("instrument", "column"):
         frame = _completed(frame, name)
+    frame = frame.with_columns(pl.col("column").fill_null(_column_by_calibration()))
     role, analyzed, standard = pl.col("role"), pl.col("analyzed"), pl.col("is_standard")
     midnight = analyzed == analyzed.dt.truncate("1d")
     closes = pl.any_horizontal(pl.col("analysis_batch_end") == pl.col(name) for name in IDS).fill_null(False)
@@ -82,6 +83,13 @@ def _completed(frame: pl.DataFrame, name: str) -> pl.DataFrame:
     # A name that only the samples have, or only the standards, cannot tie one to the other.
     both = pl.col("is_standard").filter(own.is_not_null()).n_unique() == pl.col("is_standard").n_unique()
     return frame.with_columns(pl.when(both.over("scope")).then(own))
+
+
+def _column_by_calibration() -> pl.Expr:
+    """Two unnamed columns show themselves where one injection of a sample has two calibrations."""
+    twice = pl.col("run_batch").drop_nulls().n_unique().over("owner", "analyzed") > 1
+    two_columns = twice & ~pl.col("is_standard") & pl.col("fraction").is_in(["pesticides", "aroclors"])
+    return pl.when(pl.col("scope").is_in(pl.col("scope").filter(two_columns).implode())).then("run_batch")
 
 
 def _guessed_moment() -> pl.Expr:

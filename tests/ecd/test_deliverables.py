@@ -92,3 +92,15 @@ def test_the_example_keeps_its_qualifiers():
         ["J", "R", ""],
         ["J-", "R", ""],
     ]
+
+
+@pytest.mark.parametrize(
+    "lacking", ["Column", "RunBatch AnalysisBatch AnalysisBatchEnd QCLinkage", "time of day"]
+)
+def test_a_fault_keeps_to_its_period_with_less_to_go_by(tmp_path, lacking):
+    made = deliverable("Pest", stage="2b", analytes=SHORT, faults=["breakdown"], **SMALL)
+    for each in made.walk():
+        each.fields = {name: text for name, text in each.fields.items() if name not in lacking.split()}
+        if lacking == "time of day" and "AnalyzedDate" in each.fields:
+            each["AnalyzedDate"] = each["AnalyzedDate"].split("T")[0] + "T00:00:00"
+    assert reviewed(made, tmp_path)[1] == made.expected_qualifiers()

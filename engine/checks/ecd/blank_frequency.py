@@ -27,7 +27,10 @@ def _instrument_blanks(context: Context) -> Iterator[Measured]:
         return
     frame = periods(context).join(asked, on="analysis", how="semi")
     opens, closes = pl.col("opening_blank").is_not_null(), pl.col("closing_blank").is_not_null()
-    frame = frame.select(
+    untold = ~pl.col("timed") & (opens ^ closes)
+    why = "without times of day, it cannot be told whether instrument blanks stand at both ends"
+    yield unevaluated(context, frame.filter(untold), "blank", "frequency", why)
+    frame = frame.filter(~untold).select(
         *("analysis", "track", "opening", "closing"),
         when=pl.lit("instrument_blank"),
         end=bands((opens, "closes"), (closes, "opens"), otherwise="opens or closes"),
