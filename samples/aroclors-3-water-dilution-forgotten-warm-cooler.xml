@@ -9923,7 +9923,7 @@
     <AnalyteName>Aroclor-1254</AnalyteName>
     <AnalyteType>Target</AnalyteType>
     <ResultType>=</ResultType>
-    <Result>10</Result>
+    <Result>51</Result>
     <ResultUnits>ug/L</ResultUnits>
     <LabQualifiers>E</LabQualifiers>
     <IntermediateResult>5.395</IntermediateResult>
@@ -9935,7 +9935,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>11.48</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>11.62</RetentionTimeLimitHigh>
-     <Result>10.4</Result>
+     <Result>51.9</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
     <Peak>
@@ -9945,7 +9945,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>11.69</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>11.83</RetentionTimeLimitHigh>
-     <Result>10.0</Result>
+     <Result>50.1</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
     <Peak>
@@ -9955,7 +9955,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>11.90</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>12.04</RetentionTimeLimitHigh>
-     <Result>10.4</Result>
+     <Result>51.8</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
     <Peak>
@@ -9965,7 +9965,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>12.11</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>12.25</RetentionTimeLimitHigh>
-     <Result>10.3</Result>
+     <Result>51.6</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
     <Peak>
@@ -9975,7 +9975,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>12.32</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>12.46</RetentionTimeLimitHigh>
-     <Result>10.3</Result>
+     <Result>51.5</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
    </Analyte>
@@ -10143,7 +10143,7 @@
     <AnalyteName>Aroclor-1254</AnalyteName>
     <AnalyteType>Target</AnalyteType>
     <ResultType>=</ResultType>
-    <Result>10</Result>
+    <Result>52</Result>
     <ResultUnits>ug/L</ResultUnits>
     <LabQualifiers>E</LabQualifiers>
     <IntermediateResult>5.501</IntermediateResult>
@@ -10155,7 +10155,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>12.40</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>12.54</RetentionTimeLimitHigh>
-     <Result>10.1</Result>
+     <Result>50.6</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
     <Peak>
@@ -10165,7 +10165,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>12.63</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>12.77</RetentionTimeLimitHigh>
-     <Result>10.2</Result>
+     <Result>51.1</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
     <Peak>
@@ -10175,7 +10175,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>12.86</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>13.00</RetentionTimeLimitHigh>
-     <Result>10.8</Result>
+     <Result>54.2</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
     <Peak>
@@ -10185,7 +10185,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>13.08</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>13.22</RetentionTimeLimitHigh>
-     <Result>10.9</Result>
+     <Result>54.6</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
     <Peak>
@@ -10195,7 +10195,7 @@
      <RetentionTimeUnits>Minutes</RetentionTimeUnits>
      <RetentionTimeLimitLow>13.31</RetentionTimeLimitLow>
      <RetentionTimeLimitHigh>13.45</RetentionTimeLimitHigh>
-     <Result>10.3</Result>
+     <Result>51.5</Result>
      <ResultUnits>ug/L</ResultUnits>
     </Peak>
    </Analyte>

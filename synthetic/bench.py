@@ -159,7 +159,7 @@ class Bench:
             return Node("Analyte", fields)
         if compound.peaks > 1:
             for peak, amount in zip(reading.peaks, reading.peak_amounts, strict=True):
-                result = amount * self._factor(sample, run) * sample.slips.get(compound.name, 1)
+                result = amount * self._factor(sample, run) * _slip(sample, compound, reading)
                 peak.fields |= {"Result": significant(result, 3), "ResultUnits": self.units}
         fields |= nanograms("IntermediateResult", significant(reading.amount, 4))
         return Node("Analyte", fields, reading.peaks)
@@ -173,7 +173,7 @@ class Bench:
         if reading is None:
             return fields | {"ResultType": "Not_Detected", "ResultUnits": self.units, "LabQualifiers": "U"}
         factor = self._factor(sample, run)
-        result = reading.amount * factor * sample.slips.get(compound.name, 1)
+        result = reading.amount * factor * _slip(sample, compound, reading)
         if run.dilution == 1:
             self.results[sample.id, compound, column] = result
         digits = 2 if role == "TIC" else self.method.digits
@@ -236,3 +236,10 @@ class Bench:
             "ClientQuantitationLimitUnits": self.units,
         }
         return Node("ReportedResult", fields)
+
+
+def _slip(sample: Sample, compound: Compound, reading: Reading) -> float:
+    """A slip is made in the run that is reported, not in the one that went over range."""
+    if compound.name in sample.slips and reading.amount <= compound.levels[-1]:
+        return sample.slips[compound.name]
+    return 1
