@@ -4,6 +4,7 @@ import polars as pl
 
 from sedd._model.decimals import half_step, number
 from sedd._model.units import conversion
+from sedd.engine.association.quantities import as_recomputed
 from sedd.engine.association.readings import analytes, readings
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.runs import with_run
@@ -22,7 +23,7 @@ def spiked(context: Context, *roles: str) -> pl.DataFrame:
     was_spiked = (pl.col("analyte_type") == "Spike") | (pl.col("expected") > 0)
     # An unreported reading with no recovery of its own is a superseded analysis, unless there is nothing else.
     superseded = pl.col("result").is_null() & pl.col("result").is_not_null().any().over("owner", "analyte")
-    return frame.filter(has_recovery | (was_spiked & ~superseded))
+    return as_recomputed(context, frame.filter(has_recovery | (was_spiked & ~superseded)))
 
 
 def with_parent(context: Context, frame: pl.DataFrame) -> pl.DataFrame:

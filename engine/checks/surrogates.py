@@ -7,6 +7,7 @@ import polars as pl
 from sedd._model.decimals import number, shown
 from sedd._model.units import conversion
 from sedd.engine.association.batches import reporting_runs
+from sedd.engine.association.quantities import as_recomputed
 from sedd.engine.association.readings import is_analyte, readings, reported
 from sedd.engine.association.runs import carries, requirement, runs, with_run
 from sedd.engine.association.spikes import RECOVERY_EQUATION, with_recovery
@@ -26,7 +27,7 @@ _HEAVY_AROCLORS = ("37324-23-5", "11100-14-4", "Aroclor-1262", "Aroclor-1268")
 def surrogate_recoveries(context: Context) -> pl.DataFrame:
     """Each surrogate of each sample's analysis, with its recovery settled."""
     frame = with_run(context, readings(context, pl.col("analyte_type") == "Surrogate"), "is_standard")
-    frame = frame.filter(~pl.col("is_standard"))
+    frame = as_recomputed(context, frame.filter(~pl.col("is_standard")))
     # A laboratory may give a diluted surrogate as the instrument read it, beside the undiluted amount added.
     as_given = 100 * pl.col("value") * conversion("units", "expected_units") / pl.col("expected")
     stated, dilution = number("recovery_text"), pl.col("dilution")
