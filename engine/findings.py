@@ -108,7 +108,9 @@ class _Gatherer:
             names = analyte_names(self.context).select("analyte", "analyte_name")
             frame = frame.join(names, on="analyte", how="left", maintain_order="left")
         frame = frame.with_columns(
-            observed_text=pl.coalesce("observed_text", shown("observed")), limits=_in_words()
+            observed_text=pl.coalesce("observed_text", shown("observed")),
+            limits=_in_words(),
+            the_limits=_as_clause(),
         )
         templates = {"": measured.says} if isinstance(measured.says, str) else measured.says
         band = pl.col("band")
@@ -203,3 +205,11 @@ def _described(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
 def _in_words() -> pl.Expr:
     low, high = pl.col("limit_low"), pl.col("limit_high")
     return pl.coalesce(low + " to " + high, "at least " + low, "at most " + high, pl.lit("none given"))
+
+
+def _as_clause() -> pl.Expr:
+    low, high = pl.col("limit_low"), pl.col("limit_high")
+    both = "the limits are " + low + " to " + high
+    return pl.coalesce(
+        both, "the lower limit is " + low, "the limit is " + high, pl.lit("no limits are given")
+    )

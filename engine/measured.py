@@ -23,7 +23,7 @@ class Measured:
     (what a not_evaluated figure needed), and any column that `says` or `reach` uses.
 
     `says` is the message, or one for each band with "" for the rest. `{name}` stands for a column, for
-    `sample_id`, `analysis_id`, `analyte_name` or `observed_text`, or for `limits` in words.
+    `sample_id`, `analysis_id`, `analyte_name` or `observed_text`, or for `limits` or `the_limits` in words.
     """
 
     check: str

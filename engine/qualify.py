@@ -20,19 +20,23 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
         return action.is_in(names).any()
 
     matters = (action != "none") | pl.col("needs_judgment")
-    combined = links.with_columns(worded=_worded()).group_by("result").agg(
-        rejected=has("R"),
-        tentative=has("NJ"),
-        high=has("J+"),
-        low=has("J-"),
-        estimated=has("J", "UJ"),
-        confirmed=has("C"),
-        unconfirmed=has("X"),
-        at_ql=has("U at QL"),
-        at_dl=has("U at DL"),
-        at_result=has("U at result"),
-        needs_judgment=pl.col("needs_judgment").any(),
-        reasons=pl.col("worded").filter(matters).str.join(" | "),
+    combined = (
+        links.with_columns(worded=_worded())
+        .group_by("result")
+        .agg(
+            rejected=has("R"),
+            tentative=has("NJ"),
+            high=has("J+"),
+            low=has("J-"),
+            estimated=has("J", "UJ"),
+            confirmed=has("C"),
+            unconfirmed=has("X"),
+            at_ql=has("U at QL"),
+            at_dl=has("U at DL"),
+            at_result=has("U at result"),
+            needs_judgment=pl.col("needs_judgment").any(),
+            reasons=pl.col("worded").filter(matters).str.join(" | "),
+        )
     )
     flags = [name for name in combined.columns if name not in ("result", "reasons")]
     qualified = (

@@ -19,31 +19,46 @@ def adjustments(context: Context) -> pl.DataFrame:
             base_text="client_quantitation_limit_text", base_units="client_quantitation_limit_units"
         )
     )
-    frame = frame.filter(pl.col("analyte_type").is_in(["Target", "Spike"])).join(about, on="analysis", maintain_order="left")
-    questions = frame.filter("is_fixed", pl.col("base_text").is_null()).select("criteria", "matrix", "level", "analyte").unique()
+    frame = frame.filter(pl.col("analyte_type").is_in(["Target", "Spike"])).join(
+        about, on="analysis", maintain_order="left"
+    )
+    questions = (
+        frame.filter("is_fixed", pl.col("base_text").is_null())
+        .select("criteria", "matrix", "level", "analyte")
+        .unique()
+    )
     if not questions.is_empty():
         rows = []
         for name, matrix, level, analyte in questions.rows():
             method = context.criteria.method(name)
             basis, target = method.basis(matrix, level), method.target(aliases(context)[analyte])
             rows.append((target.ql.get(basis.name), basis.ql_units) if basis and target else (None, None))
-        required = questions.hstack(pl.DataFrame(rows, schema=dict.fromkeys(("crql", "crql_units"), pl.String), orient="row"))
-        frame = frame.join(required, on=questions.columns, how="left", nulls_equal=True, maintain_order="left")
+        required = questions.hstack(
+            pl.DataFrame(rows, schema=dict.fromkeys(("crql", "crql_units"), pl.String), orient="row")
+        )
+        frame = frame.join(
+            required, on=questions.columns, how="left", nulls_equal=True, maintain_order="left"
+        )
         absent = pl.col("base_text").is_null()
         frame = frame.with_columns(
-            base_text=pl.coalesce("base_text", "crql"), base_units=pl.when(absent).then("crql_units").otherwise("base_units")
+            base_text=pl.coalesce("base_text", "crql"),
+            base_units=pl.when(absent).then("crql_units").otherwise("base_units"),
         )
     by_area = (pl.col("per") == "ng/wipe") & conversion("units", pl.lit("ng/cm2")).is_not_null()
     return frame.with_columns(
         base_scale=conversion("base_units", "units"),
-        raised=pl.col("raised") * pl.when(by_area).then(pl.col("default_area") / pl.col("area")).fill_null(1.0),
+        raised=pl.col("raised")
+        * pl.when(by_area).then(pl.col("default_area") / pl.col("area")).fill_null(1.0),
     )
 
 
 def _with_defaults(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     kinds = frame.select("criteria", "matrix", "level").unique()
     bases = [context.criteria.method(name).basis(matrix, level) for name, matrix, level in kinds.rows()]
-    fixed = [(each.sample_amount, each.final_volume, each.injection_volume) if each else (None,) * 3 for each in bases]
+    fixed = [
+        (each.sample_amount, each.final_volume, each.injection_volume) if each else (None,) * 3
+        for each in bases
+    ]
     columns = dict.fromkeys(("fixed_amount", "fixed_volume", "fixed_injection"), pl.Float64)
     kinds = kinds.hstack(pl.DataFrame(fixed, schema=columns, orient="row"))
     frame = frame.join(kinds, on=["criteria", "matrix", "level"], nulls_equal=True, maintain_order="left")
@@ -59,7 +74,10 @@ def _with_defaults(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(
         is_fixed=is_fixed,
         injected_for_ql=injected,
-        raised=pl.col("dilution") * extract / pl.when(counts_injection).then(injected).otherwise(1.0) / pl.col("size"),
+        raised=pl.col("dilution")
+        * extract
+        / pl.when(counts_injection).then(injected).otherwise(1.0)
+        / pl.col("size"),
         default=pl.when(is_fixed)
         .then(pl.col("fixed_volume") / pl.col("fixed_amount") / pl.col("fixed_injection").fill_null(1.0))
         .when(pl.col("level").ne_missing("medium") & ~pl.col("in_methanol"))

@@ -35,8 +35,21 @@ def portions(context: Context) -> pl.DataFrame:
     frame = runs(context).filter(
         pl.col("stage") == "3", ~pl.col("is_standard"), ~pl.col("fraction").is_in(["general", "dioxins"])
     )
-    about = ("analysis", "owner", "scope", "role", "fraction", "criteria", "matrix", "level", "dilution", "basis")
-    frame = frame.select(*about, "solids", "amount", "amount_units", "is_leachate", "parent_sample", "preparation_batch")
+    about = (
+        "analysis",
+        "owner",
+        "scope",
+        "role",
+        "fraction",
+        "criteria",
+        "matrix",
+        "level",
+        "dilution",
+        "basis",
+    )
+    frame = frame.select(
+        *about, "solids", "amount", "amount_units", "is_leachate", "parent_sample", "preparation_batch"
+    )
     if frame.is_empty():
         return frame
     own = context.deliverable.analyses.select(
@@ -45,26 +58,38 @@ def portions(context: Context) -> pl.DataFrame:
     areas = context.deliverable.characteristics.filter(pl.col("characteristic_type") == "Area")
     areas = areas.group_by("owner").agg(area=pl.col("characteristic_value").max())
     parents = samples(context).select(parent_sample="owner", parent_solids="solids")
-    for other, key in ((own, "analysis"), (_steps(context), "analysis"), (areas, "owner"), (parents, "parent_sample")):
+    for other, key in (
+        (own, "analysis"),
+        (_steps(context), "analysis"),
+        (areas, "owner"),
+        (parents, "parent_sample"),
+    ):
         frame = frame.join(other, on=key, how="left", maintain_order="left")
     # A second column or a dilution may leave out the steps of the extract that it shares.
     silent = pl.col("final").is_null()
     frame = frame.with_columns(
-        pl.when(silent).then(pl.col(name).max().over("owner", "preparation_batch")).otherwise(name).alias(name)
+        pl.when(silent)
+        .then(pl.col(name).max().over("owner", "preparation_batch"))
+        .otherwise(name)
+        .alias(name)
         for name in ("final", "cleanup", "shrinkage", "gpc_final")
     )
     return _with_extract(context, _with_size(frame))
 
 
 def _steps(context: Context) -> pl.DataFrame:
-    is_cleanup = (pl.col("preparation_plus_cleanup_type") == "Cleanup").fill_null(pl.col("cleanup_type").is_not_null())
+    is_cleanup = (pl.col("preparation_plus_cleanup_type") == "Cleanup").fill_null(
+        pl.col("cleanup_type").is_not_null()
+    )
     frame = context.deliverable.preparations.select(
         "cleanup_type",
         analysis="parent",
         is_cleanup=is_cleanup,
         before=_in("initial_amount", "uL"),
         after=_in("final_amount", "uL"),
-        efficiency=pl.when(pl.col("efficiency") > 1.5).then(pl.col("efficiency") / 100).otherwise("efficiency"),
+        efficiency=pl.when(pl.col("efficiency") > 1.5)
+        .then(pl.col("efficiency") / 100)
+        .otherwise("efficiency"),
     )
     shrinkage, cleaned = pl.col("before") / pl.col("after"), pl.col("is_cleanup")
     return frame.group_by("analysis").agg(
@@ -87,7 +112,11 @@ def _with_size(frame: pl.DataFrame) -> pl.DataFrame:
     dried = weighed & pl.col("basis").ne_missing("Wet")
     frame = frame.with_columns(
         portion=pl.when(wipe).then(1.0).otherwise(pl.coalesce("millilitres", "grams")),
-        per=pl.when(wipe).then(pl.lit("ng/wipe")).when(weighed).then(pl.lit("ng/g")).otherwise(pl.lit("ng/mL")),
+        per=pl.when(wipe)
+        .then(pl.lit("ng/wipe"))
+        .when(weighed)
+        .then(pl.lit("ng/g"))
+        .otherwise(pl.lit("ng/mL")),
         solids=pl.when(weighed & (solids > 0)).then(solids),
         dry=pl.when(dried & (solids > 0)).then(solids / 100).otherwise(1.0),
         solids_unknown=dried & solids.is_null() & pl.col("role").is_in([*FIELD, "ms", "msd", "duplicate"]),
@@ -113,7 +142,9 @@ def _with_extract(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     }
     cleanup = pl.col("cleanup").fill_null(1.0)
     if halved:
-        had_gpc = pl.col("analysis").is_in(cleanups(context).filter(pl.col("kind") == "gpc")["analysis"].implode())
+        had_gpc = pl.col("analysis").is_in(
+            cleanups(context).filter(pl.col("kind") == "gpc")["analysis"].implode()
+        )
         left = pl.col("criteria").replace_strict(halved, default=None, return_dtype=pl.Float64)
         is_after = had_gpc & left.is_not_null() & (final <= pl.coalesce("gpc_final", left))
         cleanup = pl.when(is_after).then(_GPC_FACTOR).otherwise(cleanup)

@@ -178,7 +178,7 @@ def _with_parents(frame: pl.DataFrame) -> pl.DataFrame:
         frame = frame.join(
             parents.unique(["scope", own], keep="first"), on=["scope", own], how="left", maintain_order="left"
         )
-    parent = pl.coalesce("by_parent_id", "by_parent_lab_id")
+    parent = pl.coalesce("by_parent_lab_id", "by_parent_id")
     frame = frame.with_columns(parent_sample=pl.when(parent != pl.col("owner")).then(parent))
     known = frame.select(parent_sample="owner", parent_name="sample_id", parent_role="role")
     return (

@@ -1,11 +1,13 @@
 """Spiked analytes and duplicates, each beside its parent's result, with recoveries and RPDs recomputed."""
 
+from collections.abc import Callable
+
 import polars as pl
 
 from sedd._model.decimals import half_step, number
 from sedd._model.units import conversion
 from sedd.engine.association.quantities import as_recomputed
-from sedd.engine.association.readings import analytes, readings
+from sedd.engine.association.readings import analytes, readings, reported
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.runs import with_run
 from sedd.engine.context import Context
@@ -26,48 +28,72 @@ def spiked(context: Context, *roles: str) -> pl.DataFrame:
     return as_recomputed(context, frame.filter(has_recovery | (was_spiked & ~superseded)))
 
 
-def with_parent(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+def with_parent(context: Context, frame: pl.DataFrame, misfit: Callable[[pl.Expr], pl.Expr]) -> pl.DataFrame:
     """Adds the parent's `parent_result`, and its `parent_text`, `parent_detected`, `parent_ql` and `to_own_units`.
 
-    A second column is compared with the parent's reading on that same column.
+    A parent may have been read several times, on two columns or at two dilutions, and a laboratory may work from
+    any of those. `misfit` says how far the laboratory's own figure is from what a parent's value would give. The
+    best fit is taken, else the reading that was made most like this one, else the reported one.
     """
-    frame = with_run(context, frame, "parent_sample", "column")
+    frame = with_run(context, frame, "parent_sample", "column").with_row_index("row")
     wanted = pl.col("owner").is_in(frame["parent_sample"].implode())
-
-    def as_parent(source: pl.DataFrame, suffix: str, *keys: str) -> pl.DataFrame:
-        names = ("value_text", "detected", "units", "dl", "ql")
-        columns = [pl.col(name).alias(f"{name}_{suffix}") for name in names]
-        rows = source.select(*keys, "analyte", "phase", *columns, parent_sample="owner")
-        return rows.unique([*keys, "analyte", "phase", "parent_sample"], keep="none")
-
-    reported = with_run(context, targets(context).filter(wanted), "column")
-    on_column = with_run(context, analytes(context).filter(wanted), "column").drop_nulls("column")
+    own = ("analysis", "analyte", "phase", "value", "value_text", "detected", "units", "dl", "ql", "dilution")
     keys = ["parent_sample", "analyte", "phase"]
-    located = reported.select(
-        "analyte", "phase", parent_sample="owner", parent_result="result", parent_column="column"
+    chosen = targets(context).filter(wanted).select(*keys[1:], parent_sample="owner", parent_result="result")
+    chosen = chosen.unique(keys, keep="first")
+    others = analytes(context).filter(wanted, "detected", pl.col("analyte_type") == "Target")
+    theirs = pl.concat(
+        [
+            reported(context).filter(wanted).select(*own, "result", parent_sample="owner"),
+            others.select(*own, parent_sample="owner"),
+        ],
+        how="diagonal",
     )
-    frame = (
-        frame.join(located.unique(keys, keep="first"), on=keys, how="left", maintain_order="left")
-        .join(as_parent(reported, "reported"), on=keys, how="left", maintain_order="left")
-        .join(
-            as_parent(on_column, "column", "column"), on=[*keys, "column"], how="left", maintain_order="left"
-        )
+    theirs = with_run(context, theirs, "column").join(chosen, on=keys, how="left")
+    # A non-detect in some other analysis would excuse a laboratory that left the parent out.
+    is_chosen = (pl.col("result") == pl.col("parent_result")).fill_null(False)
+    theirs = theirs.filter(pl.col("detected") | is_chosen | pl.col("parent_result").is_null())
+    theirs = theirs.with_columns(is_chosen=is_chosen).drop("parent_result")
+    scale = conversion("units_parent", "units")
+    value = pl.when("detected_parent").then(pl.col("value_parent") * scale).otherwise(0.0)
+    preference = [
+        misfit(value).abs().round(6),
+        pl.col("column").ne_missing(pl.col("column_parent")),
+        pl.col("dilution") != pl.col("dilution_parent"),
+        ~pl.col("is_chosen"),
+        pl.col("result_parent").is_null(),
+        pl.col("value_parent"),
+    ]
+    best = (
+        frame.join(theirs, on=keys, suffix="_parent")
+        .sort(preference, nulls_last=True)
+        .unique("row", keep="first")
     )
+    best = best.select(
+        "row",
+        parent_detected="detected_parent",
+        parent_text="value_text_parent",
+        to_own_units=scale,
+        parent_dl="dl_parent",
+        parent_ql="ql_parent",
+    )
+    frame = frame.join(best, on="row", how="left", maintain_order="left").drop("row")
     given = pl.col("original_text").is_not_null()
-    other_column = (pl.col("column") != pl.col("parent_column")).fill_null(False) & pl.col(
-        "detected_reported"
+    return frame.join(chosen, on=keys, how="left", maintain_order="left").with_columns(
+        parent_detected=pl.when(given).then(number("original_text") > 0).otherwise("parent_detected"),
+        parent_text=pl.when(given).then("original_text").otherwise("parent_text"),
+        to_own_units=pl.when(given).then(1.0).otherwise("to_own_units"),
+        parent_dl=pl.col("parent_dl").fill_null(0.0),
     )
 
-    def parent(name: str) -> pl.Expr:
-        return pl.when(other_column).then(f"{name}_column").otherwise(f"{name}_reported")
 
-    return frame.with_columns(
-        parent_detected=pl.when(given).then(number("original_text") > 0).otherwise(parent("detected")),
-        parent_text=pl.when(given).then("original_text").otherwise(parent("value_text")),
-        to_own_units=pl.when(given).then(1.0).otherwise(conversion(parent("units"), "units")),
-        parent_dl=pl.col("dl_reported").fill_null(0.0),
-        parent_ql="ql_reported",
-    ).drop(pl.selectors.ends_with("_reported", "_column"))
+def recovery_misfit(parent: pl.Expr) -> pl.Expr:
+    added = pl.col("expected") * conversion("expected_units", "units")
+    return 100 * (pl.col("value") - parent) / added - number("recovery_text")
+
+
+def rpd_misfit(parent: pl.Expr) -> pl.Expr:
+    return 200 * (pl.col("value") - parent).abs() / (pl.col("value") + parent) - number("rpd_text")
 
 
 def with_recovery(frame: pl.DataFrame, net_of_parent: bool = False) -> pl.DataFrame:

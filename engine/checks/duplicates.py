@@ -8,7 +8,7 @@ from sedd._model.decimals import less, number
 from sedd.engine.association.readings import readings
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.runs import runs, with_run
-from sedd.engine.association.spikes import RPD_EQUATION, rpd_span, with_parent
+from sedd.engine.association.spikes import RPD_EQUATION, rpd_misfit, rpd_span, with_parent
 from sedd.engine.checks.matrix_spike import parents
 from sedd.engine.checks.recovery import messages, rpd_band
 from sedd.engine.context import Context
@@ -30,7 +30,7 @@ def check(context: Context) -> Iterator[Measured]:
         pl.col("result").is_in(targets(context)["result"].implode())
         | (~_FIELD & pl.col("result").is_not_null())
     )
-    frame = with_run(context, with_parent(context, frame), "parent_id")
+    frame = with_run(context, with_parent(context, frame, rpd_misfit), "parent_id")
     comparable = pl.any_horizontal(
         pl.col("parent_detected", "rpd_text", "rpd_mark", "difference_text").is_not_null()
     )

@@ -27,7 +27,13 @@ def check(context: Context) -> Iterator[Measured]:
     frame = frame.filter(pl.col("fraction") != "dioxins")
     if frame.is_empty():
         return
-    frame = with_limits(context, frame, "lcs", "recovery")
+    frame = with_limits(context, with_run(context, frame, "qc_type"), "lcs", "recovery")
+    # A reference material has its own certified range, for which a method's default is no substitute.
+    own_range = (pl.col("qc_type") == "Standard_Reference_Material") & (
+        pl.col("limit_source") == "method default"
+    )
+    stated = pl.col("^limit_(low|high|source|citation).*$")
+    frame = frame.with_columns(pl.when(~own_range.fill_null(False)).then(stated).name.keep())
     frame = with_limits(context, frame, "lcs", "expanded_recovery", name="expanded").with_columns(
         band=recovery_band((very_low(), "very_low")),
         lacks=pl.lit("the control sample has no recovery, nor the amounts for one"),

@@ -12,6 +12,7 @@ from sedd.engine.association.spikes import (
     NET_RECOVERY_EQUATION,
     RPD_EQUATION,
     paired,
+    recovery_misfit,
     spiked,
     with_parent,
     with_recovery,
@@ -31,7 +32,7 @@ _RPD = "The RPD of {analyte_name} between the matrix spikes {sample_id_first} an
 def spike_recoveries(context: Context) -> pl.DataFrame:
     """Each analyte of each matrix spike, with its recovery settled and its limits."""
     frame = with_recovery(
-        with_parent(context, spiked(context, "ms", "msd", "post_spike")), net_of_parent=True
+        with_parent(context, spiked(context, "ms", "msd", "post_spike"), recovery_misfit), net_of_parent=True
     )
     frame = with_run(context, frame, "sample_id", "analysis_id", "analyzed", "amount", "parent_id")
     frame = frame.with_columns(when=pl.when(pl.col("role") == "post_spike").then(pl.lit("post_digestion")))

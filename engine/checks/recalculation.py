@@ -40,7 +40,11 @@ def _concentrations(context: Context) -> Measured:
         .join(frame, on=KEYS, how="anti")
         .select(*KEYS, lacks=pl.lit("the analysis gives no response for the result"))
     )
-    open_ = pl.concat([frame.filter(unknown).select(*KEYS, lacks=_lacks()), unseen])
+    # An instrument or cleanup blank has no portion of sample for its surrogates to be related to.
+    unportioned = pl.col("role").is_in(["instrument_blank", "cleanup_blank"]) & (
+        pl.col("analyte_type") == "Surrogate"
+    )
+    open_ = pl.concat([frame.filter(unknown, ~unportioned).select(*KEYS, lacks=_lacks()), unseen])
     open_ = collapsed(context, open_.with_columns(band=pl.lit("not_evaluated")))
     says = {
         "concentration": "{analyte_name} in analysis {analysis_id} of {sample_id} " + _OFF,
@@ -108,7 +112,9 @@ def _likely_cause() -> pl.Expr:
         "the cleanup factor was left out": agrees(1 / pl.col("cleanup")),
         "the injection volume was left out": agrees(pl.col("injected")),
     }
-    return pl.coalesce(pl.when(holds).then(pl.lit(f"Likely cause: {words}.")) for words, holds in causes.items())
+    return pl.coalesce(
+        pl.when(holds).then(pl.lit(f"Likely cause: {words}.")) for words, holds in causes.items()
+    )
 
 
 def _lacks() -> pl.Expr:
@@ -117,7 +123,9 @@ def _lacks() -> pl.Expr:
         "there is no response, internal standard or calibration to work from": pl.col("seen").is_null(),
         "the amount of sample is not given": pl.col("portion").is_null(),
         "the volume of the extract is not given": extracted & pl.col("final").is_null(),
-        "the volume injected or analyzed is not given": extracted & pl.col("is_mass") & pl.col("injected").is_null(),
+        "the volume injected or analyzed is not given": extracted
+        & pl.col("is_mass")
+        & pl.col("injected").is_null(),
         "the percent solids is not given": pl.col("solids_unknown"),
         "the deliverable does not name the internal standard that was used": pl.col("standard_guessed"),
     }
@@ -129,7 +137,9 @@ def _lacks() -> pl.Expr:
 
 def _quantitation_limits(context: Context) -> Measured:
     frame = adjustments(context)
-    frame = frame.with_columns(stated="ql", stated_text="ql_text", step=half_step("ql_text"), base=number("base_text"))
+    frame = frame.with_columns(
+        stated="ql", stated_text="ql_text", step=half_step("ql_text"), base=number("base_text")
+    )
     frame = frame.with_columns(ratio=pl.col("base") * pl.col("base_scale") * pl.col("raised"))
     # Where the method fixes no amounts, the laboratory's blank shows those that its limits assume.
     from_blank = (
@@ -150,10 +160,19 @@ def _quantitation_limits(context: Context) -> Measured:
         default=pl.when(by_blank).then("implied").otherwise("default"),
         error=pl.col("error") + pl.when(by_blank).then("slack").otherwise(0.0),
     ).with_columns(recomputed=pl.col("ratio") / pl.col("default"))
-    sound = agrees() | agrees(pl.col("shrinkage")) | agrees(1 / pl.col("shrinkage")) | agrees(pl.col("cleanup").pow(-2))
+    sound = (
+        agrees()
+        | agrees(pl.col("shrinkage"))
+        | agrees(1 / pl.col("shrinkage"))
+        | agrees(pl.col("cleanup").pow(-2))
+    )
     unknown = pl.col("recomputed").is_null() | pl.col("stated").is_null()
     frame = frame.with_columns(
-        band=bands((sound, "pass"), (unknown | pl.col("solids_unknown"), "not_evaluated"), otherwise="quantitation_limit")
+        band=bands(
+            (sound, "pass"),
+            (unknown | pl.col("solids_unknown"), "not_evaluated"),
+            otherwise="quantitation_limit",
+        )
     )
     lacks = (
         pl.when(pl.col("base").is_null())
@@ -172,7 +191,9 @@ def _quantitation_limits(context: Context) -> Measured:
         ignore_nulls=True,
     )
     parts = [
-        frame.filter(band == "quantitation_limit").with_columns(observed="recomputed", equation=equation, note=_likely_cause()),
+        frame.filter(band == "quantitation_limit").with_columns(
+            observed="recomputed", equation=equation, note=_likely_cause()
+        ),
         collapsed(context, frame.filter(band == "not_evaluated").select(*KEYS, "band", lacks=lacks)),
         frame.filter(band == "pass").select("analysis", "band"),
     ]
@@ -181,4 +202,6 @@ def _quantitation_limits(context: Context) -> Measured:
         "not_evaluated": "Adjusted quantitation limits were not recalculated: {lacks}.",
     }
     figures = pl.concat(parts, how="diagonal_relaxed")
-    return Measured("recalculation", "quantitation_limit", figures, says, same(context, "result"), keep_passes=False)
+    return Measured(
+        "recalculation", "quantitation_limit", figures, says, same(context, "result"), keep_passes=False
+    )

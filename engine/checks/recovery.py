@@ -5,7 +5,6 @@ import polars as pl
 from sedd.engine.limits import above, below, no_limits
 from sedd.engine.measured import bands
 
-MARKED = " The laboratory marks it as failing, which these limits do not confirm."
 _UNKNOWN = pl.col("observed").is_null()
 
 
@@ -36,7 +35,7 @@ def recovery_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
 
 def rpd_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
     starred = pl.col("lab_qualifiers").str.contains("*", literal=True) & pl.col("rpd_text").is_not_null()
-    explained = pl.col("recovery_failed").fill_null(False)
+    explained = pl.col("recovery_failed").fill_null(False) | pl.col("recovery_mark").is_not_null()
     return bands(
         (_UNKNOWN, "not_evaluated"),
         (above() & pl.col("limit_advisory"), "advisory"),
@@ -49,10 +48,10 @@ def rpd_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
 
 def messages(subject: str, **reasons: str) -> dict[str, str]:
     """A message for each band, from the figure in words and what some bands add to it."""
-    plain = f"{subject} is {{observed_text}}%; the limits are {{limits}}."
+    plain = f"{subject} is {{observed_text}}%; {{the_limits}}."
     return {
         "": plain,
         "no_limits": f"{subject} is {{observed_text}}%, and no limits are given for it.",
         "advisory": plain + " They are only advisory.",
-        "lab_marked": plain + MARKED,
+        "lab_marked": plain + " The laboratory marks it as failing all the same.",
     } | {band: f"{plain} {reason}" for band, reason in reasons.items()}

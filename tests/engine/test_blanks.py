@@ -74,7 +74,7 @@ def crowd(name, size):
 
 @pytest.mark.parametrize("fraction", [*ORGANIC, "general"])
 def test_a_missing_blank_and_too_few(fraction):
-    project = f"""
+    project = """
         [[limit]]
         check = "blank"
         figure = "frequency"

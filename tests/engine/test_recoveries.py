@@ -155,7 +155,7 @@ def test_a_matrix_spike_acts_on_that_analyte_in_its_parent():
 @pytest.mark.parametrize("fraction", [*ORGANIC, "general"])
 def test_matrix_spike_frequency_and_source(fraction):
     def judged(*built):
-        found = review(document(fraction, *built), project='[[qc]]\nrequires = ["matrix_spike"]')
+        found = review(document(fraction, *built), project='[[required_qc]]\nrequire = ["matrix_spike"]')
         return qualifiers(found)["S", "HIT"], {
             row["rule"].split(".")[-1] for row in findings(found, check="matrix_spike")
         }
@@ -167,7 +167,7 @@ def test_matrix_spike_frequency_and_source(fraction):
     assert judged(batch("S"), matrix_spikes("elsewhere")) == ("?", {"not_from_field", "none_from_field"})
     crowded = review(
         document(fraction, batch("S"), matrix_spikes("S"), *others),
-        '[[qc]]\nrequires = ["matrix_spike"]' + limit,
+        '[[required_qc]]\nrequire = ["matrix_spike"]' + limit,
     )
     assert qualifiers(crowded)["T7", "MISS"] == "U?"
 
@@ -191,7 +191,7 @@ def test_control_samples(fraction):
 
 @pytest.mark.parametrize("fraction", [*ORGANIC, "general"])
 def test_a_missing_control_sample_and_too_few(fraction):
-    project = '[[qc]]\nrequires = ["lcs"]\n[[limit]]\ncheck = "lcs"\nfigure = "frequency"\nhigh = 1'
+    project = '[[required_qc]]\nrequire = ["lcs"]\n[[limit]]\ncheck = "lcs"\nfigure = "frequency"\nhigh = 1'
     check(
         fraction,
         {"A": (batch("A", lcs=""), JUDGE), "B": (batch("B") + field("C", run={"batch": "B"}), JUDGE)},
@@ -209,7 +209,7 @@ def test_the_general_table():
     check(
         "general",
         {"S": (batch("S", field("S", run={"surrogates": False})), ("J?", "UJ?"))},
-        '[[qc]]\nrequires = ["surrogate"]',
+        '[[required_qc]]\nrequire = ["surrogate"]',
     )
 
 
@@ -248,3 +248,25 @@ def test_a_spikes_recovery_is_net_of_its_parent():
 
 def test_a_mark_that_the_limits_do_not_confirm():
     check("pesticides", {"S": (with_lcs("S", 100, LabQualifiers="*"), JUDGE)})
+
+
+def test_a_spike_may_be_netted_against_any_reading_of_its_parent():
+    undiluted = result("HIT", "10.00", tag="Analyte")
+    own = field(
+        "S",
+        result("HIT", "30.00", LabAnalysisID="DL"),
+        analysis(name="DL", batch="S", DilutionFactor=5),
+        run=analysis(undiluted, batch="S"),
+    )
+    for parent, defect in ((10, False), (30, False), (0, True)):
+        reviewed = review(
+            document(
+                "pesticides", batch("S", own, spikes=matrix_spikes("S", (spike("HIT", 100, parent=parent),)))
+            )
+        )
+        assert bool(findings(reviewed, check="recalculation", outcome="fail")) == defect
+
+
+def test_a_reference_material_is_not_held_to_a_methods_default_limits():
+    material = control("S", *both(60, low=None, high=None), kind="Standard_Reference_Material")
+    assert qualifiers(review(document("8081B", batch("S"), material)))["S", "MISS"] == "U?"

@@ -3,7 +3,6 @@
 import pytest
 
 import sedd
-
 from tests.build import (
     analysis,
     document,
@@ -229,3 +228,11 @@ def test_a_long_run_of_like_reasons_is_counted():
     reasons = review(document("pesticides", batch("S", lcs="".join(many)))).results["reasons"][0]
     assert reasons.count("J-: ") == 20
     assert "3 more findings under the rule pesticides.lcs.low" in reasons
+
+
+def test_a_duplicate_of_another_clients_sample_is_measured_and_reaches_nothing():
+    built = repeated("X", "100", "136", "Duplicate").replace("Field_Sample", "Non_Client_Sample")
+    found = review(document("general", bystanders(), built))
+    assert [(row["outcome"], row["results_affected"]) for row in findings(found, check="duplicate")] == [
+        ("fail", 0)
+    ]
