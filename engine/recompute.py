@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from sedd._model.decimals import half_step, less, number, shown
+from sedd._model.decimals import half_step, less, number, places, shown
 from sedd.engine.measured import Measured, bands
 
 
@@ -21,6 +21,12 @@ def written(text: str, times: pl.Expr | float = 1.0) -> Span:
     """The number in a column of text, perhaps converted to other units."""
     value, step = number(text), half_step(text)
     return Span(value * times, (value - step) * times, (value + step) * times)
+
+
+def counted(text: str) -> Span:
+    """An instrument's response, whose trailing zeros are digits like any others."""
+    value, step = number(text), 0.5 * pl.lit(10.0).pow(-places(text))
+    return Span(value, value - step, value + step)
 
 
 def settle(frame: pl.DataFrame, stated: str, own: Span) -> pl.DataFrame:

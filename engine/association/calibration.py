@@ -8,7 +8,7 @@ from sedd.engine.association.calibration_fit import FIT, with_fit
 from sedd.engine.association.peaks import CURVE_FIGURES, responses, stated_curves, with_peak_key
 from sedd.engine.association.sequence import Side, of, sequence
 from sedd.engine.context import Context, once
-from sedd.engine.recompute import Span, settle, written
+from sedd.engine.recompute import Span, counted, settle
 
 _SETTLED = ("recomputed", "mismatch", "observed", "observed_text", "stated", "stated_text")
 _STANDARDS = ["ical", "icv", "ccv", "pem", "low_check"]
@@ -76,9 +76,9 @@ def factors(context: Context) -> pl.DataFrame:
         amount_scale=pl.when((off + to_nanograms.log()).abs() < off.abs()).then(to_nanograms).otherwise(1.0),
         standard_scale=conversion("standard_units", "amount_units"),
     )
-    own = ratio(written("response_text"), nominal("amount", pl.col("amount_scale")))
+    own = ratio(counted("response_text"), nominal("amount", pl.col("amount_scale")))
     of_standard = ratio(
-        written("standard_response_text"), nominal("standard_amount", pl.col("standard_scale"))
+        counted("standard_response_text"), nominal("standard_amount", pl.col("standard_scale"))
     )
     parts = zip(
         (own.value, own.least, own.most),

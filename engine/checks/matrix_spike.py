@@ -66,6 +66,9 @@ def check(context: Context) -> Iterator[Measured]:
     frame = frame.with_columns(
         band=band,
         multiple=shown(multiple, 3),
+        note=pl.when(outside(), pl.col("swamps_high").is_not_null(), multiple.is_null()).then(
+            pl.lit("The amounts that would show whether the parent swamps the spike are not given.")
+        ),
         lacks=pl.lit("the spike has no recovery, nor the amounts and the parent's result for one"),
     )
     says = messages(

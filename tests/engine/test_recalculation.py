@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.build import analysis, day, document, findings, node, qualifiers, result, review, sample
+from tests.build import analysis, day, document, findings, node, result, review, sample
 
 SOIL = {"MatrixID": "Soil", "solids": "80.0"}
 
@@ -278,7 +278,7 @@ def test_a_surrogate_is_judged_by_what_its_response_gives():
         )
     )
     assert [row["observed"] for row in findings(found, check="surrogate")] == [40]
-    assert qualifiers(found)["S", "HIT"].startswith("J")
+    assert "J-: The recovery of the surrogate SUR in S is 40%" in found.results["reasons"][0]
 
 
 def limited(name, limit, base, **details):
