@@ -91,9 +91,18 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
         .with_columns(number=pl.col("figure_id").min().over(*kind, "lack"))
         .collect()
     )
+    message = pl.col("message")
+    says_more = message.str.contains(r" not evaluated: |: .*\. [A-Z]")
+    # A check of a whole method or batch stands on one sample, and names its true subject in its message.
+    subject = message.str.extract(r"^Not evaluated for (.*?): ")
+    is_own = message.str.contains(pl.col("sample_id") + ": ", literal=True) & ~subject.str.contains(", ")
+    is_own |= subject == pl.col("analyte_name") + " in " + pl.col("sample_id")
+    found = found.with_columns(
+        sample_id=pl.when(pl.col("lack").is_null() | is_own).then("sample_id").otherwise(subject)
+    )
     described = found.group_by("number", *kind, "lack").agg(
         pl.len(),
-        pl.col("message").str.contains(r" not evaluated: |: .*\. [A-Z]").any().alias("says_more"),
+        says_more.any().alias("says_more"),
         names("message", MOST_MESSAGES),
         names("method"),
         names("sample_id"),

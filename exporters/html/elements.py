@@ -42,10 +42,10 @@ def elements(report: Report) -> Section:
             _row(figure, outcomes, described.get((check, figure)))
             for figure, outcomes in sorted(tally[check].items())
         ]
+        width = len(_HEADS) if any(row[2] or row[3] for row in rows) else 2
+        measures = table([*_HEADS[:width], *[""] * (len(_HEADS) - width)], rows, kind="measures")
         heading = tag("h3", check_name(check))
-        body.append(
-            tag("div", heading, table(_HEADS, rows, kind="measures"), plots.get(check), id=f"qc-{check}")
-        )
+        body.append(tag("div", heading, measures, plots.get(check), id=f"qc-{check}"))
     return Section("qc", "QC elements", body)
 
 
@@ -97,5 +97,5 @@ def _row(figure: str, outcomes: Counter[str], about: dict[str, Any] | None) -> l
     return [
         *row,
         observed,
-        [stated, tag("span.quiet", f" ({listing(setters)})") if setters and stated else None],
+        stated and [stated, tag("span.quiet", f" ({listing(setters)})") if setters else None],
     ]

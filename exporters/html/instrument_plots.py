@@ -8,6 +8,8 @@ from markupsafe import Markup
 
 from sedd._model.decimals import number as to_number
 from sedd.engine.association.calibration import curves, points
+from sedd.engine.association.columns import ECD
+from sedd.engine.association.periods import periods
 from sedd.engine.association.readings import analyte_names
 from sedd.engine.association.runs import with_run
 from sedd.engine.association.sequence import sequence
@@ -135,7 +137,7 @@ def run_sequence(report: Report) -> Markup | None:
     return figure(
         "Run sequence.",
         strip_chart("Run sequence", strips, "Hours from the start of the window", (start, end), ticks),
-        "Each row starts at a tune or an opening standard. Its bar is 12 hours, or the limit that was overrun. ",
+        "Each row starts with the injection that opens a window. Its bar is 12 hours, or the limit that was overrun. ",
         key({shape: text for shape, text in _INJECTIONS.items() if shape in shapes}),
         f"Of {total:,} windows, these are {len(windows)}: those overrun, then the earliest. "
         * (total > len(windows)),
@@ -147,7 +149,7 @@ def _windows(report: Report) -> list[dict[str, Any]]:
     role, hours = pl.col("role"), pl.col("hours")
     timings = (
         report.trail.figures.lazy()
-        .filter(pl.col("check").is_in(["tune", "ccv"]), figure="hours")
+        .filter(pl.col("check").is_in(["tune", "ccv"]), pl.col("observed").is_not_null(), figure="hours")
         .group_by("analysis")
         .agg(late=_FLAWED.any(), allowed=to_number("limit_high").min())
     )
@@ -167,6 +169,13 @@ def _windows(report: Report) -> list[dict[str, Any]]:
         "opening",
         "calibration",
     )
+    if not set(ECD).isdisjoint(report.fractions):
+        # There the clock starts at the instrument blank before the opening standard.
+        openers = dict(
+            sorted(periods(report.trail.context).select("opening", "opener").drop_nulls().unique().rows())
+        )
+        is_opener = pl.col("analysis").is_in(list(openers.values()))
+        window = pl.when(is_opener).then("analysis").otherwise(window.replace(openers))
     shape = pl.coalesce(
         pl.when(holds).then(pl.lit(name))
         for holds, name in (

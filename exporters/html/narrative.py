@@ -114,7 +114,11 @@ def _effect(cause: Cause) -> Child:
         for action, (noun, words) in _ACTIONS.items()
         if action in cause.actions
     ]
-    where = f": {_listed(cause.analytes, 'analyte')} in {_listed(cause.samples, 'sample')}."
+    analytes, samples = _listed(cause.analytes, "analyte"), _listed(cause.samples, "sample")
+    each_in_each = sum(cause.actions.values()) >= cause.analytes.total * cause.samples.total
+    where = (
+        f": {analytes} in {samples}." if each_in_each else f", among {analytes} in one or more of {samples}."
+    )
     undecided = cause.effects["needs_judgment"] if set(cause.actions) != {"judgment"} else 0
     choice = f" The table leaves {count(undecided, 'result')} open to the reviewer's judgment." * bool(
         undecided

@@ -32,7 +32,12 @@ def page(
 ) -> str:
     """`kind` and `subject` make the title, `lead` comes first, and `data` is JSON for the `scripts` in assets/."""
     present = [section for section in sections if section]
-    style = _asset("page.css")
+    # Every character is escaped, so that a name cannot end the string or the element.
+    footing = "".join(f"\\{ord(letter):06x}" for letter in f"{kind}: {subject}"[:110])
+    style = (
+        _asset("page.css")
+        + f'@page {{ @bottom-left {{ content: "{footing}"; font: 8pt Arial, sans-serif; }} }}'
+    )
     script = "\n".join(map(_asset, ("print.js", *scripts)))
     policy = (
         f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "

@@ -57,7 +57,6 @@ _FIGURES = {
     "ph": "pH",
     "r": "r",
     "r_squared": "r²",
-    "days": "days held",
     "detects": "free of targets",
     "lab_flag": "laboratory's flag",
 }

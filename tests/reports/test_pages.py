@@ -2,14 +2,16 @@
 
 import hashlib
 import re
+from dataclasses import replace
 
+import polars as pl
 import pytest
 
 import sedd
 from sedd.exporters.html import compliance, qualified
 from sedd.exporters.html.answer import completeness
 from synthetic import deliverable
-from tests.build import analysis, document, result, sample, shared, surrogate
+from tests.build import analysis, document, result, review, sample, shared, surrogate
 from tests.reports.pages import HOSTILE, answer, faulty, parsed, part, qc, rows, text, written
 
 NAMES = ("nfg.html", "compliance.html")
@@ -160,3 +162,21 @@ def test_dioxins_have_their_teq_and_the_forms_of_hw25(tmp_path):
     assert "Blank contamination" in part(page, "assessment")
     assert {row[2] for row in rows(page.get_element_by_id("hw25"))} == {"Yes", "No", "Not evaluated"}
     assert rows(page.get_element_by_id("summary"))[11][1] == "–"
+
+
+def test_a_decision_stands_beside_the_automatic_qualifier(tmp_path):
+    reviewed = review(faulty())
+    chosen = (pl.col("sample_id") == "SOUND") & (pl.col("analyte_id") == "Pyrene")
+    decided = {"qualifier": "R", "reviewer": "QA1", "decision_reason": "The vial was <cracked>"}
+    results = reviewed._trail.results.with_columns(
+        pl.when(chosen).then(pl.lit(value)).otherwise(name).alias(name) for name, value in decided.items()
+    )
+    sedd.write(
+        replace(reviewed, _trail=replace(reviewed._trail, results=results)), tmp_path, formats=["html"]
+    )
+    page = parsed(tmp_path / "nfg.html")
+    assert answer(page)["Rejected"][0] == "2"
+    assert "The reviewer's decision 1 result" in answer(page)["Rejected"][1]
+    assert rows(page.get_element_by_id("decisions")) == [
+        ["Pyrene in SOUND", "None", "R", "The vial was <cracked>", "QA1"]
+    ]

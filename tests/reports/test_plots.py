@@ -1,6 +1,7 @@
 """The plots put their marks where the figures say."""
 
 import re
+from datetime import datetime, timedelta
 
 import pytest
 from lxml import html
@@ -80,3 +81,13 @@ def test_any_values_can_be_drawn(values):
     drawn = html.fromstring(xy_chart("<t>", [Point(*each) for each in places], [Line(places)], "x", "y"))
     assert drawn.get("aria-label") == "<t>"
     assert all(0 <= x <= 720 and 0 <= y <= 190 for x, y in map(start, drawn.xpath(".//path")))
+
+
+def test_an_injection_after_its_window_is_marked(tmp_path):
+    made = deliverable("OLM03.2", "2b", "water", samples=2, analytes=3)
+    run = made.sample("S2").find("Analysis")
+    run["AnalyzedDate"] = (datetime.fromisoformat(run["AnalyzedDate"]) + timedelta(hours=12)).isoformat()
+    plot = chart(parsed(written(tmp_path, made.to_bytes()) / "nfg.html"), "Run sequence")
+    [cross] = plot.find_class("cross")
+    assert text(cross.getparent()) == "S2"
+    assert start(cross)[0] > span(plot.find_class("band")[-1])[1]
