@@ -86,7 +86,8 @@ def test_any_values_can_be_drawn(values):
 def test_an_injection_after_its_window_is_marked(tmp_path):
     made = deliverable("OLM03.2", "2b", "water", samples=2, analytes=3)
     run = made.sample("S2").find("Analysis")
-    run["AnalyzedDate"] = (datetime.fromisoformat(run["AnalyzedDate"]) + timedelta(hours=12)).isoformat()
+    form = "%m%d%YT%H:%M:%S"
+    run["AnalyzedDate"] = (datetime.strptime(run["AnalyzedDate"], form) + timedelta(hours=12)).strftime(form)
     plot = chart(parsed(written(tmp_path, made.to_bytes()) / "nfg.html"), "Run sequence")
     [cross] = plot.find_class("cross")
     assert text(cross.getparent()) == "S2"
