@@ -5,6 +5,7 @@ import polars as pl
 from sedd.engine.limits import above, below, no_limits
 from sedd.engine.measured import bands
 
+MARKED = " The laboratory marks it as failing all the same."
 _UNKNOWN = pl.col("observed").is_null()
 
 
@@ -53,5 +54,5 @@ def messages(subject: str, **reasons: str) -> dict[str, str]:
         "": plain,
         "no_limits": f"{subject} is {{observed_text}}%, and no limits are given for it.",
         "advisory": plain + " They are only advisory.",
-        "lab_marked": plain + " The laboratory marks it as failing all the same.",
+        "lab_marked": plain + MARKED,
     } | {band: f"{plain} {reason}" for band, reason in reasons.items()}
