@@ -88,7 +88,8 @@ def _coefficients() -> dict[str, pl.Expr]:
     ]
     right = [pl.col(f"t{i}") * terms[i] for i in range(3)]
 
-    def determinant(a: list[pl.Expr], b: list[pl.Expr], c: list[pl.Expr]) -> pl.Expr:
+    def determinant(matrix: list[list[pl.Expr]]) -> pl.Expr:
+        a, b, c = matrix
         return (
             a[0] * (b[1] * c[2] - b[2] * c[1])
             - a[1] * (b[0] * c[2] - b[2] * c[0])
@@ -96,8 +97,8 @@ def _coefficients() -> dict[str, pl.Expr]:
         )
 
     return {
-        f"fit{j}": determinant(*columns[:j], right, *columns[j + 1 :])
-        / determinant(*columns)
+        f"fit{j}": determinant([*columns[:j], right, *columns[j + 1 :]])
+        / determinant(columns)
         / pl.col("top").pow(j)
         for j in range(3)
     }

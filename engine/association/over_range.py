@@ -37,8 +37,8 @@ def _above_the_top(context: Context) -> pl.DataFrame:
         return pl.DataFrame(schema={"analysis": pl.UInt32, "analyte": pl.String, "evidence": pl.String})
     injected = _injected(context)
     frame = pl.concat([injected, _purged(context).join(injected, on=_KEYS, how="anti")])
-    frame = frame.filter(pl.col("levels") > 1).sort("highest").group_by(_KEYS)
-    frame = frame.agg(pl.col("on_column").mean(), pl.col(*_TOP).last())
+    frame = frame.filter(pl.col("levels") > 1).sort("highest")
+    frame = frame.group_by(_KEYS).agg(pl.col("on_column").mean(), pl.col(*_TOP).last())
     units = pl.concat_str(pl.lit(" "), "level_units").fill_null("")
     rounded = round_half_up(pl.col("on_column"), places("highest_text"))
     words = "the instrument saw {}{}, and the highest standard is {}{}"

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from sedd._model.decimals import shown
+from sedd._model.frames import schemas
 from sedd._model.units import conversion
 from sedd.engine.association.readings import analyte_key
 from sedd.engine.association.runs import with_run
@@ -124,7 +125,8 @@ def _flattened(context: Context, figures: Mapping[str, str], wanted: pl.Expr) ->
         return {
             prefix + name: element
             for name, element in figures.items()
-            if element in frame.columns and frame[element].null_count() < frame.height
+            if (column := frame.get_column(element, default=None)) is not None
+            and column.null_count() < frame.height
         }
 
     of_analyte, of_peak = filled(analytes, "analyte_"), filled(own, "peak_")
@@ -143,7 +145,7 @@ def _flattened(context: Context, figures: Mapping[str, str], wanted: pl.Expr) ->
 
     def figure(name: str, element: str) -> pl.Expr:
         places = [place for place in (f"peak_{name}", f"analyte_{name}") if place in of_peak | of_analyte]
-        dtype = (own if element in own.columns else analytes).schema[element]
+        dtype = schemas()["peaks"].get(element) or schemas()["analytes"][element]
         return pl.coalesce(places) if places else pl.lit(None, dtype)
 
     stated_on_peak = [name for name in of_peak if name.endswith(("rrf_text", "cf_text"))]

@@ -31,7 +31,8 @@ def injections(context: Context) -> pl.DataFrame:
 
     `timed` says whether `analyzed` has a time of day; `moment` is never null, and serves only for ordering.
     Standards of one kind that follow one another, as two mixtures do, share an `event`.
-    `closes` marks a standard that is its own AnalysisBatchEnd.
+    `closes` marks a standard that is its own AnalysisBatchEnd. An analysis is `placed` if enough is known of when
+    and where it ran to say that it lacks a standard.
     """
     frame = runs(context).select(
         *("analysis", "owner", "document", "scope", "role", "is_standard", "fraction", "criteria", "stage"),
@@ -41,6 +42,7 @@ def injections(context: Context) -> pl.DataFrame:
             pl.col("column").str.to_uppercase()
         ),
     )
+    frame = _with_scope_of_standards(frame)
     for name in ("instrument", "column"):
         frame = _completed(frame, name)
     frame = frame.with_columns(pl.col("column").fill_null(_column_by_calibration()))
@@ -51,12 +53,19 @@ def injections(context: Context) -> pl.DataFrame:
         track=pl.struct("scope", "instrument", "column").rank("dense"),
         # A SIM analysis is tuned in full scan, so a tune serves every method of its instrument.
         tune_track=pl.struct("document", "fraction", "instrument").rank("dense"),
-        timed=(~midnight | (midnight.mean().over("scope", "is_standard") <= 0.5)).fill_null(False),
+        timed=analyzed.is_not_null() & (~midnight | (midnight.mean().over("scope", "is_standard") <= 0.5)),
         order=pl.when(closes & role.is_in(_VERIFICATIONS))
         .then(_CLOSER)
         .otherwise(role.replace_strict(_ORDER_AT_ONE_MOMENT, default=_SAMPLE, return_dtype=pl.Int32)),
     )
-    frame = frame.with_columns(moment=analyzed if frame["timed"].all() else _guessed_moment())
+    named = [
+        pl.col(name).is_not_null() | pl.col(name).is_null().all().over("scope")
+        for name in ("instrument", "column")
+    ]
+    frame = frame.with_columns(
+        moment=analyzed if frame["timed"].all() else _guessed_moment(),
+        placed=pl.all_horizontal(pl.col("timed") | pl.col("analysis_batch").is_not_null(), *named),
+    )
     frame = frame.sort("moment", "order", "analysis_id", "sample_id").with_row_index("position")
     kind = role.replace({"pem": "ccv"})
     is_sample = ~standard & ~role.is_in(["instrument_blank", "icb", "ccb"])
@@ -70,6 +79,18 @@ def injections(context: Context) -> pl.DataFrame:
     )
     first = pl.when(starts.fill_null(True)).then("analysis").forward_fill().over("track", "kind")
     return frame.with_columns(event=pl.when(standard).then(first), closes=closes).drop("kind", "order")
+
+
+def _with_scope_of_standards(frame: pl.DataFrame) -> pl.DataFrame:
+    """Samples of a method with no standards of its own, such as a SIM list, go with the calibration that they name."""
+    calibrations = frame.filter(pl.col("role") == "ical")
+    if calibrations.is_empty() or frame["scope"].n_unique() == 1:
+        return frame
+    keys = ["document", "fraction", "run_batch"]
+    lenders = calibrations.select(*keys, lender="scope").sort("lender").unique(keys, keep="first")
+    borrows = ~pl.col("scope").is_in(calibrations["scope"].implode())
+    frame = frame.join(lenders, on=keys, how="left")
+    return frame.with_columns(scope=pl.coalesce(pl.when(borrows).then("lender"), "scope")).drop("lender")
 
 
 def _completed(frame: pl.DataFrame, name: str) -> pl.DataFrame:
@@ -205,7 +226,8 @@ def _with_calibration(frame: pl.DataFrame) -> pl.DataFrame:
     names = ("run_batch", "analysis_group_id", "analysis_batch", *IDS)
     linked = [nearest(frame, ["ical"], side, "run_batch", names) for side in ("backward", "forward")]
     frame = frame.with_columns(linked=pl.coalesce(linked), earlier=nearest(frame, ["ical"], "backward"))
-    frame = frame.with_columns(level=pl.coalesce("linked", "earlier"))
+    only = pl.when(~pl.col("timed") & (pl.col("own").drop_nulls().n_unique() == 1)).then(pl.col("own").max())
+    frame = frame.with_columns(level=pl.coalesce("linked", "earlier", only.over("track")))
     return frame.with_columns(
         calibration=pl.coalesce("own", of(frame, "level", "own")),
         calibration_linked=pl.col("linked").is_not_null() | is_level,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from sedd.engine.checks.instrument_reach import is_limited
 from sedd.engine.context import Context
 from sedd.engine.limits import above, no_limits, with_limits
 from sedd.engine.measured import Measured, bands
@@ -18,6 +19,8 @@ def surrogates_waived(band: pl.Expr) -> pl.Expr:
 
 def failing_share(context: Context, check: str, figures: pl.DataFrame, failures: Sequence[str]) -> Measured:
     """The percentage of each standard's targets that fail, where the method limits it. It may have `when`."""
+    if not is_limited(context, check, "failing_share"):
+        return Measured(check, "failing_share", pl.DataFrame(), "")
     keys = [name for name in ("analysis", "side") if name in figures.columns]
     judged = figures.filter(pl.col("analyte_type") != "Surrogate", pl.col("band").is_in(["pass", *failures]))
     frame = judged.group_by(keys).agg(failed=(pl.col("band") != "pass").sum(), targets=pl.len())

@@ -13,10 +13,12 @@ from sedd.engine.checks.calibration_bands import surrogates_waived
 from sedd.engine.checks.calibration_linearity import linearity
 from sedd.engine.checks.instrument_reach import (
     JUDGED_HERE,
+    UNPLACED,
     absence,
     calibrated_results,
     calibrated_runs,
     collapsed,
+    is_limited,
     on_curve,
     unjudged,
 )
@@ -49,25 +51,36 @@ def check(context: Context) -> Iterator[Measured]:
 
 def _no_place(context: Context) -> Measured:
     """Once for each method, of any fraction, whose stage or format cannot carry a calibration."""
-    frame = reporting_runs(context).filter(~carries_calibration(), pl.col("fraction") != "dioxins")
+    unknown = (pl.col("analysis") == pl.col("owner")) & pl.col("fraction").is_in(JUDGED_HERE)
+    frame = reporting_runs(context).filter(~carries_calibration() | unknown, pl.col("fraction") != "dioxins")
     figures = frame.sort("sample_id", "analysis_id").unique("scope", keep="first")
-    figures = figures.select("analysis", "method", "stage", band=pl.lit("not_evaluated"))
-    says = "The initial calibration of {method} was not evaluated: a deliverable of stage {stage} does not carry it."
+    why = (
+        pl.when(carries_calibration())
+        .then(pl.lit("some results do not say which analysis they came from"))
+        .otherwise(pl.format("a deliverable of stage {} does not carry it", "stage"))
+    )
+    figures = figures.select("analysis", "method", why=why, band=pl.lit("not_evaluated"))
+    says = "The initial calibration of {method} was not evaluated: {why}."
     return Measured(_CHECK, "presence", figures, {"not_evaluated": says})
 
 
 def _presence(context: Context) -> Measured:
     order, none = sequence(context), pl.col("calibration").is_null()
-    early = (of(order, "calibration", "analyzed") > pl.col("analyzed")) & pl.col("timed")
+    started, analyzed = of(order, "calibration", "analyzed"), pl.col("analyzed")
+    early = pl.when("timed").then(started > analyzed).otherwise(started.dt.date() > analyzed.dt.date())
+    unplaced = ~pl.col("placed") & (order["role"] == "ical").any()
     figures = calibrated_runs(context).select(
         "analysis",
         band=pl.when(none)
-        .then(absence(context, _CHECK).fill_null("not_evaluated"))
+        .then(pl.when(~unplaced).then(absence(context, _CHECK)).fill_null("not_evaluated"))
         .otherwise(bands((early, "missing"))),
         why=pl.when(none)
         .then(pl.lit("the deliverable has none before it on its instrument"))
         .otherwise(pl.format("{} was run after it", of(order, "calibration", "sample_id"))),
-        lacks=pl.lit("the deliverable has none, and the method is not known to require one"),
+        lacks=bands(
+            (unplaced, UNPLACED),
+            otherwise="the deliverable has none, and the method is not known to require one",
+        ),
     )
     says = {"": "Analysis {analysis_id} of {sample_id} has no initial calibration: {why}."}
     says |= unjudged("The initial calibration")
@@ -110,6 +123,8 @@ def _levels(context: Context, frame: pl.DataFrame) -> Measured:
 
 
 def concentrations(context: Context, frame: pl.DataFrame) -> Measured:
+    if not is_limited(context, _CHECK, "standard"):
+        return Measured(_CHECK, "standard", pl.DataFrame(), "")
     tags = pl.DataFrame({"when": [f"level{number}" for number in range(1, _MOST_LEVELS + 1)]})
     frame = frame.filter(pl.col("analyte_type") != "Surrogate")
     asked = frame.select("analysis", "curve", "analyte", "line", "level_units").join(tags, how="cross")

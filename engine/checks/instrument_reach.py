@@ -1,5 +1,7 @@
 """What the instrument checks share: whom a standard reaches, and one finding for all that could not be judged."""
 
+from itertools import chain
+
 import polars as pl
 
 from sedd.engine.association.batches import reporting_runs
@@ -9,6 +11,7 @@ from sedd.engine.association.peaks import GC_MS
 from sedd.engine.association.readings import analyte_names
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.runs import requirement, with_run
+from sedd.engine.association.samples import samples
 from sedd.engine.association.sequence import carries_calibration, sequence
 from sedd.engine.context import Context, once
 from sedd.engine.measured import Reach, bands
@@ -16,6 +19,7 @@ from sedd.engine.measured import Reach, bands
 # GC/ECD and dioxin calibrations have tables of their own.
 JUDGED_HERE = [*GC_MS, "general"]
 _UNJUDGED = ["not_evaluated", "no_limits"]
+UNPLACED = "the analysis has no time, batch or instrument to place it by"
 _NAMES_SHOWN = 5
 
 
@@ -23,7 +27,8 @@ _NAMES_SHOWN = 5
 def calibrated_runs(context: Context) -> pl.DataFrame:
     """The `sequence` of the analyses that results came from, where the stage has a place for their standards."""
     used = pl.col("analysis").is_in(reporting_runs(context)["analysis"].implode())
-    return sequence(context).filter(used, carries_calibration(), pl.col("fraction").is_in(JUDGED_HERE))
+    known = pl.col("analysis") != pl.col("owner")
+    return sequence(context).filter(used, known, carries_calibration(), pl.col("fraction").is_in(JUDGED_HERE))
 
 
 @once
@@ -71,6 +76,16 @@ def absence(context: Context, qc: str) -> pl.Expr:
     """The band for a run that lacks this QC: null where its method neither requires nor expects it."""
     need = requirement(context, qc)
     return bands((need == "required", "missing"), (need == "expected", "absent"), otherwise=None)
+
+
+def is_limited(context: Context, check: str, figure: str) -> bool:
+    """Whether the project or any method in use limits a figure that the guideline does not."""
+    criteria = context.criteria
+    of_methods = (
+        limit for name in samples(context)["criteria"].unique() for limit in criteria.method(name).limits
+    )
+    limits = chain((wish.value for wish in criteria.project.limits), of_methods)
+    return any(limit.figure == figure and limit.check == check for limit in limits)
 
 
 def collapsed(context: Context, figures: pl.DataFrame) -> pl.DataFrame:

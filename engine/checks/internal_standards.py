@@ -1,6 +1,7 @@
 """Internal standards: Volatiles IX and Semivolatiles XI."""
 
 from collections.abc import Iterator
+from typing import Final
 
 import polars as pl
 
@@ -19,7 +20,7 @@ from sedd.engine.context import Context
 from sedd.engine.limits import above, below, no_limits, with_limits
 from sedd.engine.measured import Measured, Reach, bands
 
-_CHECK = "internal_standard"
+_CHECK: Final = "internal_standard"
 _OF = "of the internal standard {analyte_name} in {sample_id}"
 _UNKNOWN, _IN_CCV = pl.col("observed").is_null(), pl.col("when") == "ccv"
 

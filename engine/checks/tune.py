@@ -13,6 +13,7 @@ from sedd.engine.association.sequence import carries_calibration, of, sequence
 from sedd.engine.association.tunes import ion_ratios, misassigned, tuned
 from sedd.engine.checks.instrument_reach import (
     JUDGED_HERE,
+    UNPLACED,
     absence,
     calibrated_runs,
     collapsed,
@@ -67,7 +68,7 @@ def _presence(context: Context, frame: pl.DataFrame) -> Measured:
     untuned = pl.when(calibrated).then(of(order, "calibration", "tune").is_null()).otherwise(never)
     daily = pl.when(pl.col("tune").is_null()).then(absence(context, "daily_tune"))
     before = pl.when(untuned).then(pl.coalesce(absence(context, "tune"), absence(context, "daily_tune")))
-    unplaced = ~pl.col("timed") & pl.col("analysis_batch").is_null() & (order["role"] == "tune").any()
+    unplaced = ~pl.col("placed") & (order["role"] == "tune").any()
     band = pl.coalesce(before, daily)
     figures = frame.select(
         "analysis",
@@ -77,7 +78,7 @@ def _presence(context: Context, frame: pl.DataFrame) -> Measured:
         what=pl.when(before.is_not_null() & calibrated)
         .then(pl.format("its calibration {}", of(order, "calibration", "sample_id")))
         .otherwise(pl.lit("it")),
-        lacks=pl.lit("the analysis has neither a time nor a batch to place it by"),
+        lacks=pl.lit(UNPLACED),
     )
     says = {"": "Analysis {analysis_id} of {sample_id} has no tune before {what} on its instrument."}
     figures = collapsed(context, figures.drop_nulls("band"))

@@ -133,7 +133,9 @@ def _limited(context: Context, frame: pl.DataFrame, check: str, figure: str) -> 
         plain["plain_high"]
     )
     borrowed = borrowed.fill_null(False)
-    own = {"limit_source": pl.when(pl.coalesce(_SIGNED_LIMITS).is_not_null()).then(pl.lit("deliverable"))}
+    own: dict[str, pl.Expr] = {
+        "limit_source": pl.when(pl.coalesce(_SIGNED_LIMITS).is_not_null()).then(pl.lit("deliverable"))
+    }
     own["limit_citation"] = pl.lit(None, pl.String)
     for side in ("low", "high"):
         text, name = pl.col(f"lab_{side}"), f"limit_{side}"

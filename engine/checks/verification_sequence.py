@@ -9,11 +9,13 @@ from sedd.engine.association.calibration_checks import speakers
 from sedd.engine.association.runs import requirement
 from sedd.engine.association.sequence import carries_calibration, of, sequence
 from sedd.engine.checks.instrument_reach import (
+    UNPLACED,
     absence,
     calibrated_results,
     calibrated_runs,
     collapsed,
     hours_between,
+    is_limited,
     unjudged,
 )
 from sedd.engine.context import Context
@@ -42,13 +44,14 @@ def check(context: Context) -> Iterator[Measured]:
         if frame[side].is_not_null().any():
             yield _coverage(context, frame, side)
     yield from _windows(context, frame.drop_nulls("opening"))
-    yield _frequency(context, frame.drop_nulls("opening"))
+    if is_limited(context, "ccv", "frequency"):
+        yield _frequency(context, frame.drop_nulls("opening"))
 
 
 def _presence(context: Context, frame: pl.DataFrame, side: str) -> Measured:
     check, qc, title = _SIDES[side]
     none = pl.col(side).is_null()
-    unplaced = ~pl.col("timed") & pl.col("analysis_batch").is_null()
+    unplaced = ~pl.col("placed")
     others_have = pl.col("scope").is_in(
         sequence(context).filter(pl.col("role") == ("icv" if side == "icv" else "ccv"))["scope"].implode()
     )
@@ -61,7 +64,7 @@ def _presence(context: Context, frame: pl.DataFrame, side: str) -> Measured:
         .then(band.fill_null("not_evaluated") if side == "opening" else band)
         .otherwise(pl.lit("pass")),
         lacks=pl.when(unplaced & others_have)
-        .then(pl.lit("the analysis has neither a time nor a batch to place it by"))
+        .then(pl.lit(UNPLACED))
         .otherwise(pl.lit("the deliverable has none, and the method is not known to require one")),
     ).drop_nulls("band")
     says = {"": f"Analysis {{analysis_id}} of {{sample_id}} has no {title}: {_WHERE[side]}."} | unjudged(

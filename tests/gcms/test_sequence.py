@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from tests.build import document, findings, qualifiers, review
+from tests.build import analysis, document, findings, qualifiers, review
 from tests.gcms.bench import (
     CLOSING,
     ICV,
@@ -210,3 +210,32 @@ def test_only_a_stage_that_carries_calibration_can_lack_it():
     assert rules(higher, "S") == {
         f"{check}.missing" for check in ("tune", "initial_calibration", "icv", "ccv", "internal_standard")
     }
+
+
+def test_an_analysis_that_cannot_be_placed_is_not_rejected():
+    def written(name, *cuts):
+        standards, samples = (
+            Writer(name, Sequence(linked=False), "volatiles").nodes().split("<SamplePlusMethod>", 1)
+        )
+        for cut in cuts:
+            samples = re.sub(f"<{cut}>.*</{cut}>", "", samples, count=1)
+        return standards + "<SamplePlusMethod>" + samples
+
+    twice = Writer("unlinked", Sequence(), "volatiles").nodes()
+    twice = twice.replace("<LabAnalysisID>unlinked-RUN</LabAnalysisID>", "", 3)
+    twice = twice.replace("</SamplePlusMethod>", analysis(name="AGAIN") + "</SamplePlusMethod>", 1)
+    nodes = written("undated", "AnalyzedDate"), written("nowhere", "InstrumentID"), twice
+    done = review(document("volatiles", *nodes, stage="2b"))
+    assert [each["rule"] for each in findings(done, figure="presence", outcome="fail")] == []
+    assert len(findings(done, check="initial_calibration", outcome="not_evaluated")) == 2
+
+
+def test_samples_follow_their_link_to_standards_of_a_sister_method():
+    standards, samples = Writer("S", opening(rrf=1.4), "semivolatiles").nodes().split("<SamplePlusMethod>", 1)
+    done = review(
+        document(
+            "8270E SIM", standards.replace(">METHOD<", ">8270E<"), "<SamplePlusMethod>" + samples, stage="2b"
+        )
+    )
+    assert rules(done, "S") - {"lcs.missing"} == {"ccv.difference", "any.too_many"}
+    assert "S-OPEN" in done.results.filter(analyte_id="HIT")["reasons"].item()
