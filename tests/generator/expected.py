@@ -1,18 +1,7 @@
 """Holding a review against what the generator planted."""
 
-import pytest
-
-# Checks that the engine does not have yet. A test whose fault needs one is skipped.
-AWAITED = {"recalculation"}
-
-
-def is_awaited(made):
-    return any(fault.checks[0] in AWAITED for fault in made.planted)
-
 
 def assert_reviewed_as_expected(made, review):
-    if is_awaited(made):
-        pytest.skip("the engine lacks this check")
     rows = review.results.select("sample_id", "analyte_id", "qualifier").iter_rows()
     assert {(sample, cas): qualifier or "" for sample, cas, qualifier in rows} == made.expected_qualifiers()
 

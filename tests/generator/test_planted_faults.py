@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import sedd
 from synthetic import FAULTS, NotPlantable, Order, build
-from tests.generator.expected import assert_reviewed_as_expected, is_awaited
+from tests.generator.expected import assert_reviewed_as_expected
 
 EXAMPLES = int(os.environ.get("FAULT_EXAMPLES", "8"))
 SETUPS = [
@@ -64,7 +64,6 @@ def test_every_fault_in_the_catalogue_is_found(tmp_path, place, kind):
 def test_any_fault_is_found_anywhere_and_in_any_order_of_nodes(tmp_path_factory, kind, order, setups):
     made, path = with_fault(kind, order, setups), tmp_path_factory.mktemp(kind) / "made.xml"
     review = sedd.review(made.write(path))
-    if not is_awaited(made):
-        assert_reviewed_as_expected(made, review)
+    assert_reviewed_as_expected(made, review)
     made.shuffle(order.seed)
     assert judged(sedd.review(made.write(path))) == judged(review)
