@@ -1,12 +1,14 @@
 """teq.csv, the checklist and the Data Assessment, and whole synthetic deliverables."""
 
 import csv
+from dataclasses import replace
 
+import polars as pl
 import pytest
 
 from sedd.engine.dioxins.assessment import data_assessment
 from sedd.engine.dioxins.checklist import checklist
-from sedd.engine.dioxins.teq import headline_teq
+from sedd.engine.dioxins.teq import headline_teq, teq_table
 from sedd.exporters import tables
 from sedd.exporters.formats import WriteOptions
 from synthetic import deliverable
@@ -117,3 +119,18 @@ def test_every_planted_fault():
     assert "RSD of 1,2,3,4,6,7,8-HpCDD" in text["Calibrations"]
     assert "OPR1" in text["Other QC out of specification"]
     assert text["Holding time"] == ""
+
+
+def test_the_final_results_count_and_not_the_automatic_ones():
+    own = congener(TCDD, "20"), congener(PECDD, "12", LabQualifiers="EMPC"), congener(HXCDD, "30")
+    trail = review(document("1613B", batch("S", *own)))._trail
+    analyte = pl.col("analyte_id")
+    decided = trail.results.with_columns(
+        qualifier=analyte.replace_strict({TCDD: "R", PECDD: "", HXCDD: "U"}),
+        final=pl.when(analyte == HXCDD).then(8.0).otherwise("final"),
+        detected=analyte != HXCDD,
+        reviewer=pl.lit("AB"),
+    )
+    rows = teq_table(replace(trail, results=decided)).filter(scheme="WHO2005")
+    assert rows["teq"].to_list() == ["12", "12.4", "12.8"]
+    assert rows.select("detected", "not_detected", "empc", "rejected").row(0) == (1, 1, 0, 1)
