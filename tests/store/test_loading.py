@@ -265,3 +265,19 @@ def test_a_resubmission_with_fewer_results_is_pointed_out(url):
     partial = build.document("8260D", build.sample("S1", build.result("71-43-2", "13")))
     *_, standing = load_all(url, deliverable(), partial)
     assert standing.in_words() == ["supersedes test for SDG SDG1, 8260D, but has fewer than its 2 results"]
+
+
+def test_a_decision_is_stored_beside_the_automatic_qualifier(url):
+    review = build.review(deliverable(recovery=50))
+    decided = {"qualifier": "R", "reviewer": "QA", "decision_reason": "Wrong well"}
+    results = review._trail.results.with_columns(
+        pl.when("detected").then(pl.lit(value)).otherwise(name).alias(name) for name, value in decided.items()
+    )
+    for each in (review, replace(review, _trail=replace(review._trail, results=results))):
+        load(Database(url), rows_of(each))
+    columns = "qualifier, auto_qualifier, reviewer, decision_reason"
+    assert sorted(query(url, f"SELECT {columns} FROM current_results")) == [
+        ("R", "J-", "QA", "Wrong well"),
+        ("UJ", "UJ", None, None),
+    ]
+    assert query(url, "SELECT review_id, qualifier, result_text FROM decisions") == [(2, "R", "12.0")]
