@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import TypeVar, cast
 
+import polars as pl
+
 from sedd._model.deliverable import Deliverable
 from sedd.engine.criteria.lookup import Criteria
 
@@ -15,6 +17,8 @@ T = TypeVar("T")
 class Context:
     deliverable: Deliverable
     criteria: Criteria
+    # Takes the place of `candidates` where a reviewer chose among analyses, and marks those rows `by_reviewer`.
+    choice: pl.DataFrame | None = None
     worked_out: dict[object, object] = field(default_factory=dict, repr=False)
 
 

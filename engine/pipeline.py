@@ -10,6 +10,7 @@ from sedd.engine.checks import CHECKS, owed_work, unmatched
 from sedd.engine.checks.dioxins import with_totals
 from sedd.engine.context import Context
 from sedd.engine.criteria.lookup import Criteria
+from sedd.engine.decisions.model import Decisions
 from sedd.engine.findings import evaluate
 from sedd.engine.label import labels
 from sedd.engine.measured import Measured
@@ -30,8 +31,18 @@ def _measure(context: Context) -> Iterator[Measured]:
     yield from unmatched.check(context)
 
 
-def review_deliverable(deliverable: Deliverable, criteria: Criteria) -> Review:
-    context = Context(deliverable, criteria)
+def review_deliverable(
+    deliverable: Deliverable, criteria: Criteria, decisions: Decisions | None = None
+) -> Review:
+    trail = _judge(Context(deliverable, criteria))
+    if decisions is not None:
+        from sedd.engine.decisions.apply import decide
+
+        trail = decide(trail, decisions, _judge)
+    return Review(deliverable, trail)
+
+
+def _judge(context: Context) -> Trail:
     evaluation = evaluate(context, _measure(context))
     evaluation = with_totals(context, evaluation)
     results, links = qualify(context, evaluation)
@@ -58,6 +69,4 @@ def review_deliverable(deliverable: Deliverable, criteria: Criteria) -> Review:
             "result",
         )
     )
-    return Review(
-        deliverable, Trail(context, results, evaluation.figures, links, evaluation.tally, evaluation.rules)
-    )
+    return Trail(context, results, evaluation.figures, links, evaluation.tally, evaluation.rules)

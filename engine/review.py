@@ -8,6 +8,8 @@ import polars as pl
 from sedd._model.decimals import number
 from sedd._model.deliverable import Deliverable
 from sedd.engine.context import Context
+from sedd.engine.decisions.keys import with_keys
+from sedd.engine.decisions.model import Ledger
 from sedd.engine.dioxins.teq import teq_table
 from sedd.engine.label import LABELS
 from sedd.engine.rules import Rule
@@ -33,6 +35,7 @@ class Trail:
     links: pl.DataFrame
     tally: pl.DataFrame
     rules: dict[str, Rule]
+    decisions: Ledger | None = None
 
     def result_table(self) -> pl.DataFrame:
         """The columns of results.csv, with numbers as the laboratory wrote them."""
@@ -69,7 +72,7 @@ class Trail:
         acts = (pl.col("action") != "none") | pl.col("needs_judgment")
         reached = self.links.filter(acts).group_by("figure_id").len("results_affected")
         return (
-            self.figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES))
+            with_keys(self.context, self.figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES)))
             .join(reached, on="figure_id", how="left", maintain_order="left")
             .select(
                 *("sdg", "check", "rule", "outcome", "sample_id", "method", "analyte_id", "figure"),
@@ -80,6 +83,7 @@ class Trail:
                 pl.col("figure_id").alias("finding_id"),
                 *("analysis_id", "analyte_name", "units", "limit_citation", "defect"),
                 pl.col("results_affected").fill_null(0),
+                "finding_key",
             )
         )
 

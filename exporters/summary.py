@@ -9,6 +9,7 @@ import polars as pl
 from sedd._version import VERSION
 from sedd.engine.association.samples import samples
 from sedd.engine.checks import unmatched
+from sedd.engine.decisions.model import REFUSED, Ledger
 from sedd.engine.review import FINDING_OUTCOMES, Review
 from sedd.exporters.formats import WriteOptions
 
@@ -51,11 +52,25 @@ def describe(review: Review) -> dict[str, Any]:
         "sdgs": samples(trail.context)["sdg"].unique().sort().to_list(),
         "methods": [row | {"criteria": criteria.method(row["criteria"]).name} for row in used.to_dicts()],
         "criteria": criteria.describe(),
-        "warnings": trail.figures.filter(figure=unmatched.FIGURE)["message"].to_list(),
+        "warnings": trail.figures.filter(pl.col("figure").is_in([unmatched.FIGURE, REFUSED]))[
+            "message"
+        ].to_list(),
+        "decisions": trail.decisions and _decisions(trail.decisions),
         "validation_label": review.validation_label,
         "counts": counts(review),
         "qualifiers": dict(trail.results.group_by("qualifier").len().sort("qualifier").rows()),
         "checks": checks.to_dicts(),
+    }
+
+
+def _decisions(ledger: Ledger) -> dict[str, Any]:
+    """The lists are of row numbers."""
+    return {
+        "name": ledger.file.name,
+        "sha256": ledger.file.sha256,
+        "applied": [decision.line for decision in ledger.applied],
+        "not_applied": sorted(decision.line for decision in ledger.refused),
+        "for_other_inputs": sorted(decision.line for decision in ledger.elsewhere),
     }
 
 

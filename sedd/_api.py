@@ -9,6 +9,7 @@ from sedd._errors import InputError, SettingsError
 from sedd._model.deliverable import Deliverable
 from sedd._readers import ReadOptions, find_inputs, read_input
 from sedd.engine.criteria.lookup import Criteria
+from sedd.engine.decisions.model import Decision, Decisions
 from sedd.engine.pipeline import review_deliverable
 from sedd.engine.review import Review
 from sedd.exporters.folder import write_folder
@@ -39,9 +40,10 @@ def review(
     date_order: Literal["mdy", "dmy"] | None = None,
 ) -> Review:
     """Checks and qualifies one deliverable. Nothing is written."""
-    criteria = _criteria(_optional(project))
+    criteria = load_criteria(_optional(project))
+    decided = load_decisions(_optional(decisions))
     deliverable = path if isinstance(path, Deliverable) else read(path, layout=layout, date_order=date_order)
-    return review_deliverable(deliverable, criteria)
+    return review_deliverable(deliverable, criteria, decided)
 
 
 def write(
@@ -51,7 +53,17 @@ def write(
     write_folder(review, Path(folder), choose(formats), WriteOptions(xml_comments))
 
 
-def _criteria(project: Path | None) -> Criteria:
+def load_decisions(path: Path | None, shared: bool = False) -> Decisions | None:
+    if path is None:
+        return None
+    from sedd._readers.decisions import read_decisions
+
+    sha256, rows = read_decisions(path)
+    decisions = (Decision(row.line, cas_numbers=row.cas_numbers, **row.cells) for row in rows)
+    return Decisions(path.name, sha256, tuple(decisions), shared)
+
+
+def load_criteria(project: Path | None) -> Criteria:
     if project is None:
         return Criteria()
     from sedd._project.load import load_project

@@ -22,6 +22,8 @@ def flagged_over_range() -> pl.Expr:
 @once
 def candidates(context: Context) -> pl.DataFrame:
     """The field samples' targets and TICs, with the result that is `chosen` for each."""
+    if context.choice is not None:
+        return context.choice.drop("by_reviewer")
     frame = reported(context).filter(pl.col("role").is_in(FIELD), ~pl.col("analyte_type").is_in(_NOT_TARGETS))
     frame = with_run(context, frame, "sdg", "sample_id", "collected", "suite", "analyzed", "analysis_id")
     # Several TICs may be called "Unknown", and several nameless results are not one analyte.

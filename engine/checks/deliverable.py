@@ -65,14 +65,21 @@ def _values(context: Context) -> Measured:
 def _set_aside(context: Context) -> Measured:
     others = candidates(context).filter(pl.col("chosen") != pl.col("result"))
     kept = targets(context).select(chosen="result", kept_from="analysis_id")
+    decided = [] if context.choice is None else context.choice.filter("by_reviewer")["chosen"].to_list()
     figures = others.join(kept, on="chosen").with_columns(
         result="chosen",
         observed="value",
         observed_text=pl.when("detected").then("value_text").otherwise(pl.lit("not detected")),
-        band=pl.lit("several_results"),
+        band=bands((pl.col("chosen").is_in(decided), "reviewers_choice"), otherwise="several_results"),
     )
     says = (
         "{analyte_name} is reported more than once for {sample_id}. The result of analysis {kept_from} is used, "
         "and that of {analysis_id} ({observed_text}) is set aside."
     )
-    return Measured("completeness", "reportable", figures, says, same(context, "result"))
+    chose = (
+        "The reviewer chose analysis {kept_from} for {analyte_name} in {sample_id}. "
+        "The result of {analysis_id} ({observed_text}) is set aside."
+    )
+    return Measured(
+        "completeness", "reportable", figures, {"": says, "reviewers_choice": chose}, same(context, "result")
+    )

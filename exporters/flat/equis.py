@@ -79,4 +79,9 @@ def _filled_in(review: Review, table: Table) -> Cells:
         cells[line] = {
             columns[key]: each for name, each in changes.items() if (key := header_key(name)) in columns
         }
+    choice, reportable = review._trail.context.choice, columns.get(header_key("reportable_result"))
+    if choice is not None and reportable is not None:
+        among = choice.filter("by_reviewer", file=table.name)
+        for line, is_chosen in among.select("line", pl.col("result") == pl.col("chosen")).rows():
+            cells.setdefault(line, {})[reportable] = "Yes" if is_chosen else "No"
     return cells

@@ -48,7 +48,7 @@ def three_tables(review: Review) -> dict[str, pl.DataFrame]:
     verdicts = trail.results.select(
         "result", "qualifier", "final", "final_text", "validation_label", final_detected="detected"
     )
-    rows = readings(trail.context, pl.lit(True)).join(verdicts, on="result", how="left")
+    rows = _as_chosen(review, readings(trail.context, pl.lit(True))).join(verdicts, on="result", how="left")
     rows = with_details(review, rows).filter(~pl.col("is_standard"))
     rows = _with_keys(rows.sort("owner", "analysis", "line", "result", "analyte"))
     orders = {role: spec.orders[0] for role, spec in shipped("equis").tables.items()}
@@ -68,6 +68,14 @@ def three_tables(review: Review) -> dict[str, pl.DataFrame]:
         "TestResultQC_v3.txt": results,
         "Batch_v3.txt": batches.drop_nulls("test_batch_id").unique(maintain_order=True),
     }
+
+
+def _as_chosen(review: Review, rows: pl.DataFrame) -> pl.DataFrame:
+    """Gives a result's node to the analysis that a reviewer chose for it."""
+    if (choice := review._trail.context.choice) is None:
+        return rows
+    chosen = choice.filter("by_reviewer").select("analysis", "analyte", "line", "result")
+    return rows.update(chosen, on=["analysis", "analyte", "line"])
 
 
 def _with_keys(rows: pl.DataFrame) -> pl.DataFrame:

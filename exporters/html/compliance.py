@@ -5,6 +5,7 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
+from sedd.engine.decisions.model import REFUSED
 from sedd.exporters.html.answer import instrument_qc_unreviewed
 from sedd.exporters.html.causes import cause_title, kind_of_figure
 from sedd.exporters.html.markup import Child, folded_table, note, table, tag
@@ -55,7 +56,7 @@ def _kinds(report: Report) -> list[dict[str, Any]]:
     place = pl.struct("analysis_id", "file", "line")
     kinds = (
         report.trail.figures.lazy()
-        .filter(pl.col("defect") | (pl.col("outcome") == "judgment"))
+        .filter(pl.col("defect") | (pl.col("outcome") == "judgment"), pl.col("figure") != REFUSED)
         .with_columns(figure=kind_of_figure())
         .group_by(*_KIND, *about, maintain_order=True)
         .agg(places=place.head(_MOST_PLACES), total=pl.len())

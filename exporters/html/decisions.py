@@ -19,7 +19,11 @@ _HEADS = ("Results", "Automatic", "Decided", "Reason", "Reviewer")
 def decisions(report: Report) -> tuple[Markup, Section] | None:
     """A line for the answer, and its section."""
     results = report.trail.results
-    if results["reviewer"].null_count() == results.height:
+    ledger = report.trail.decisions
+    refused = (
+        [ledger.refusal(row) for row in sorted(ledger.refused, key=lambda row: row.line)] if ledger else []
+    )
+    if results["reviewer"].null_count() == results.height and not refused:
         return None
     revalued = pl.col("final_text").ne_missing(pl.col("auto_result_text"))
     decided = results.drop_nulls("reviewer").with_columns(
@@ -31,12 +35,17 @@ def decisions(report: Report) -> tuple[Markup, Section] | None:
     )
     rows = [_row(group) for group in groups.head(MOST_ROWS).to_dicts()]
     body = [
-        folded_table(_HEADS, rows, kind="decisions", shown=30),
+        folded_table(_HEADS, rows, kind="decisions", shown=30) if rows else None,
         note(f"results.csv has the other {groups.height - len(rows):,}.")
         if groups.height > len(rows)
         else None,
     ]
-    by = tag("a", f"By {listing(sorted(set(decided['reviewer'])))}.", href="#decisions")
+    by: list[Child] = []
+    if rows:
+        by.append(tag("a", f"By {listing(sorted(set(decided['reviewer'])))}.", href="#decisions"))
+    if refused:
+        body.append(folded_table(["Not applied"], [[text] for text in refused[:MOST_ROWS]], shown=30))
+        by += [" ", tag("b.bad", f"{count(len(refused), 'decision was', 'decisions were')} not applied.")]
     return line("Decided", decided.height, by), Section("decisions", "Reviewer's decisions", body)
 
 

@@ -65,6 +65,8 @@ def provenance(report: Report) -> Section:
         recorded += ((f"SHA-256 of {file['name']}", tag("code", file["sha256"])) for file in project["files"])
     else:
         recorded.append(("Project criteria", "None given"))
+    if ledger := report.trail.decisions:
+        recorded.append((f"SHA-256 of the decisions, {ledger.file.name}", tag("code", ledger.file.sha256)))
     rows = [("; ".join(names), *by) for by, names in judged.items()]
     body = [
         facts(recorded),

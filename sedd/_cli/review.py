@@ -1,18 +1,21 @@
 """`sedd review`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from sedd._cli import options
 from sedd._cli.options import Exit
+from sedd._cli.terminal import printable
 from sedd._jobs.settings import Settings
 from sedd.exporters.formats import choose
 
 if TYPE_CHECKING:
     from sedd._jobs.one import Outcome
+    from sedd.engine.decisions.model import Decisions
 
 
 def review(
@@ -29,6 +32,7 @@ def review(
     xml_comments: options.XmlComments = False,
 ) -> None:
     """Check and qualify deliverables, and write the reports and the qualified data."""
+    from sedd._api import load_decisions
     from sedd._jobs.folders import assign_folders
     from sedd._jobs.many import process_all
     from sedd._jobs.one import verify
@@ -41,11 +45,14 @@ def review(
     if not inputs:
         print(f"{', '.join(map(str, paths))}: holds no deliverable", file=sys.stderr)
         raise typer.Exit(Exit.NOT_REVIEWED)
+    settings = replace(settings, decided=load_decisions(decisions, shared=len(inputs) > 1))
     outcomes = []
     for done, outcome in enumerate(process_all(inputs, assign_folders(inputs, output), settings, jobs), 1):
         progress = f"[{done}/{len(inputs)}] " * (len(inputs) > 1)
         print(progress + _in_words(outcome), file=sys.stderr if outcome.error else sys.stdout, flush=True)
         outcomes.append(outcome)
+    if settings.decided:
+        _warn_of_unclaimed(settings.decided, outcomes)
     if len(inputs) > 1 and "html" in settings.formats:
         from sedd.exporters.html.index import Entry, write_index
 
@@ -57,6 +64,20 @@ def review(
         raise typer.Exit(Exit.FOUND_PROBLEMS)
 
 
+def _warn_of_unclaimed(decisions: "Decisions", outcomes: list["Outcome"]) -> None:
+    passed_on = [set(each.summary["decisions"]["for_other_inputs"]) for each in outcomes if not each.error]
+    for row in decisions.rows:
+        if passed_on and all(row.line in lines for lines in passed_on):
+            why = f"the decision on {row.subject} was not applied: it fits no input that was reviewed."
+            print(printable(f"Warning: {decisions.name}, row {row.line}: {why}"))
+
+
+def _decided(summary: dict[str, Any] | None) -> str:
+    if summary is None:
+        return ""
+    return f"\n  decisions: {len(summary['applied'])} applied, {len(summary['not_applied'])} not applied"
+
+
 def _in_words(outcome: "Outcome") -> str:
     if outcome.error:
         return f"Not reviewed: {outcome.error}"
@@ -65,10 +86,11 @@ def _in_words(outcome: "Outcome") -> str:
         "  results:  {rejected} rejected, {estimated} estimated, {made_nondetect} made non-detect, "
         "{needs_judgment} for judgment\n"
         "  findings: {fail} failed, {waived} waived, {judgment} for judgment, {not_evaluated} not evaluated; "
-        "{defects} laboratory defects\n"
+        "{defects} laboratory defects{decided}\n"
         "  written to {folder}{standing}{warnings}"
     ).format(
-        warnings="".join(f"\n  Warning: {line}" for line in outcome.summary["warnings"]),
+        warnings="".join(f"\n  Warning: {printable(line)}" for line in outcome.summary["warnings"]),
+        decided=_decided(outcome.summary["decisions"]),
         standing="".join(f"\n  {line}" for line in outcome.standing.in_words()) if outcome.standing else "",
         name=outcome.input.name,
         label=outcome.summary["validation_label"],

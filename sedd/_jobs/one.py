@@ -9,6 +9,7 @@ from sedd import _api
 from sedd._errors import InputError, OutputError, SeddError, SettingsError
 from sedd._jobs.settings import Settings
 from sedd._readers import Input, ReadOptions, read_input
+from sedd.engine.pipeline import review_deliverable
 from sedd.engine.review import Review
 from sedd.exporters.database.rows import Rows, rows_of
 from sedd.exporters.database.superseding import Standing
@@ -39,6 +40,7 @@ def verify(settings: Settings) -> None:
         from sedd._project.load import load_project
 
         load_project(settings.project)
+    _api.load_decisions(settings.decisions)
 
 
 def may_pass(error: SeddError) -> bool:
@@ -54,7 +56,8 @@ def may_pass(error: SeddError) -> bool:
 
 def review_input(input: Input, settings: Settings) -> Review:
     deliverable = read_input(input, ReadOptions(layout=settings.layout, date_order=settings.date_order))
-    return _api.review(deliverable, project=settings.project, decisions=settings.decisions)
+    decisions = settings.decided or _api.load_decisions(settings.decisions, shared=True)
+    return review_deliverable(deliverable, _api.load_criteria(settings.project), decisions)
 
 
 def process(input: Input, folder: Path, settings: Settings, sha256: str | None = None) -> Outcome:

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from sedd.engine.decisions.model import Decisions
 
 
 @dataclass(frozen=True)
@@ -14,3 +17,5 @@ class Settings:
     date_order: Literal["mdy", "dmy"] | None = None
     xml_comments: bool = False
     database: str | None = field(default=None, repr=False)  # a URL, which may hold a password
+    # `decisions` as read once for a whole run, which may replace the very workbook that they are in.
+    decided: "Decisions | None" = field(default=None, repr=False)

@@ -56,6 +56,16 @@ def restore_cas(rows: pl.DataFrame, header: str, problems: Problems) -> pl.DataF
     return rows.with_columns(cell.replace(restored))
 
 
+def possible_cas(text: str) -> set[str]:
+    """The CAS numbers that a spreadsheet could have turned into this text."""
+    if match := _DATE.fullmatch(text):
+        return set() if is_valid_cas(text) else _from_date_text(match)
+    if (match := _DIGITS.fullmatch(text)) and int(match[1]) <= _LAST_SERIAL:
+        day = _EXCEL_EPOCH + timedelta(days=int(match[1]))
+        return _from_date(day.year, day.month, day.day)
+    return set()
+
+
 def _from_date_text(match: re.Match[str]) -> set[str]:
     if match[2].isalpha():
         month = _MONTHS.index(match[2].lower()) + 1 if match[2].lower() in _MONTHS else 0

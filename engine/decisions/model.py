@@ -1,0 +1,68 @@
+"""A file of decisions as it was read, and what became of each."""
+
+from dataclasses import dataclass, field
+
+NO_QUALIFIER = "none"
+QUALIFIERS = (NO_QUALIFIER, "U", "UJ", "J", "J+", "J-", "NJ", "R")
+REFUSED = "decision"  # the `figure` of the finding that reports a decision as not applied
+
+
+@dataclass(frozen=True)
+class Decision:
+    """One row. Any text that was not given is empty, except `auto_qualifier`, where that is a value."""
+
+    line: int
+    reason: str
+    reviewer: str
+    qualifier: str = ""
+    result: str = ""
+    analysis_id: str = ""
+    finding_key: str = ""
+    sdg: str = ""
+    sample_id: str = ""
+    method: str = ""
+    analyte_id: str = ""
+    cas_numbers: tuple[str, ...] = ()  # what `analyte_id` may have been before a spreadsheet changed it
+    total_or_dissolved: str = ""
+    lab_sample_id: str = ""
+    analyte_name: str = ""
+    location: str = ""
+    lab_result: str = ""
+    auto_qualifier: str | None = None
+
+    @property
+    def subject(self) -> str:
+        if self.finding_key:
+            return f"finding {self.finding_key}"
+        return f"{self.analyte_id or self.analyte_name} in {self.sample_id}"
+
+    @property
+    def verdict(self) -> tuple[str, str, str]:
+        return self.qualifier, self.result, self.analysis_id
+
+
+@dataclass(frozen=True)
+class Decisions:
+    name: str
+    sha256: str
+    rows: tuple[Decision, ...]
+    shared: bool = False  # with other deliverables, to which a row that names nothing here may belong
+
+
+@dataclass
+class Ledger:
+    """Every row of `file` ends in one of these, or repeats one that does."""
+
+    file: Decisions
+    on_results: dict[int, Decision] = field(default_factory=dict)
+    on_findings: dict[str, Decision] = field(default_factory=dict)
+    refused: dict[Decision, str] = field(default_factory=dict)
+    elsewhere: list[Decision] = field(default_factory=list)
+
+    @property
+    def applied(self) -> list[Decision]:
+        return sorted([*self.on_results.values(), *self.on_findings.values()], key=lambda each: each.line)
+
+    def refusal(self, decision: Decision) -> str:
+        place = f"{self.file.name}, row {decision.line}"
+        return f"{place}: the decision on {decision.subject} was not applied: {self.refused[decision]}."
