@@ -24,6 +24,7 @@ _MODULES = {
     "json": "summary",
     "sqlite": "database.review_file",
     "xml": "xml",
+    "xlsx": "workbook.writer",
     "equis": "flat.equis",
     "scribe": "flat.scribe",
     "annotated": "flat.annotated",

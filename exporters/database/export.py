@@ -40,9 +40,11 @@ def export_results(database: Database, filters: Filters, path: Path) -> int:
             with draft.open("wb") as file:
                 frame.with_columns(number(name) for name in _NUMBERS).write_parquet(file)
         else:
-            from sedd.exporters.database.export_workbook import write_workbook
+            from sedd.exporters.workbook.book import Book
 
-            write_workbook(frame, ("lab_result", *_NUMBERS), draft)
+            book = Book(draft)
+            book.add("Results", frame, ("lab_result", *_NUMBERS))
+            book.close()
     return frame.height
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from sedd._cli import check, db, init, layout, review, watch
+from sedd._cli import check, db, diff, explain, init, layout, review, rules, watch
 from sedd._cli.options import Exit
 from sedd._errors import SeddError, SettingsError
 from sedd._version import VERSION
@@ -15,6 +15,9 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(review.review)
 app.command()(check.check)
 app.command()(watch.watch)
+app.command()(explain.explain)
+app.command()(diff.diff)
+app.command()(rules.rules)
 app.add_typer(db.app, name="db")
 app.command()(layout.layout)
 app.command()(init.init)

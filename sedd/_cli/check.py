@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sedd._cli.options import DateOrder, Exit, Layout, Paths, warn_skipped
+from sedd._cli.terminal import printable
 from sedd._errors import InputError, SettingsError
 
 if TYPE_CHECKING:
@@ -62,4 +63,4 @@ def _count(number: int, noun: str) -> str:
 
 def _say(text: str, is_error: bool = False) -> None:
     """One line, with no control character of the file's own to act on the terminal."""
-    typer.echo("".join(each if each.isprintable() else ascii(each)[1:-1] for each in text), err=is_error)
+    typer.echo(printable(text), err=is_error)

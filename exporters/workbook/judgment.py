@@ -1,0 +1,113 @@
+"""The sheet that a reviewer fills in, and that `--decisions` reads back."""
+
+import re
+from typing import Any
+
+import polars as pl
+
+from sedd.engine.decisions.analyses import alternatives
+from sedd.engine.decisions.apply import covered
+from sedd.engine.decisions.keys import stated_sdg
+from sedd.engine.decisions.model import NO_QUALIFIER, QUALIFIERS, Decision
+from sedd.engine.review import Trail, location
+from sedd.exporters.workbook.book import MOST_ROWS, Book
+
+_ENTRIES = ("qualifier", "result", "analysis_id", "reason", "reviewer")
+_COLUMNS = (
+    *("sample_id", "analyte_name", "covers", "needs_judgment", "lab_result", "units", "auto_qualifier"),
+    *(*_ENTRIES, "why", "analyses", "method", "analyte_id"),
+    *("sdg", "total_or_dissolved", "lab_sample_id", "location", "finding_key"),
+)
+_PAIRS = ("J/R", "J-/R", "J+/UJ", "J/none", "R/none")
+_LISTABLE = re.compile(r"\w[\w .:/#+()-]*")
+_MOST_LISTS = 5000  # Excel is slow to open a sheet with many more
+_LONGEST_LIST = 255
+
+
+def add_judgment(book: Book, trail: Trail, findings: pl.DataFrame) -> None:
+    """The results that are open or decided, then the findings, then every other result."""
+    results = _results(trail)
+    first = pl.col("needs_judgment") | pl.col("reviewer").is_not_null()
+    parts = [results.filter(first), _findings(trail, findings), results.filter(~first)]
+    rows = pl.concat(parts, how="diagonal").with_columns(stated_sdg(trail.context)).head(MOST_ROWS)
+    sheet = book.sheet("Judgment", rows.select(_COLUMNS), ("lab_result", "result"), entries=_ENTRIES)
+    sheet.freeze_panes(1, 2)
+    start = 1
+    for part, offered in zip(parts, (QUALIFIERS, QUALIFIERS + _PAIRS, QUALIFIERS), strict=True):
+        if (end := min(start + part.height - 1, MOST_ROWS)) >= start:
+            _drop_down(sheet, start, end, "qualifier", list(offered))
+        start += part.height
+    choices = rows.with_row_index(offset=1).select("index", "choices").drop_nulls().head(_MOST_LISTS)
+    for row, names in choices.rows():
+        if all(map(_LISTABLE.fullmatch, names)) and len(",".join(names)) <= _LONGEST_LIST:
+            _drop_down(sheet, row, row, "analysis_id", names)
+
+
+def _drop_down(sheet: Any, first: int, last: int, name: str, choices: list[str]) -> None:
+    # Only a warning, since a qualifier may also be typed with C or X after it.
+    rule = {"validate": "list", "source": choices, "error_type": "warning"}
+    sheet.data_validation(first, _COLUMNS.index(name), last, _COLUMNS.index(name), rule)
+
+
+def _entered(key: pl.Series, decisions: list[Decision]) -> pl.DataFrame:
+    columns = {name: [getattr(each, name) for each in decisions] for name in _ENTRIES}
+    return pl.DataFrame(columns, schema=dict.fromkeys(_ENTRIES, pl.String)).hstack([key])
+
+
+def _results(trail: Trail) -> pl.DataFrame:
+    decided = trail.decisions.on_results if trail.decisions else {}
+    entered = _entered(pl.Series("chosen", list(decided), pl.UInt32), list(decided.values()))
+    value = pl.when(~pl.col("detected")).then(pl.lit("ND")).otherwise("value_text")
+    analyses = (
+        alternatives(trail.context)
+        .drop_nulls("analysis_id")
+        .filter(pl.len().over("chosen") > 1)
+        .sort("analysis_id")
+        .group_by("chosen")
+        .agg(choices="analysis_id", analyses=pl.format("{}: {}", "analysis_id", value).str.join("; "))
+    )
+    return (
+        trail.results.select(
+            *("sdg", "sample_id", "lab_sample_id", "method", "analyte_id", "analyte_name", "units"),
+            "needs_judgment",
+            location(),
+            pl.col("auto_qualifier").replace("", NO_QUALIFIER),
+            chosen="result",
+            covers=pl.lit("result"),
+            lab_result=pl.when(~pl.col("lab_detected")).then(pl.lit("ND")).otherwise("value_text"),
+            why="reasons",
+            total_or_dissolved="phase",
+        )
+        .join(analyses, on="chosen", how="left", maintain_order="left")
+        .join(entered, on="chosen", how="left", maintain_order="left")
+    )
+
+
+def _findings(trail: Trail, findings: pl.DataFrame) -> pl.DataFrame:
+    decided = trail.decisions.on_findings if trail.decisions else {}
+    entered = _entered(pl.Series("finding_key", list(decided), pl.String), list(decided.values()))
+    still_open = trail.results.select("result", is_open="needs_judgment")
+    reach = (
+        covered(trail.links)
+        .join(still_open, on="result")
+        .join(findings.select("finding_key", figure_id="finding_id"), on="figure_id")
+        .group_by("finding_key")
+        .agg(
+            total=pl.col("result").n_unique(),
+            needs_judgment=(pl.col("needs_judgment") & pl.col("is_open")).any(),
+        )
+    )
+    noun = pl.when(total=1).then(pl.lit("result")).otherwise(pl.lit("results"))
+    return (
+        findings.unique("finding_key", keep="first", maintain_order=True)
+        .join(reach, on="finding_key", maintain_order="left")
+        .select(
+            *("sdg", "sample_id", "method", "analyte_id", "analyte_name", "location", "finding_key"),
+            "needs_judgment",
+            covers=pl.format("finding, {} {}", "total", noun),
+            why=pl.format("{} ({})", pl.col("message").str.strip_suffix("."), "citation"),
+        )
+        .join(entered, on="finding_key", how="left", maintain_order="left")
+        .with_columns(pl.col("needs_judgment") & pl.col("reviewer").is_null())
+        .sort(pl.col("reviewer").is_null(), ~pl.col("needs_judgment"), maintain_order=True)
+    )
