@@ -1,12 +1,13 @@
 """Looks each measured band up in its action table, and gathers the figures and their links to results."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import polars as pl
 
 from sedd._model.decimals import shown
-from sedd._model.frames import Schema, conform
+from sedd._model.frames import Schema
 from sedd.engine.association.readings import analyte_names
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.runs import with_run
@@ -55,7 +56,7 @@ class _Gatherer:
         self.rules: dict[str, Rule] = {}
         self.figures = [pl.DataFrame(schema=_MEASURED)]
         self.links = [pl.DataFrame(schema=_LINKS)]
-        self.tally = [pl.DataFrame(schema=_TALLY)]
+        self.tally = Counter[tuple[int | None, str, str, str]]()
         self.count = 0
 
     def add(self, measured: Measured) -> None:
@@ -64,18 +65,25 @@ class _Gatherer:
             return
         if "analysis" not in frame.columns:
             frame = frame.with_columns(analysis=pl.lit(None, pl.UInt32))
-        frame = self._with_rule(with_run(self.context, frame, "scope", "fraction"), measured.check)
-        frame = frame.with_row_index("figure_id", self.count).with_columns(
-            check=pl.lit(measured.check), figure=pl.lit(measured.figure)
-        )
-        self.count += frame.height
-        self.tally.append(conform(frame.group_by("scope", "check", "figure", "rule").len("count"), _TALLY))
-        passes = pl.col("rule").is_in([name for name, rule in self.rules.items() if rule.outcome == "pass"])
-        if measured.keep_passes:
-            self.figures.append(conform(frame.filter(passes), _MEASURED))
-        if not (others := frame.filter(~passes)).is_empty():
-            self.figures.append(conform(self._with_message(others, measured), _MEASURED))
-            self._link(others, measured)
+        frame = with_run(self.context, frame, "scope", "fraction")
+        rules = {}
+        for scope, fraction, band, count in frame.group_by("scope", "fraction", "band").len().rows():
+            rule = rules[fraction, band] = self._rule(fraction, measured.check, band)
+            self.tally[scope, measured.check, measured.figure, rule.id] += count
+        passing = {rule.id for rule in rules.values() if rule.outcome == "pass"}
+        all_pass = all(rule.id in passing for rule in rules.values())
+        if measured.keep_passes or not all_pass:
+            frame = frame.with_row_index("figure_id", self.count).with_columns(
+                rule=_rule_id(rules), check=pl.lit(measured.check), figure=pl.lit(measured.figure)
+            )
+            self.count += frame.height
+            passes = pl.col("rule").is_in(passing)
+            if measured.keep_passes and passing:
+                self.figures.append(_columns_of(frame if all_pass else frame.filter(passes), _MEASURED))
+            if not all_pass:
+                others = frame.filter(~passes) if passing else frame
+                self.figures.append(_columns_of(self._with_message(others, measured), _MEASURED))
+                self._link(others, measured)
         if "limit_lab_wider" in frame.columns and frame["limit_lab_wider"].any():
             self._add_wider_limits(measured)
 
@@ -86,14 +94,9 @@ class _Gatherer:
         wider = wider.with_columns(band=pl.lit("wider_limits"), observed=None, observed_text=None)
         self.add(Measured(measured.check, "limits", wider, _WIDER))
 
-    def _with_rule(self, frame: pl.DataFrame, check: str) -> pl.DataFrame:
-        key = pl.concat_str(pl.col("fraction").fill_null(""), "band", separator=" ")
-        names = {}
-        for pair in frame.select(key.unique()).to_series():
-            fraction, band = pair.split(" ")
-            rule = find_rule(fraction, check, band)
-            self.rules[rule.id], names[pair] = rule, rule.id
-        return frame.with_columns(rule=key.replace_strict(names, return_dtype=pl.String))
+    def _rule(self, fraction: str | None, check: str, band: str) -> Rule:
+        rule = find_rule(fraction, check, band)
+        return self.rules.setdefault(rule.id, rule)
 
     def _with_message(self, frame: pl.DataFrame, measured: Measured) -> pl.DataFrame:
         absent = {"observed": pl.Float64()} | dict.fromkeys(
@@ -131,10 +134,28 @@ class _Gatherer:
         if "band" in links.columns:
             fractions = targets(self.context).select("result", "fraction")
             links = links.drop("fraction", strict=False).join(fractions, on="result")
-            links = self._with_rule(links, measured.check)
+            pairs = links[["fraction", "band"]].unique().rows()
+            rules = {(fraction, band): self._rule(fraction, measured.check, band) for fraction, band in pairs}
+            links = links.with_columns(rule=_rule_id(rules))
         else:
             links = links.join(figures.select("figure_id", "rule"), on="figure_id")
-        self.links.append(conform(links, _LINKS))
+        self.links.append(_columns_of(links, _LINKS))
+
+
+def _rule_id(rules: dict[tuple[str | None, str], Rule]) -> pl.Expr:
+    """The ID of the rule that each row's `fraction` and `band` have here."""
+    ids = {f"{fraction or ''} {band}": rule.id for (fraction, band), rule in rules.items()}
+    if len(distinct := set(ids.values())) == 1:
+        return pl.lit(distinct.pop())
+    key = pl.concat_str(pl.col("fraction").fill_null(""), "band", separator=" ")
+    return key.replace_strict(ids, return_dtype=pl.String)
+
+
+def _columns_of(frame: pl.DataFrame, schema: Schema) -> pl.DataFrame:
+    """Those of the schema's columns that the frame has, in the schema's types."""
+    narrow = frame[[name for name in frame.columns if name in schema]]
+    types = {name: schema[name] for name in narrow.columns}
+    return narrow if narrow.dtypes == list(types.values()) else narrow.cast(pl.Schema(types))
 
 
 def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
@@ -146,7 +167,7 @@ def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
         schema={"rule": _TEXT, "outcome": _TEXT, "is_defect": pl.Boolean, "citation": _TEXT},
         orient="row",
     )
-    figures = _described(context, pl.concat(gatherer.figures).join(rules, on="rule"))
+    figures = _described(context, pl.concat(gatherer.figures, how="diagonal").join(rules, on="rule"))
     # Numbered by content, so that the order of the deliverable's nodes changes nothing.
     order = [
         "sdg",
@@ -163,7 +184,7 @@ def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
     figures = figures.sort(*order, "observed", "line", "figure_id").rename({"figure_id": "gathered"})
     figures = figures.with_row_index("figure_id", 1)
     links = (
-        pl.concat(gatherer.links)
+        pl.concat(gatherer.links, how="diagonal")
         .rename({"figure_id": "gathered"})
         .join(figures.select("gathered", "figure_id"), on="gathered")
         .select(*_LINKS)
@@ -171,10 +192,9 @@ def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
         .unique(["figure_id", "result"], keep="first", maintain_order=True)
     )
     tally = (
-        pl.concat(gatherer.tally)
+        pl.DataFrame([(*key, count) for key, count in gatherer.tally.items()], _TALLY, orient="row")
         .join(rules.select("rule", "outcome"), on="rule")
-        .group_by("scope", "check", "figure", "rule", "outcome")
-        .agg(pl.col("count").sum())
+        .select("scope", "check", "figure", "rule", "outcome", "count")
         .sort("scope", "check", "figure", "rule")
     )
     return Evaluation(figures.drop("gathered"), links, tally, gatherer.rules)

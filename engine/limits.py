@@ -1,16 +1,17 @@
 """Whose limit applies to a figure, and which side of it the figure falls."""
 
-from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import polars as pl
 
-from sedd._model.decimals import less, number, places, round_half_up
+from sedd._model.decimals import less, places_of, round_half_up
 from sedd.engine.association.readings import aliases
 from sedd.engine.association.runs import with_run
 from sedd.engine.context import Context
-from sedd.engine.criteria.lookup import LimitQuery, most_specific
+from sedd.engine.criteria.limit_table import LimitQuery
 from sedd.engine.criteria.schema import Limit
-from sedd.engine.rules import guideline_limits
+from sedd.engine.rules import guideline_table
 
 DETECTED = "D"
 _RUN_KEYS = ("criteria", "method", "fraction", "matrix", "matrix_id", "level")
@@ -28,11 +29,11 @@ _ANSWER: dict[str, pl.DataType] = {
     "advisory": pl.Boolean(),
     "lab_wider": pl.Boolean(),
 }
-_STATED = ("low", "high", "source", "citation", "exclusive", "advisory", "lab_wider")
+_Answer = tuple[str | float | bool | None, ...]
+_NO_ANSWER = (None, None, None, None, None, None, 0, 0, False, False, False)
 
 
-@dataclass(frozen=True)
-class _Offer:
+class _Offer(NamedTuple):
     source: str
     limit: Limit
 
@@ -49,22 +50,18 @@ def with_limits(
     frame = with_run(context, frame, *_RUN_KEYS)
     own = _OWN_KEYS if name == "limit" else _OWN_KEYS[:3]
     keys = [*_RUN_KEYS, *(key for key in own if key in frame.columns)]
-    questions = frame.select(keys).unique()
-    answers = pl.DataFrame(
-        [_resolve(context, check, figure, row) for row in questions.iter_rows(named=True)],
-        schema={key: _ANSWER[key] for key in _STATED},
-        orient="row",
-    ).with_columns(
-        low_value=number("low"),
-        high_value=number("high"),
-        low_places=places("low"),
-        high_places=places("high"),
-    )
-    table = questions.hstack(answers.rename(lambda column: f"{name}_{column}"))
-    earlier = [f"{name}_{column}" for column in _ANSWER]
-    return frame.drop(earlier, strict=False).join(
-        table, on=keys, how="left", nulls_equal=True, maintain_order="left"
-    )
+    asked = frame[keys]
+    first_alike = asked.with_row_index().select(pl.col("index").first().over(keys)).to_series()
+    firsts = first_alike.unique()
+    answers = _answers(context, check, figure, asked[firsts].to_dicts())
+    rows = first_alike.clone().scatter(firsts, pl.Series(range(len(firsts)), dtype=pl.UInt32))[first_alike]
+    columns = [
+        pl.Series(f"{name}_{column}", [answer[place] for answer in answers], dtype)[rows]
+        for place, (column, dtype) in enumerate(_ANSWER.items())
+    ]
+    if earlier := {column.name for column in columns}.intersection(frame.columns):
+        frame = frame.drop(earlier)
+    return frame.hstack(columns)
 
 
 def below(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
@@ -91,34 +88,57 @@ def no_limits(name: str = "limit") -> pl.Expr:
     return pl.col(f"{name}_source").is_null()
 
 
+def _answers(
+    context: Context, check: str, figure: str, questions: list[dict[str, str | None]]
+) -> list[_Answer]:
+    """Analytes that have no limit of their own all ask the same question, which is answered once."""
+
+    @cache
+    def singled_out(method: str, fraction: str) -> set[str]:
+        printed = guideline_table(fraction).analytes(check, figure)
+        return context.criteria.limited_analytes(method, check, figure) | printed
+
+    @cache
+    def resolved(query: LimitQuery, fraction: str, low: str | None, high: str | None) -> _Answer:
+        return _resolve(context, query, fraction, _readable(low), _readable(high))
+
+    def answer(row: dict[str, str | None]) -> _Answer:
+        method, fraction = row["criteria"] or "general", row["fraction"] or "general"
+        query = LimitQuery(
+            check=check,
+            figure=figure,
+            method=method,
+            delivered_method=row["method"],
+            matrix=row["matrix"],
+            level=row["level"],
+            analyte=aliases(context).get(row.get("analyte") or "", frozenset())
+            & singled_out(method, fraction),
+            when=frozenset((row.get("when") or "").split()),
+            sample=row.get("for_sample"),
+            delivered_matrix=row["matrix_id"],
+        )
+        return resolved(query, fraction, row.get("lab_low"), row.get("lab_high"))
+
+    return [answer(row) for row in questions]
+
+
 def _resolve(
-    context: Context, check: str, figure: str, row: dict[str, str | None]
-) -> tuple[str | bool | None, ...]:
-    query = LimitQuery(
-        check=check,
-        figure=figure,
-        method=row["criteria"] or "general",
-        delivered_method=row["method"],
-        matrix=row["matrix"],
-        level=row["level"],
-        analyte=aliases(context).get(row.get("analyte") or "", frozenset()),
-        when=frozenset((row.get("when") or "").split()),
-        sample=row.get("for_sample"),
-        delivered_matrix=row["matrix_id"],
-    )
-    lab_low, lab_high = _readable(row.get("lab_low")), _readable(row.get("lab_high"))
-    offers = _offers(context, query, row["fraction"] or "general", lab_low, lab_high)
+    context: Context, query: LimitQuery, fraction: str, lab_low: str | None, lab_high: str | None
+) -> _Answer:
+    offers = _offers(context, query, fraction, lab_low, lab_high)
     low = next((offer for offer in offers if offer.limit.low is not None), None)
     high = next((offer for offer in offers if offer.limit.high is not None), None)
     used = [offer for offer in offers if offer is low or offer is high]
     if not used:
-        return None, None, None, None, False, False, False
+        return _NO_ANSWER
     citations = [offer.limit.citation + " (unverified)" * offer.limit.unverified for offer in used]
+    texts = low.limit.low if low else None, high.limit.high if high else None
     return (
-        low.limit.low if low else None,
-        high.limit.high if high else None,
+        *texts,
         " and ".join(dict.fromkeys(offer.source for offer in used)),
         "; ".join(dict.fromkeys(filter(None, citations))) or None,
+        *map(_value, texts),
+        *(places_of(text or "") for text in texts),
         used[0].limit.exclusive,
         all(offer.limit.advisory for offer in used),
         _widens(low, "low", lab_low) or _widens(high, "high", lab_high),
@@ -133,7 +153,7 @@ def _offers(
     project = [_Offer("project", limit) for limit in context.criteria.project_limits(query)]
     fixed = [_Offer("method", limit) for limit in of_method if limit.fixed]
     defaults = [_Offer("method default", limit) for limit in of_method if not limit.fixed]
-    printed = [_Offer("guideline", limit) for limit in most_specific(guideline_limits(fraction), query)]
+    printed = [_Offer("guideline", limit) for limit in guideline_table(fraction).matching(query)]
     stated = Limit(check=query.check, figure=query.figure, low=low, high=high) if low or high else None
     delivered = [_Offer("deliverable", stated)] if stated else []
     # A laboratory's own limit outranks a method's guidance, but never a number that the guideline prints.
@@ -144,6 +164,7 @@ def _readable(text: str | None) -> str | None:
     return text if text and _value(text) is not None else None
 
 
+@lru_cache(maxsize=4096)
 def _value(text: str | None) -> float | None:
     plain = (text or "").replace(" ", "").lower().replace("d", "e")
     try:

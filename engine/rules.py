@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+from sedd.engine.criteria.limit_table import LimitTable
+from sedd.engine.criteria.method_files import as_limit
 from sedd.engine.criteria.schema import Limit
 
 _TABLES = Path(__file__).with_name("actions")
@@ -73,6 +75,11 @@ def guideline_limits(fraction: str) -> tuple[Limit, ...]:
 
 
 @cache
+def guideline_table(fraction: str) -> LimitTable:
+    return LimitTable(guideline_limits(fraction))
+
+
+@cache
 def _load(fraction: str) -> _Fraction:
     rules: dict[tuple[str, str], Rule] = {}
     limits: list[Limit] = []
@@ -82,7 +89,7 @@ def _load(fraction: str) -> _Fraction:
             path = _TABLES / table["borrows"]
             table = tomllib.loads(path.read_text(encoding="utf-8"))
         defaults = {"check": table["check"], "citation": table["table"]}
-        limits += [Limit.model_validate(defaults | limit) for limit in table.get("limit", ())]
+        limits += [as_limit(defaults | limit) for limit in table.get("limit", ())]
         for row in table["row"]:
             rule = _rule(path, table, row)
             if rules.setdefault((rule.check, rule.band), rule) is not rule:

@@ -7,7 +7,7 @@ from sedd.engine.association.readings import aliases
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.runs import with_run
 from sedd.engine.context import Context
-from sedd.engine.criteria.lookup import LimitQuery
+from sedd.engine.criteria.limit_table import LimitQuery
 from sedd.engine.criteria.schema import Limit
 
 _KEYS = ("criteria", "matrix", "matrix_id", "level", "analyte", "units")

@@ -1,5 +1,7 @@
 """One row for each analysis, with all that is known of its sample and its preparation."""
 
+from typing import cast
+
 import polars as pl
 
 from sedd.engine.association.samples import samples
@@ -127,6 +129,17 @@ def with_run(context: Context, frame: pl.DataFrame, *columns: str) -> pl.DataFra
     lacking = [name for name in dict.fromkeys(columns) if name not in frame.columns]
     if not lacking:
         return frame
-    return frame.join(
-        runs(context).select("analysis", *lacking), on="analysis", how="left", maintain_order="left"
-    )
+    # Hundreds of calls a review come here, and looking rows up by position costs a tenth of a join.
+    positions, analysis = _positions(context), frame["analysis"].cast(pl.UInt32)
+    if cast(int, analysis.max() or 0) >= len(positions):
+        analysis = analysis.clip(upper_bound=len(positions) - 1)
+    rows = positions[analysis]
+    return frame.hstack([runs(context)[name][rows] for name in lacking])
+
+
+@once
+def _positions(context: Context) -> pl.Series:
+    """For each node's number, its row in `runs` or null. The last is null."""
+    analysis = runs(context)["analysis"]
+    unfilled = pl.Series(dtype=pl.UInt32).clear(cast(int, analysis.max() or 0) + 2)
+    return unfilled.scatter(analysis, pl.int_range(len(analysis), dtype=pl.UInt32, eager=True))

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from sedd.engine.criteria.analytes import synonyms
+from sedd.engine.criteria.limit_table import LimitQuery, LimitTable, applies, breadth
 from sedd.engine.criteria.method_files import shipped
 from sedd.engine.criteria.project import SOLID_KINDS, Named, Project, Wish, matrix_kinds, pattern
 from sedd.engine.criteria.recognise import MethodMatch, is_sim, recognise
@@ -13,45 +14,6 @@ from sedd.engine.criteria.schema import Association, Limit, Method, StandardKind
 from sedd.engine.criteria.spelled import closeness
 
 T = TypeVar("T")
-
-
-class LimitQuery(NamedTuple):
-    check: str
-    figure: str
-    method: str  # MethodMatch.method
-    delivered_method: str | None
-    matrix: str | None
-    level: str | None
-    analyte: frozenset[str]  # the analyte's aliases
-    when: frozenset[str]
-    sample: str | None
-    delivered_matrix: str | None = None
-
-
-@cache
-def _aliases(names: tuple[str, ...]) -> frozenset[str]:
-    return frozenset(map(alias, names))
-
-
-def _applies(limit: Limit, query: LimitQuery) -> bool:
-    return (
-        limit.figure == query.figure
-        and limit.check == query.check
-        and (not limit.analytes or not query.analyte.isdisjoint(_aliases(limit.analytes)))
-        and (not limit.matrix or query.matrix in limit.matrix)
-        and limit.level in (None, query.level)
-        and (limit.sample is None or bool(pattern(limit.sample).fullmatch(query.sample or "")))
-        and query.when.issuperset(limit.when)
-    )
-
-
-def _breadth(limit: Limit) -> tuple[int, ...]:
-    return not limit.sample, not limit.analytes, -len(limit.when), not limit.level, not limit.matrix
-
-
-def most_specific(limits: Sequence[Limit], query: LimitQuery) -> list[Limit]:
-    """The limits that apply, the most specific first."""
-    return sorted((limit for limit in limits if _applies(limit, query)), key=_breadth)
 
 
 def _of_kind(wish: Wish[Limit], query: LimitQuery) -> bool:
@@ -77,6 +39,7 @@ class Criteria:
     matched: set[Wish[Any]] = field(default_factory=set, repr=False)
     _variants: dict[str, _Variant] = field(default_factory=dict, repr=False)
     _limits: dict[tuple[str, str, str], list[Wish[Limit]]] = field(default_factory=dict, repr=False)
+    _tables: dict[str, LimitTable] = field(default_factory=dict, repr=False)
 
     def recognise(self, delivered: str, hints: Sequence[str]) -> MethodMatch:
         """The method that a laboratory means. Hints are the package name, the method type and the like."""
@@ -132,14 +95,18 @@ class Criteria:
         if key not in self._limits:
             own = (wish for wish in self.project.limits if (wish.value.check, wish.value.figure) == key[1:])
             self._limits[key] = sorted(
-                self.wishes(own, query.method), key=lambda wish: (_breadth(wish.value), not wish.matrix_kinds)
+                self.wishes(own, query.method), key=lambda wish: (breadth(wish.value), not wish.matrix_kinds)
             )
-        found = [wish for wish in self._limits[key] if _applies(wish.value, query) and _of_kind(wish, query)]
+        found = [wish for wish in self._limits[key] if applies(wish.value, query) and _of_kind(wish, query)]
         self.matched.update(found)
         return [wish.value for wish in found]
 
     def method_limits(self, query: LimitQuery) -> list[Limit]:
-        return most_specific(self.method(query.method).limits, query)
+        return self._table(query.method).matching(query)
+
+    def limited_analytes(self, method: str, check: str, figure: str) -> set[str]:
+        """The aliases for which the method or the project has a limit of their own."""
+        return self._table(method).analytes(check, figure) | self._project_table.analytes(check, figure)
 
     def project_associations(self, method: str, kind: StandardKind) -> list[Association]:
         own = self.wishes(self.project.associations, method)
@@ -201,6 +168,15 @@ class Criteria:
         ]
         self.matched.update(wish for wish, _, _ in found)
         return found
+
+    def _table(self, method: str) -> LimitTable:
+        if method not in self._tables:
+            self._tables[method] = LimitTable(self.method(method).limits)
+        return self._tables[method]
+
+    @cached_property
+    def _project_table(self) -> LimitTable:
+        return LimitTable(wish.value for wish in self.project.limits)
 
     @cached_property
     def _own_methods(self) -> dict[str, Method]:

@@ -1,15 +1,19 @@
 """Reads method files. Each is loaded when a review first needs it."""
 
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from sedd.engine.criteria.schema import Method
+from sedd.engine.criteria.schema import Association, Basis, Limit, Method, Target
 
 _METHODS = Path(__file__).with_name("methods")
 Table = dict[str, Any]
+# A file names these one entry at a time.
+PLURALS = {"limit": "limits", "association": "associations", "basis": "bases"}
+AMOUNTS = ("sample_amount", "final_volume", "final_volume_after_gpc", "injection_volume", "mdl_factor")
 
 
 @cache
@@ -20,9 +24,53 @@ def shipped_names() -> tuple[str, ...]:
 @cache
 def shipped(name: str) -> Method:
     table = parse((_METHODS / f"{name}.toml").read_text(encoding="utf-8"))
-    limits = [single for entry in table.get("limit", ()) for single in single_limits(entry)]
-    method = Method.model_validate(table | {"limit": limits})
-    return inherit(method, shipped(method.based_on)) if method.based_on else method
+    table["limit"] = [single for entry in table.get("limit", ()) for single in single_limits(entry)]
+    readers = {
+        "limit": as_limit,
+        "association": lambda entry: Association(**_frozen(entry)),
+        "basis": as_basis,
+        "targets": _as_target,
+        "standards": _as_target,
+    }
+    return as_method(
+        table | {key: list(map(read, table[key])) for key, read in readers.items() if key in table}
+    )
+
+
+def as_method(stated: Table) -> Method:
+    """What the method leaves out comes from its base. Of two limits equally specific, its own is first."""
+    own = {PLURALS.get(key, key): value for key, value in _frozen(stated).items()}
+    method = Method(**own)
+    if not method.based_on:
+        return method
+    base, kinds = shipped(method.based_on), {each.kind for each in method.associations}
+    joined = {
+        "note": method.note,
+        "limits": method.limits + base.limits,
+        "associations": (
+            *method.associations,
+            *(each for each in base.associations if each.kind not in kinds),
+        ),
+    }
+    return replace(base, **own | joined)
+
+
+def as_limit(entry: Table) -> Limit:
+    return Limit(**_frozen(entry))
+
+
+def as_basis(entry: Table) -> Basis:
+    amounts = {key: float(entry[key]) for key in AMOUNTS if entry.get(key) is not None}
+    return Basis(**_frozen(entry | amounts))
+
+
+def _as_target(entry: Table) -> Target:
+    lines = {key: list(map(float, entry[key])) for key in ("accuracy", "precision") if key in entry}
+    return Target(**_frozen(entry | lines))
+
+
+def _frozen(entry: Mapping[str, Any]) -> Table:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in entry.items()}
 
 
 def parse(text: str) -> Table:
@@ -42,22 +90,6 @@ def single_limits(entry: Table) -> Iterator[Table]:
     for check in entry["check"] if isinstance(entry["check"], list) else [entry["check"]]:
         for row in rows or [{}]:
             yield shared | row | {"check": check}
-
-
-def inherit(method: Method, base: Method) -> Method:
-    """What the method leaves out comes from its base. Of two limits equally specific, its own is first."""
-    kinds = {each.kind for each in method.associations}
-    unset = set(Method.model_fields) - method.model_fields_set - {"note"}
-    return method.model_copy(
-        update={name: getattr(base, name) for name in unset}
-        | {
-            "limits": method.limits + base.limits,
-            "associations": (
-                *method.associations,
-                *(each for each in base.associations if each.kind not in kinds),
-            ),
-        }
-    )
 
 
 def _digits(written: str) -> str:

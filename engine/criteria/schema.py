@@ -2,10 +2,9 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import Literal
-
-from pydantic import BaseModel, ConfigDict, Field
 
 Fraction = Literal["volatiles", "semivolatiles", "pesticides", "aroclors", "dioxins", "general"]
 StandardKind = Literal["surrogate", "internal_standard"]
@@ -21,11 +20,8 @@ def alias(name: str) -> str:
     return re.sub(r"[\W_]", "", _ROLE.sub("", plain))
 
 
-class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-
-class Limit(Strict):
+@dataclass(frozen=True, kw_only=True)
+class Limit:
     """Limits are text, because their precision says how a figure is rounded. A low of "D" means detected."""
 
     check: str
@@ -45,7 +41,8 @@ class Limit(Strict):
     citation: str = ""
 
 
-class Association(Strict):
+@dataclass(frozen=True, kw_only=True)
+class Association:
     """These standards stand for these targets or, with `all_others`, for those that no other entry lists."""
 
     kind: StandardKind
@@ -56,24 +53,26 @@ class Association(Strict):
     citation: str = ""
 
 
-class Target(Strict):
+@dataclass(frozen=True, kw_only=True)
+class Target:
     """A compound that the method lists."""
 
     name: str
     cas: str | None = None
-    ql: dict[str, str] = Field(default_factory=dict)  # by the name of a Basis
+    ql: dict[str, str] = field(default_factory=dict)  # by the name of a Basis
     mdl: str | None = None
     ion: str | None = None  # the quantitation ion
     secondary_ions: tuple[str, ...] = ()
     accuracy: tuple[float, float] | None = None  # slope and intercept of the recovery, in ug/L
     precision: tuple[float, float] | None = None  # the same for its standard deviation
 
-    @property
+    @cached_property
     def aliases(self) -> frozenset[str]:
         return frozenset(alias(name) for name in (self.name, self.cas) if name)
 
 
-class Basis(Strict):
+@dataclass(frozen=True, kw_only=True)
+class Basis:
     """The preparation that one column of quantitation limits assumes. Volumes are in microlitres."""
 
     name: str
@@ -95,7 +94,8 @@ class Basis(Strict):
         return float(target.mdl) * self.mdl_factor if target.mdl and self.mdl_factor else None
 
 
-class Method(Strict):
+@dataclass(frozen=True, kw_only=True)
+class Method:
     name: str
     title: str
     fraction: Fraction
@@ -104,15 +104,15 @@ class Method(Strict):
     requires: tuple[str, ...] = ()  # QC whose absence is a defect, and earns the table's action
     expects: tuple[str, ...] = ()  # QC whose absence is only put before the reviewer
     options: tuple[str, ...] = ()
-    limits: tuple[Limit, ...] = Field(default=(), alias="limit")
-    associations: tuple[Association, ...] = Field(default=(), alias="association")
+    limits: tuple[Limit, ...] = ()
+    associations: tuple[Association, ...] = ()
     targets: tuple[Target, ...] = ()
     standards: tuple[Target, ...] = ()  # surrogates and internal standards, for their ions
     targets_citation: str = ""
-    bases: tuple[Basis, ...] = Field(default=(), alias="basis")
+    bases: tuple[Basis, ...] = ()
 
     def target(self, aliases: frozenset[str]) -> Target | None:
-        return next((each for each in self.targets if each.aliases & aliases), None)
+        return next((each for each in self.targets if not each.aliases.isdisjoint(aliases)), None)
 
     def basis(self, matrix: str | None, level: str | None) -> Basis | None:
         fitting = [each for each in self.bases if matrix in each.matrix and each.level in (None, level)]

@@ -1,9 +1,13 @@
 """Arithmetic that respects how a number was written. In each function a string names a column of such text."""
 
+import re
+
 import polars as pl
 
 # Far above binary noise and far below any digit that a laboratory reports, so 69.5 rounds as it reads.
 _NOISE = 1e-9
+_AFTER_POINT = r"\.(\d+)"
+_EXPONENT = r"\d\.?\s*[eEdD]\s*\+?(-?\d+)"
 
 
 def _column(value: pl.Expr | str) -> pl.Expr:
@@ -11,20 +15,21 @@ def _column(value: pl.Expr | str) -> pl.Expr:
 
 
 def number(text: pl.Expr | str) -> pl.Expr:
-    return (
-        _column(text)
-        .str.replace_all(r"\s", "")
-        .str.replace("[dD]", "e")
-        .cast(pl.Float64, strict=False)
-    )
+    return _column(text).str.replace_all(r"\s", "").str.replace("[dD]", "e").cast(pl.Float64, strict=False)
 
 
 def places(text: pl.Expr | str) -> pl.Expr:
     """The decimal place of the last digit written: 1 for `25.0`, 0 for `70`, 3 for `5.0E-2`."""
     written = _column(text)
-    after_point = written.str.extract(r"\.(\d+)").str.len_bytes().cast(pl.Int32).fill_null(0)
-    exponent = written.str.extract(r"\d\.?\s*[eEdD]\s*\+?(-?\d+)").cast(pl.Int32, strict=False).fill_null(0)
+    after_point = written.str.extract(_AFTER_POINT).str.len_bytes().cast(pl.Int32).fill_null(0)
+    exponent = written.str.extract(_EXPONENT).cast(pl.Int32, strict=False).fill_null(0)
     return after_point - exponent
+
+
+def places_of(text: str) -> int:
+    """`places` for one text."""
+    after_point, exponent = re.search(_AFTER_POINT, text), re.search(_EXPONENT, text)
+    return (len(after_point[1]) if after_point else 0) - (int(exponent[1][:9]) if exponent else 0)
 
 
 def round_half_up(value: pl.Expr, decimals: pl.Expr | int) -> pl.Expr:

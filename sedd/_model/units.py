@@ -65,7 +65,9 @@ def conversion(source: pl.Expr | str, target: pl.Expr | str) -> pl.Expr:
     """`factor` as an expression. A string names a column: use `pl.lit` for fixed units."""
 
     def look_up(pairs: pl.Series) -> pl.Series:
-        factors = {pair: factor(*pair.split(_SEPARATOR, 1)) for pair in pairs.unique()}
+        factors = {pair: factor(*pair.split(_SEPARATOR, 1)) for pair in pairs.value_counts().to_series()}
+        if len(distinct := set(factors.values())) == 1:
+            return pl.Series([distinct.pop()], dtype=pl.Float64).new_from_index(0, len(pairs))
         return pairs.replace_strict(factors, default=None, return_dtype=pl.Float64)
 
     sides = [(pl.col(side) if isinstance(side, str) else side).fill_null("") for side in (source, target)]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from sedd._model.units import factor
 from sedd._project import names
@@ -54,7 +55,7 @@ def concentration(entry: Entry, figure: str) -> Iterator[Wish[Limit]]:
     blank = Limit(check="completeness", figure=figure, units=units)
     for wish in _filled(entry, blank, None, "value"):
         if figure == "action_level":
-            named = wish.value.model_copy(update={"citation": entry.text("name") or "Action level"})
+            named = replace(wish.value, citation=entry.text("name") or "Action level")
             yield Wish(named, wish.place, wish.methods, wish.subject, wish.matrix_kinds)
         else:
             yield wish
@@ -147,9 +148,11 @@ def _wish(
     if blank.check == "holding_time" and sum(step in blank.when for step in _STEPS) != 1:
         raise entry.fault(f"a holding time needs one of these steps: {', '.join(_STEPS)}.")
     matrix, kinds = names.matrices(entry)
-    place = entry.place
-    filled = {"low": low, "high": high, "analytes": analytes, "matrix": matrix, "level": names.level(entry)}
-    filled["citation"] = entry.text("citation") or place.file + f", line {place.line}" * bool(place.line)
+    place, level = entry.place, names.level(entry)
+    citation = entry.text("citation") or place.file + f", line {place.line}" * bool(place.line)
+    filled = replace(
+        blank, low=low, high=high, analytes=analytes, matrix=matrix, level=level, citation=citation
+    )
     if words := entry.texts("matrix"):
         subject += f" in {' or '.join(words)}"
-    return Wish(blank.model_copy(update=filled), place, entry.texts("method"), subject, kinds)
+    return Wish(filled, place, entry.texts("method"), subject, kinds)

@@ -1,20 +1,20 @@
 """A whole method of the user's, in the form of the shipped method files."""
 
 from collections.abc import Iterable
+from dataclasses import fields
 from typing import Any, cast, get_args
 
 from sedd._model.cas import is_valid_cas
 from sedd._project import limits, names
 from sedd._project.entry import Entry
-from sedd.engine.criteria.method_files import inherit, shipped, shipped_names
+from sedd.engine.criteria.method_files import AMOUNTS, PLURALS, as_basis, as_method, shipped, shipped_names
 from sedd.engine.criteria.recognise import GENERAL, recognise
 from sedd.engine.criteria.schema import Association, Basis, Fraction, Method, StandardKind, Target
 
-_AMOUNTS = ("sample_amount", "final_volume", "final_volume_after_gpc", "injection_volume", "mdl_factor")
-
 
 def method(entry: Entry) -> Method:
-    entry.allow(*(field.alias or name for name, field in Method.model_fields.items()))
+    singulars = {plural: key for key, plural in PLURALS.items()}
+    entry.allow(*(singulars.get(field.name, field.name) for field in fields(Method)))
     name = entry.need("name")
     base = (
         shipped(known_method(entry, "based_on", entry.need("based_on")))
@@ -39,16 +39,13 @@ def method(entry: Entry) -> Method:
         "targets_citation": entry.text("targets_citation"),
         "basis": bases,
     }
-    built = Method(
-        name=name,
-        title=entry.text("title") or name,
-        fraction=cast(
-            Fraction, entry.one_of(fraction.casefold(), get_args(Fraction), "fraction", "fraction")
-        ),
-        based_on=base.name if base else None,
-        **{key: value for key, value in read.items() if key in entry.table},
-    )
-    return inherit(built, base) if base else built
+    named = {
+        "name": name,
+        "title": entry.text("title") or name,
+        "fraction": entry.one_of(fraction.casefold(), get_args(Fraction), "fraction", "fraction"),
+        "based_on": base.name if base else None,
+    }
+    return as_method(named | {key: value for key, value in read.items() if key in entry.table})
 
 
 def known_method(entry: Entry, key: str, spelling: str) -> str:
@@ -75,20 +72,20 @@ def association(entry: Entry, *other_keys: str) -> Association:
 
 
 def _basis(entry: Entry) -> Basis:
-    entry.allow(*Basis.model_fields)
+    entry.allow(*(field.name for field in fields(Basis)))
     entry.need("ql_units")
     entry.texts("matrix", needed=True)
     texts = {key: entry.text(key) for key in ("ql_units", "sample_units", "citation") if key in entry.table}
-    return Basis.model_validate(
+    return as_basis(
         texts
-        | {key: entry.number(key) for key in _AMOUNTS}
+        | {key: entry.number(key) for key in AMOUNTS}
         | {"name": entry.need("name"), "matrix": names.matrices(entry)[0], "level": names.level(entry)}
         | {"advisory": entry.flag("advisory")}
     )
 
 
 def _target(entry: Entry, bases: Iterable[Basis]) -> Target:
-    entry.allow(*Target.model_fields)
+    entry.allow(*(field.name for field in fields(Target)))
     name, cas, columns = entry.need("name"), entry.text("cas"), [each.name for each in bases]
     if cas and not is_valid_cas(cas):
         raise entry.fault(f"{cas}, given for {name}, is not a valid CAS number.")

@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
+from dataclasses import asdict
 
 import pytest
+from pydantic import TypeAdapter
 
 from sedd._model.cas import is_valid_cas
 from sedd._project.entry import Entry
@@ -14,7 +16,7 @@ from sedd.engine.criteria import method_files
 from sedd.engine.criteria.analytes import cas_of, names_by_cas, synonyms
 from sedd.engine.criteria.method_files import shipped, shipped_names
 from sedd.engine.criteria.project import Place
-from sedd.engine.criteria.schema import alias
+from sedd.engine.criteria.schema import Limit, Method, alias
 from sedd.engine.rules import FRACTIONS, guideline_limits
 from tests.build import analysis, document, findings, qualifiers, result, review, sample, shared, surrogate
 
@@ -63,6 +65,14 @@ def test_a_method_file_cites_each_value_and_names_known_compounds(method):
         named |= {name for each in method.limits for name in each.analytes}
         assert [name for name in named if not cas_of(name)] == []
         assert all(cas_of(each.name) == each.cas for each in method.targets + method.standards)
+
+
+def test_every_shipped_value_is_of_its_declared_type():
+    """A review loads these files unchecked, since importing a validator would take a tenth of its time."""
+    printed = [limit for fraction in FRACTIONS for limit in guideline_limits(fraction)]
+    for kind, every in ((Method, METHODS), (Limit, printed)):
+        adapter = TypeAdapter(kind)
+        assert [adapter.validate_python(asdict(each)) for each in every] == every
 
 
 def test_a_project_can_override_every_shipped_limit():
