@@ -99,11 +99,15 @@ def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
         .then("group")
         .otherwise(pl.concat_str("scope", "kind", separator="|"))
     )
+
+    def used_by(some: pl.DataFrame) -> pl.Expr:
+        return in_use.is_in(some.select(in_use.unique()).to_series().implode())
+
+    # A field blank or a PE sample is a member too, but a kind of batch that no site sample has leads nowhere.
+    sites = members.filter(pl.col("role").is_in(SITE))
+    leads_somewhere = pl.when(pl.col("role").is_in(FIELD)).then(used_by(sites)).otherwise(used_by(members))
     heads = (
-        belongs.filter(
-            pl.col("role").is_in(list(_BY_ROLE)),
-            in_use.is_in(members.select(in_use.unique()).to_series().implode()),
-        )
+        belongs.filter(pl.col("role").is_in(list(_BY_ROLE)), leads_somewhere)
         .join(frame.select("analysis", "qc_linkage", "fraction"), on="analysis")
         .join(order, on=["role", "kind"], how="left")
         .with_columns(rank=pl.when(linked).then(0).otherwise("rank"))

@@ -79,6 +79,7 @@ def governing_blanks(context: Context, detects: pl.DataFrame) -> pl.DataFrame:
 def _with_portion(frame: pl.DataFrame) -> pl.DataFrame:
     """`weight` is what dilution and drying multiply a result by; `grams` or `litres` is the portion taken."""
     is_dry = (pl.col("matrix") != "water") & (pl.col("solids") > 0) & pl.col("basis").ne_missing("Wet")
+    is_dry &= pl.col("phase") != "leachate"
     amount = pl.when(pl.col("amount") > 0, pl.col("amount_units").is_not_null()).then("amount")
     return frame.with_columns(
         weight=pl.col("dilution") * pl.when(is_dry).then(100 / pl.col("solids")).otherwise(1.0),

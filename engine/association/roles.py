@@ -64,22 +64,26 @@ _BY_QC_CATEGORY = {
     "Duplicate": "duplicate",
     "Serial_Dilution": "serial_dilution",
 }
+_FIELD_BLANK = "(?i)^(field|trip|travel|rins|equip|ambient).*blank$"
 _MATRICES = {
     "wipe": "wipe",
+    "air": r"(^|[^a-z])(air|gas|vapou?r)$",
     "tissue": "tissue|fish|biota",
     "waste": "^waste$|oil$|non.?aq|^product",
     "water": "water|aqueous|leachate|liquid|effluent|^aq$|^w[a-z]?$|^[gsd]w$",
     "soil": "soil|sediment|solid|sludge|sand|^s[oe]?$",
-    "air": "air|gas|vapor",
 }
+_AIR = "air|gas|vapor"
 
 
 def declared_role() -> pl.Expr:
     """The role that QCType, else QCCategory, gives. Null where neither is known."""
-    return pl.coalesce(
-        pl.col("qc_type").replace_strict(_BY_QC_TYPE, default=None, return_dtype=pl.String),
-        pl.col("qc_category").replace_strict(_BY_QC_CATEGORY, default=None, return_dtype=pl.String),
-    )
+    by_type = pl.col("qc_type").replace_strict(_BY_QC_TYPE, default=None, return_dtype=pl.String)
+    by_category = pl.col("qc_category").replace_strict(_BY_QC_CATEGORY, default=None, return_dtype=pl.String)
+    # Both spikes of a pair may have one QCType, and differ only in their category.
+    second = pl.when(by_type.is_in(["ms", "lcs"]), by_category == by_type + "d").then(by_category)
+    from_the_field = pl.when(pl.col("qc_type").str.contains(_FIELD_BLANK)).then(pl.lit("field_blank"))
+    return pl.coalesce(second, by_type, from_the_field, by_category)
 
 
 def role_in_its_fraction() -> pl.Expr:
@@ -101,5 +105,5 @@ def matrix_class() -> pl.Expr:
     return pl.coalesce(
         pl.when(name.str.contains(pattern)).then(pl.lit(matrix))
         for name in names
-        for matrix, pattern in _MATRICES.items()
+        for matrix, pattern in (*_MATRICES.items(), ("air", _AIR))
     )

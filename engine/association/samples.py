@@ -2,10 +2,12 @@
 
 import polars as pl
 
+from sedd.engine.association.parents import with_parents, with_specimens
 from sedd.engine.association.roles import declared_role, matrix_class, role_in_its_fraction
 from sedd.engine.context import Context, once
 
 SAMPLE_BATCHES = ("sampling", "equipment", "shipping", "storage", "method")
+_OTHER_HANDLING = "(?i)filt|dry|dried|homogen|siev|grind|composit|decant|centrifug|subsampl"
 _METHOD_HINTS = (
     "client_method_name",
     "client_method_type",
@@ -20,7 +22,8 @@ def samples(context: Context) -> pl.DataFrame:
     """Keyed by `owner`.
 
     `method` is as delivered and `criteria` names the method file. QC is shared only within a `scope`: one
-    suite of one document. `parent_sample` is the owner that a spike or duplicate was made from.
+    suite of one document. `parent_sample` is the owner that a spike or duplicate was made from. The
+    records of one field sample share a `specimen`.
     """
     deliverable = context.deliverable
     shared = ["owner", "file", "line", "qc_type", "qc_linkage", "client_method_name", "method_id", "lab_name"]
@@ -70,7 +73,7 @@ def samples(context: Context) -> pl.DataFrame:
         .with_columns(sdg=pl.coalesce(_own_sdg(), "sdg"))
     )
     frame = _with_methods(context, frame).with_columns(role=role_in_its_fraction())
-    return _with_parents(_with_project_roles(context, frame))
+    return with_parents(with_specimens(_with_project_roles(context, frame)))
 
 
 def _own_sdg() -> pl.Expr:
@@ -108,9 +111,9 @@ def _conditions(context: Context) -> pl.DataFrame:
 def _leachings(context: Context) -> pl.DataFrame:
     names = ("handling_type", "client_method_id", "client_method_name", "procedure_name")
     described = pl.concat_str(names, separator=" ", ignore_nulls=True)
-    is_leaching = (
-        described.str.contains("(?i)tclp|splp|leach|zhe|131[12]") | pl.col("handling_type").is_null()
-    )
+    # Leaching is the usual reason for the node, so one that says nothing else is taken for that.
+    says_otherwise = pl.col("handling_type").is_not_null() | described.str.contains(_OTHER_HANDLING)
+    is_leaching = described.str.contains("(?i)tclp|splp|leach|zhe|131[12]") | ~says_otherwise
     return (
         context.deliverable.handlings.filter(is_leaching)
         .group_by("owner")
@@ -168,32 +171,3 @@ def _with_project_roles(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
         role=name.replace_strict(roles, default=pl.col("role"), return_dtype=pl.String),
         parent_id=name.replace_strict(duplicates, default=pl.col("parent_id"), return_dtype=pl.String),
     )
-
-
-def _with_parents(frame: pl.DataFrame) -> pl.DataFrame:
-    # A spike often carries its parent's own ID, so only samples that are no laboratory QC can be parents.
-    candidates = frame.filter(~pl.col("is_standard") & ~pl.col("role").is_in(["ms", "msd", "duplicate"]))
-    for own, theirs in (("parent_id", "sample_id"), ("parent_lab_id", "lab_sample_id")):
-        parents = candidates.select("scope", pl.col(theirs).alias(own), pl.col("owner").alias(f"by_{own}"))
-        frame = frame.join(
-            parents.unique(["scope", own], keep="first"), on=["scope", own], how="left", maintain_order="left"
-        )
-    parent = pl.coalesce("by_parent_lab_id", "by_parent_id")
-    frame = frame.with_columns(parent_sample=pl.when(parent != pl.col("owner")).then(parent))
-    known = frame.select(parent_sample="owner", parent_name="sample_id", parent_role="role")
-    return (
-        frame.join(known, on="parent_sample", how="left", maintain_order="left")
-        .with_columns(
-            parent_id=pl.coalesce("parent_name", "parent_id", "parent_lab_id"),
-            role=pl.when(
-                (pl.col("role") == "field") & pl.col("parent_sample").is_not_null() & _says_duplicate()
-            )
-            .then(pl.lit("field_duplicate"))
-            .otherwise("role"),
-        )
-        .drop("by_parent_id", "by_parent_lab_id", "parent_name", "parent_lab_id")
-    )
-
-
-def _says_duplicate() -> pl.Expr:
-    return (pl.col("qc_category") == "Duplicate").fill_null(False)

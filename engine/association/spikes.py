@@ -9,7 +9,8 @@ from sedd._model.units import conversion
 from sedd.engine.association.quantities import as_recomputed
 from sedd.engine.association.readings import analytes, readings, reported
 from sedd.engine.association.reportable import targets
-from sedd.engine.association.runs import with_run
+from sedd.engine.association.runs import runs, with_run
+from sedd.engine.association.samples import samples
 from sedd.engine.context import Context
 from sedd.engine.recompute import Span, settle, written
 
@@ -33,23 +34,27 @@ def with_parent(context: Context, frame: pl.DataFrame, misfit: Callable[[pl.Expr
 
     A parent may have been read several times, on two columns or at two dilutions, and a laboratory may work from
     any of those. `misfit` says how far the laboratory's own figure is from what a parent's value would give. The
-    best fit is taken, else the reading that was made most like this one, else the reported one.
+    best fit is taken, else the reading that was made most like this one, else the reported one. A field
+    duplicate is a sample in its own right, and is compared with the reported one.
     """
-    frame = with_run(context, frame, "parent_sample", "column").with_row_index("row")
-    wanted = pl.col("owner").is_in(frame["parent_sample"].implode())
+    frame = with_run(context, frame, "parent_sample", "parent_specimen", "column").with_row_index("row")
+    frame = _in_the_parents_phase(context, frame)
+    records = samples(context).select("owner", parent_specimen="specimen")
+    records = records.filter(pl.col("parent_specimen").is_in(frame["parent_specimen"].implode()))
+    wanted = pl.col("owner").is_in(records["owner"].implode())
     own = ("analysis", "analyte", "phase", "value", "value_text", "detected", "units", "dl", "ql", "dilution")
-    keys = ["parent_sample", "analyte", "phase"]
-    chosen = targets(context).filter(wanted).select(*keys[1:], parent_sample="owner", parent_result="result")
-    chosen = chosen.unique(keys, keep="first")
+    keys = ["parent_specimen", "analyte", "phase"]
+    chosen = targets(context).filter(wanted).select("owner", *keys[1:], parent_result="result")
+    chosen = chosen.join(records, on="owner").drop("owner").sort("parent_result").unique(keys, keep="first")
     others = analytes(context).filter(wanted, "detected", pl.col("analyte_type") == "Target")
     theirs = pl.concat(
         [
-            reported(context).filter(wanted).select(*own, "result", parent_sample="owner"),
-            others.select(*own, parent_sample="owner"),
+            reported(context).filter(wanted).select(*own, "result", "owner"),
+            others.select(*own, "owner"),
         ],
         how="diagonal",
     )
-    theirs = with_run(context, theirs, "column").join(chosen, on=keys, how="left")
+    theirs = with_run(context, theirs, "column").join(records, on="owner").join(chosen, on=keys, how="left")
     # A non-detect in some other analysis would excuse a laboratory that left the parent out.
     is_chosen = (pl.col("result") == pl.col("parent_result")).fill_null(False)
     theirs = theirs.filter(pl.col("detected") | is_chosen | pl.col("parent_result").is_null())
@@ -58,6 +63,8 @@ def with_parent(context: Context, frame: pl.DataFrame, misfit: Callable[[pl.Expr
     value = pl.when("detected_parent").then(pl.col("value_parent") * scale).otherwise(0.0)
     preference = [
         misfit(value).abs().round(6),
+        (pl.col("role") == "field_duplicate") & ~pl.col("is_chosen"),
+        pl.col("owner_parent") != pl.col("parent_sample"),
         pl.col("column").ne_missing(pl.col("column_parent")),
         pl.col("dilution") != pl.col("dilution_parent"),
         ~pl.col("is_chosen"),
@@ -84,6 +91,20 @@ def with_parent(context: Context, frame: pl.DataFrame, misfit: Callable[[pl.Expr
         parent_text=pl.when(given).then("original_text").otherwise("parent_text"),
         to_own_units=pl.when(given).then(1.0).otherwise("to_own_units"),
         parent_dl=pl.col("parent_dl").fill_null(0.0),
+    )
+
+
+def _in_the_parents_phase(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """A spike of a leachate or a filtrate seldom says that it is one."""
+    phases = runs(context).select("phase", parent_sample="owner").unique()
+    only = phases.filter(pl.col("parent_sample").is_unique()).rename({"phase": "parent_phase"})
+    unsaid = (pl.col("phase") == "total") & pl.col("basis").ne_missing("Total")
+    lent = pl.when(unsaid, "parent_certain", pl.col("role") != "field_duplicate").then("parent_phase")
+    return (
+        with_run(context, frame, "basis", "parent_certain")
+        .join(only, on="parent_sample", how="left", maintain_order="left")
+        .with_columns(phase=pl.coalesce(lent, "phase"))
+        .drop("parent_phase")
     )
 
 

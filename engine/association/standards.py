@@ -88,6 +88,7 @@ def own_targets(context: Context, kind: StandardKind) -> Reach:
         results = (
             targets(context).filter(pl.col("analyte_type") != "TIC").select("analysis", "analyte", "result")
         )
+        results = _from_each_analysis(context, results)
         pairs = figures.select("figure_id", "analysis", standard="analyte").join(results, on="analysis")
         whole = pairs.filter(pl.col("standard").is_null()).select("figure_id", "result")
         if (named := pairs.drop_nulls("standard")).is_empty():
@@ -100,6 +101,19 @@ def own_targets(context: Context, kind: StandardKind) -> Reach:
         return pl.concat([whole, reached], how="diagonal")
 
     return reach
+
+
+def _from_each_analysis(context: Context, results: pl.DataFrame) -> pl.DataFrame:
+    """A result that combines a group of analyses came from every one of them."""
+    deliverable, keys = context.deliverable, ["owner", "analysis_group_id"]
+    combined = deliverable.results.select(*keys, "lab_analysis_id", result="node").filter(
+        pl.col("lab_analysis_id").is_null(), pl.col("analysis_group_id").is_not_null()
+    )
+    if combined.is_empty():
+        return results
+    members = combined.join(deliverable.analyses.select(*keys, analysis="node"), on=keys)
+    others = results.drop("analysis").join(members.select("result", "analysis"), on="result")
+    return pl.concat([results, others.select(results.columns)]).unique()
 
 
 class _Table:

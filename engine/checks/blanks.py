@@ -8,7 +8,7 @@ from sedd._model.decimals import less, shown
 from sedd.engine.association.batches import governed_by, ties
 from sedd.engine.association.blank_levels import blank_readings, governing_blanks
 from sedd.engine.association.reportable import targets
-from sedd.engine.association.roles import BLANKS
+from sedd.engine.association.roles import BLANKS, SITE
 from sedd.engine.association.runs import runs, with_run
 from sedd.engine.context import Context
 from sedd.engine.limits import with_limits
@@ -17,13 +17,16 @@ from sedd.engine.measured import Measured, bands, same, through
 _KINDS = {"icb": "calibration blank", "ccb": "calibration blank"} | {
     role: role.replace("_", " ") for role in BLANKS if "_" in role
 }
-_HOLDS = "The {kind} {sample_id} holds {analyte_name} at {observed_text} {units}"
+_HOLDS = "The {kind} {sample_id} holds {analyte_name} at {held}"
 
 
 def check(context: Context) -> Iterator[Measured]:
     frame = blank_readings(context).filter(pl.col("fraction") != "dioxins")
     frame = frame.with_columns(
-        kind=pl.col("role").replace(_KINDS), observed="value", observed_text="value_text"
+        kind=pl.col("role").replace(_KINDS),
+        observed="value",
+        observed_text="value_text",
+        held=pl.concat_str("value_text", "units", separator=" ", ignore_nulls=True),
     )
     is_tic = pl.col("analyte_type") == "TIC"
     found = pl.col("detected").fill_null(True) & (pl.col("value") > 0).fill_null(True)
@@ -34,6 +37,7 @@ def check(context: Context) -> Iterator[Measured]:
     )
     yield _clean_blanks(context, frame.group_by("owner").agg(dirty=found.any()))
     yield _analytes_without_a_blank(context)
+    yield _untied_field_blanks(context, frame.filter(found, pl.col("role") == "field_blank"))
     yield _unconfirmed_flags(context, frame.filter(found))
 
 
@@ -143,6 +147,22 @@ def _analytes_without_a_blank(context: Context) -> Measured:
         )
     )
     return Measured("blank", "coverage", figures, "")
+
+
+def _untied_field_blanks(context: Context, found: pl.DataFrame) -> Measured:
+    """A contaminated field blank that governs nothing more likely has a wrong link than no samples."""
+    if not found.is_empty():
+        sites = runs(context).filter(pl.col("role").is_in(SITE)).select(governed="analysis")
+        found = found.join(governed_by(context, found).join(sites, on="governed"), on="analysis", how="anti")
+    figures = (
+        found.group_by("owner")
+        .agg(pl.col("analysis").min())
+        .with_columns(
+            band=pl.lit("not_evaluated"),
+            lacks=pl.lit("this field blank holds a detect, but no sample of its method is tied to it"),
+        )
+    )
+    return Measured("blank", "association", figures, "")
 
 
 def _unconfirmed_flags(context: Context, found: pl.DataFrame) -> Measured:

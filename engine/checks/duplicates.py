@@ -75,6 +75,7 @@ def _differences(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         bands(
             (~own & ~theirs & unmarked, "pass"),
             (one_sided & small & unmarked, "one_trace_detect"),
+            (one_sided & no_limits() & unmarked, "not_evaluated"),
             (one_sided, "one_detect"),
             otherwise=None,
         ),
@@ -87,7 +88,9 @@ def _differences(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     figures = frame.with_columns(
         band=band,
         units=pl.lit("%"),
-        lacks=pl.lit("the two results cannot be read, or their units cannot be compared"),
+        lacks=pl.when(one_sided)
+        .then(pl.format("only one of it and {} is a detect, and no limit is given for the pair", "parent_id"))
+        .otherwise(pl.lit("the two results cannot be read, or their units cannot be compared")),
     )
     low_level = "Both results are under {floor_high} times the quantitation limit."
     one_detect = "{analyte_name} is detected in only one of {sample_id} and {parent_id}"

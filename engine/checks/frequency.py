@@ -7,6 +7,7 @@ import polars as pl
 from sedd.engine.association.batches import GUESSES, reporting_runs, ties
 from sedd.engine.association.roles import SITE
 from sedd.engine.association.runs import carries, requirement, runs
+from sedd.engine.association.samples import samples
 from sedd.engine.context import Context
 from sedd.engine.limits import above, with_limits
 from sedd.engine.measured import Measured, bands, through
@@ -34,11 +35,11 @@ def for_each_batch(
     frame = frame.with_columns(need=need).drop_nulls("need")
     if frame.is_empty():
         return Measured(check, "frequency", frame, "")
-    every_run = runs(context).select("analysis", "owner", "scope", "role")
+    every_run = runs(context).select("analysis", "owner", "specimen", "scope", "role")
     heads, members = ties(context)
     heads = heads.filter(pl.col("role").is_in(roles)).join(every_run.drop("role"), on="analysis")
-    sites = every_run.filter(pl.col("role").is_in(SITE)).select("owner", governed="analysis")
-    served = members.join(sites, on="governed").group_by("group").agg(served=pl.col("owner").n_unique())
+    sites = every_run.filter(pl.col("role").is_in(SITE)).select("specimen", governed="analysis")
+    served = members.join(sites, on="governed").group_by("group").agg(served=pl.col("specimen").n_unique())
     # One name may stand for several blanks in a flat file, and one blank may be read on two columns.
     each = pl.max_horizontal(pl.col("owner").n_unique(), pl.col("analysis").n_unique().floordiv(2))
     loads = (
@@ -75,8 +76,8 @@ def for_each_batch(
         .otherwise(pl.lit(_NO_PLACE.format(f"a {name}"))),
     )
     says = {
-        "missing": f"The {name} is missing for {{batch}}, with {{count}} sample(s): {{names}}.",
-        "absent": f"The {name} is missing for {{batch}}, with {{count}} sample(s): {{names}}.{_UNKNOWN_NEED}",
+        "missing": f"The {name} is missing for {{whom}}.",
+        "absent": f"The {name} is missing for {{whom}}.{_UNKNOWN_NEED}",
         "too_few": f"There are {{observed_text}} samples to each {name} in {{batch}}; the limit is {{limit_high}}.",
     }
     whole_method = pl.when(carries(qc)).then("batch")
@@ -92,8 +93,13 @@ def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
         "msd": role.is_in(["msd", "duplicate"]),
         "own": (role == "ms") & of_ours,
     }
+    # A spike counts for its parent's matrix and SDG, whatever it gives as its own.
+    parents = samples(context).select(parent_sample="owner", their_sdg="sdg", their_matrix="matrix")
     spikes = (
         runs(context)
+        .select(*keys, "owner", "role", "parent_sample", "parent_role")
+        .join(parents, on="parent_sample", how="left")
+        .with_columns(pl.coalesce(f"their_{name}", name).alias(name) for name in ("sdg", "matrix"))
         .group_by(keys)
         .agg(**{name: pl.col("owner").filter(holds).n_unique() for name, holds in counts.items()})
     )
@@ -102,7 +108,7 @@ def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
         batch=pl.format("the {} samples", pl.col("matrix").fill_null("field")),
     )
     none = pl.col("pairs") == 0
-    load = pl.when(~none).then((pl.col("owner").n_unique().over(keys) / pl.col("pairs")).ceil())
+    load = pl.when(~none).then((pl.col("specimen").n_unique().over(keys) / pl.col("pairs")).ceil())
     frame = with_limits(context, frame.with_columns(observed=load), "matrix_spike", "frequency").with_columns(
         band=bands(
             (none & ~carries("matrix_spike"), "not_evaluated"),
@@ -136,6 +142,10 @@ def _once_for_each(
         names=pl.when(pl.col("count") > 8).then(pl.col("names") + " and others").otherwise("names")
     )
     figures = frame.filter(pl.col("analysis") == pl.col("first")).join(listed, on="first")
+    held = pl.format("{}, with {} sample(s): {}", "batch", "count", "names")
+    figures = figures.with_columns(
+        whom=pl.when(pl.col("batch") == pl.col("names")).then("names").otherwise(held)
+    )
     return Measured(
         check,
         "frequency",

@@ -6,7 +6,7 @@ import polars as pl
 
 from sedd._model.decimals import round_half_up
 from sedd.engine.association.reportable import targets
-from sedd.engine.checks.preservation import conditions
+from sedd.engine.checks.preservation import conditions, has_no_time
 from sedd.engine.context import Context
 from sedd.engine.limits import above, no_limits, with_limits
 from sedd.engine.measured import Measured, bands
@@ -24,6 +24,8 @@ _STRENGTH = {"project": 0, "method": 1, "method default": 2, "guideline": 3}
 _WITHOUT_ACID_DAYS = 7
 _SAYS = {
     "": "{sample_id} waited {observed_text} {units} from {since} to {until}; the limit is {limit_high}{state}.",
+    "very_late": "{sample_id} waited {observed_text} {units} from {since} to {until}, "
+    "over twice the limit of {limit_high}.",
     "warm_within": "{sample_id} was not kept cool, and waited {observed_text} {units} from {since} to {until}.",
     "warm_leaching": "{sample_id} was not kept cool, and waited {observed_text} {units} for leaching.",
     "warm_leachate": "{sample_id} was not kept cool; its leachate waited {observed_text} {units} for analysis.",
@@ -36,6 +38,7 @@ def check(context: Context) -> Iterator[Measured]:
     frame = _with_own_limits(context, _steps(context))
     days = (pl.col("end").dt.date() - pl.col("start").dt.date()).dt.total_days().cast(pl.Float64)
     hours = round_half_up((pl.col("end") - pl.col("start")).dt.total_seconds() / 3600, 2)
+    hours = pl.when(has_no_time("end"), days == 0).then(0.0).otherwise(hours)
     frame = frame.with_columns(observed=pl.when(pl.col("units") == "hours").then(hours).otherwise(days))
     frame = frame.with_columns(band=_band(), lacks=_lacks())
 
@@ -127,7 +130,9 @@ def _limited(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 def _band() -> pl.Expr:
     fraction, step, warm, leachate = (pl.col(name) for name in ("fraction", "step", "warm", "is_leachate"))
     late, water = above(), pl.col("matrix") == "water"
-    acid_matters = water & pl.col("acidified").is_null() & (pl.col("limit_source") != "project")
+    acid_matters = (
+        water.fill_null(True) & pl.col("acidified").is_null() & (pl.col("limit_source") != "project")
+    )
     volatile = bands(
         (leachate & late, "late_leachate"),
         (leachate & warm, "warm_leachate"),
@@ -154,7 +159,7 @@ def _band() -> pl.Expr:
     return (
         pl.when(no_limits() | pl.col("observed").is_null() | (pl.col("observed") < 0))
         .then(pl.lit("not_evaluated"))
-        .when(late & (pl.col("units") == "hours") & _has_no_time("start") & ~above(pl.col("observed") - 24))
+        .when(_time_of_day_decides())
         .then(pl.lit("not_evaluated"))
         .when(fraction == "general")
         .then(bands((twice, "very_late"), (late, "late")))
@@ -166,8 +171,12 @@ def _band() -> pl.Expr:
     )
 
 
-def _has_no_time(date: str) -> pl.Expr:
-    return pl.col(date) == pl.col(date).dt.truncate("1d")
+def _time_of_day_decides() -> pl.Expr:
+    """Whether a limit in hours is met or missed according to a time that is not given."""
+    hours, in_hours = pl.col("observed"), pl.col("units") == "hours"
+    perhaps_less = above() & has_no_time("start") & ~above(hours - 24)
+    perhaps_more = ~above() & has_no_time("end") & above(hours + 24)
+    return in_hours & (perhaps_less | perhaps_more)
 
 
 def _lacks() -> pl.Expr:
@@ -182,5 +191,10 @@ def _lacks() -> pl.Expr:
         .then(pl.format("the date of {} is not given", "until"))
         .when(pl.col("observed") < 0)
         .then(pl.format("{} is dated before {}", "until", "since"))
-        .otherwise(pl.format("the limit is in hours, and the time of day of {} is not given", "since"))
+        .otherwise(
+            pl.format(
+                "the limit is in hours, and the time of day of {} is not given",
+                pl.when(above()).then("since").otherwise("until"),
+            )
+        )
     )

@@ -7,7 +7,14 @@ import polars as pl
 from sedd.engine.association.batches import governed_by
 from sedd.engine.association.runs import has_option, runs, with_run
 from sedd.engine.association.spikes import RECOVERY_EQUATION, RPD_EQUATION, paired, spiked, with_recovery
-from sedd.engine.checks.recovery import messages, outside, recovery_band, rpd_band, very_low
+from sedd.engine.checks.recovery import (
+    excusing_absent_limits,
+    messages,
+    outside,
+    recovery_band,
+    rpd_band,
+    very_low,
+)
 from sedd.engine.context import Context
 from sedd.engine.limits import with_limits
 from sedd.engine.measured import Measured, through
@@ -39,9 +46,8 @@ def check(context: Context) -> Iterator[Measured]:
         lacks=pl.lit("the control sample has no recovery, nor the amounts for one"),
         recovery_failed=outside(),
     )
-    yield Measured(
-        "lcs", "recovery", frame, messages(_RECOVERY, very_low="It is under {expanded_low}%."), batch
-    )
+    says = messages(_RECOVERY, very_low="It is under {expanded_low}%.")
+    yield Measured("lcs", "recovery", excusing_absent_limits(context, frame), says, batch)
     if not (frame["role"] == "lcsd").any():
         return
     about = (
@@ -59,8 +65,11 @@ def check(context: Context) -> Iterator[Measured]:
     pairs = paired(frame, "lcs", ["batch"], has_option(context, "rpd_from_recoveries"))
     yield arithmetic(pairs, "rpd", _RPD, RPD_EQUATION)
     pairs = with_limits(context, pairs, "lcs", "rpd").with_columns(
-        band=rpd_band(),
-        lacks=pl.lit("the duplicate control sample has no RPD, nor a partner to work one out from"),
+        # The NFG asks for no duplicate LCS, so its row for absent limits is about recoveries alone.
+        band=rpd_band().replace("no_limits", "not_evaluated"),
+        lacks=pl.when(pl.col("observed").is_null())
+        .then(pl.lit("the duplicate control sample has no RPD, nor a partner to work one out from"))
+        .otherwise(pl.format("the RPD is {}%, and no limit is given for it", "observed_text")),
     )
     yield Measured("lcs", "rpd", pairs, messages(_RPD), batch)
 

@@ -18,7 +18,14 @@ from sedd.engine.association.spikes import (
     with_recovery,
 )
 from sedd.engine.checks.optional_limits import with_optional_limits
-from sedd.engine.checks.recovery import messages, outside, recovery_band, rpd_band, very_low
+from sedd.engine.checks.recovery import (
+    excusing_absent_limits,
+    messages,
+    outside,
+    recovery_band,
+    rpd_band,
+    very_low,
+)
 from sedd.engine.context import Context, once
 from sedd.engine.limits import below, with_limits
 from sedd.engine.measured import Measured, bands
@@ -76,14 +83,14 @@ def check(context: Context) -> Iterator[Measured]:
         very_low="It is under {expanded_low}%.",
         swamped="The parent holds {multiple} times the spike.",
     )
-    yield Measured("matrix_spike", "recovery", frame, says, parents)
-    frame = frame.filter(pl.col("role") != "post_spike").with_columns(recovery_failed=outside())
+    yield Measured("matrix_spike", "recovery", excusing_absent_limits(context, frame), says, parents)
+    frame = frame.filter(pl.col("role") != "post_spike").drop("note").with_columns(recovery_failed=outside())
     pairs = paired(frame, "ms", ["parent_id"], has_option(context, "rpd_from_recoveries"))
     yield arithmetic(pairs, "rpd", _RPD, RPD_EQUATION)
     pairs = with_limits(context, pairs, "matrix_spike", "rpd").with_columns(
         band=rpd_band(), lacks=pl.lit("the duplicate spike has no RPD, nor a partner to work one out from")
     )
-    yield Measured("matrix_spike", "rpd", pairs, messages(_RPD), parents)
+    yield Measured("matrix_spike", "rpd", excusing_absent_limits(context, pairs), messages(_RPD), parents)
 
 
 def _sources(context: Context, spikes: pl.DataFrame) -> Measured:
@@ -100,7 +107,9 @@ def _sources(context: Context, spikes: pl.DataFrame) -> Measured:
             otherwise="not_from_field",
         ),
         lacks=pl.format("the matrix spike {} names no spiked analyte", "sample_id"),
-        parent_id=pl.col("parent_id").fill_null("a sample that is not named"),
+        source=pl.format(
+            "was made from {}, which is not a field sample of this deliverable", "parent_id"
+        ).fill_null("does not name the sample that it was made from"),
     )
 
     def reach(found: pl.DataFrame) -> pl.DataFrame:
@@ -108,5 +117,5 @@ def _sources(context: Context, spikes: pl.DataFrame) -> Measured:
             found.select("figure_id", "owner").join(spikes.select("owner", "parent_result"), on="owner")
         )
 
-    says = "The matrix spike {sample_id} was made from {parent_id}, which is not a field sample of this deliverable."
+    says = "The matrix spike {sample_id} {source}."
     return Measured("matrix_spike", "source", figures, says, reach)

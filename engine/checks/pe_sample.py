@@ -79,15 +79,17 @@ def _banded(context: Context, frame: pl.DataFrame, figure: str) -> pl.DataFrame:
 
 def _prepared_apart(context: Context, samples: pl.DataFrame) -> Measured:
     batches = memberships(context).filter(pl.col("kind") == "preparation")
-    shared = batches.filter(
-        pl.col("group").is_in(batches.filter(pl.col("role").is_in(SITE))["group"].implode())
-    )
+    of_sites = batches.filter(pl.col("role").is_in(SITE))
+    shared = batches.filter(pl.col("group").is_in(of_sites["group"].implode()))
+    unbatched = pl.col("preparation_batch").is_null()
     figures = samples.with_columns(
         band=bands(
-            (pl.col("preparation_batch").is_null(), "not_evaluated"),
+            (unbatched | ~pl.col("scope").is_in(of_sites["scope"].implode()), "not_evaluated"),
             (~pl.col("analysis").is_in(shared["analysis"].implode()), "apart"),
         ),
-        lacks=pl.format("the PE sample {} names no preparation batch", "sample_id"),
+        lacks=pl.when(unbatched)
+        .then(pl.lit("the PE sample names no preparation batch"))
+        .otherwise(pl.lit("no field sample names a preparation batch to compare with the PE sample's")),
     )
     sites = runs(context).filter(pl.col("role").is_in(SITE)).select("scope", governed="analysis")
     says = "The PE sample {sample_id} was prepared in batch {preparation_batch}, with no field sample."

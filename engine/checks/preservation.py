@@ -13,7 +13,14 @@ _FROZEN_AT = -7
 _ACID = r"(?i)hcl|hydrochloric|h2so4|hno3|acid|bisulfate|nahso4"
 _KEEPS_SOIL = r"(?i)bisul(f|ph)ate|nahso4|methanol|meoh|ch3oh|froz|freez"
 _CORE_SAMPLER = r"(?i)core"
+_EMPTIED_IN_THE_FIELD = r"(?i)terra[-_ ]?core"
+# Words that would pass for a preservative and are none. Ascorbic acid only removes chlorine.
+_NO_PRESERVATIVE = r"(?i)\b(not?|non|un|without)[-_ ]?(froz|acid|hcl|methanol|meoh)|ascorbic[-_ ]?acid"
 _WATER = (pl.col("matrix") == "water") | pl.col("is_leachate")
+
+
+def has_no_time(date: str) -> pl.Expr:
+    return pl.col(date) == pl.col(date).dt.truncate("1d")
 
 
 @once
@@ -26,7 +33,8 @@ def conditions(context: Context) -> pl.DataFrame:
     frame = with_limits(context, frame, "preservation", "ph", name="ph")
     frame = with_limits(context, frame, "preservation", "temperature")
     same_day = (pl.col("collected").dt.date() == pl.col("received").dt.date()).fill_null(False)
-    preservative = pl.col("preservative")
+    preservative = pl.col("preservative").str.replace_all(_NO_PRESERVATIVE, "")
+    container = pl.concat_str("bottle_type", "preservative", separator=" ", ignore_nulls=True)
     return frame.with_columns(
         too_warm=above("temperature"),
         warm=above("temperature") & ~same_day,
@@ -36,9 +44,7 @@ def conditions(context: Context) -> pl.DataFrame:
         kept=pl.when((pl.col("temperature") <= _FROZEN_AT) | (pl.col("level") == "medium"))
         .then(True)
         .otherwise(preservative.str.contains(_KEEPS_SOIL)),
-        in_core_sampler=pl.concat_str("bottle_type", "preservative", ignore_nulls=True).str.contains(
-            _CORE_SAMPLER
-        ),
+        in_core_sampler=container.str.replace_all(_EMPTIED_IN_THE_FIELD, "").str.contains(_CORE_SAMPLER),
     )
 
 
@@ -82,7 +88,7 @@ def _ph(context: Context, frame: pl.DataFrame) -> Measured:
         band=bands((pl.col("ph").is_null(), "not_evaluated"), (above("ph") | below("ph"), "ph")),
         lacks=pl.lit("the deliverable gives no pH"),
     )
-    says = "{sample_id} arrived at pH {observed_text}; the limit is {limits}."
+    says = "{sample_id} arrived at pH {observed_text}; {the_limits}."
     return Measured("preservation", "ph", figures, says, same(context, "owner"))
 
 
@@ -102,8 +108,11 @@ def _soil_preservative(context: Context, frame: pl.DataFrame) -> Measured:
 def _core_transfer(context: Context, frame: pl.DataFrame) -> Measured:
     hours = (pl.coalesce("prepared", "analyzed") - pl.col("collected")).dt.total_minutes() / 60
     frame = frame.with_columns(observed=hours, units=pl.lit("hours"), when=pl.lit("core_transfer"))
+    # An analysis in time shows that the transfer was. A later one shows nothing: the vial may have been frozen.
+    undated = pl.col("prepared").is_null() | (has_no_time("collected") & ~above(pl.col("observed") - 24))
+    unknown = pl.col("observed").is_null() | (above() & undated)
     figures = with_limits(context, frame, "preservation", "hours").with_columns(
-        band=bands((pl.col("observed").is_null(), "not_evaluated"), (above(), "late_transfer")),
+        band=bands((unknown, "not_evaluated"), (above(), "late_transfer")),
         lacks=pl.lit("the time of collection or of transfer from the core sampler is not given"),
     )
     says = (

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from sedd.engine.association.runs import carries, with_run
+from sedd.engine.context import Context
 from sedd.engine.limits import above, below, no_limits
 from sedd.engine.measured import bands
 
@@ -14,9 +16,20 @@ def outside() -> pl.Expr:
 
 
 def very_low() -> pl.Expr:
-    """Below the expanded limit, unless a project or a method has itself set a lower limit beneath that."""
-    allowed = ~below() & pl.col("limit_source").is_in(["project", "method"]).fill_null(False)
+    """Below the expanded limit, unless a project or a method has itself set a lower limit beneath that.
+
+    The general table's limit is no number of the NFG's, so it gives way to anyone's.
+    """
+    outranks = pl.col("limit_source").is_in(["project", "method"]) | (pl.col("fraction") == "general")
+    allowed = ~below() & pl.col("limit_low").is_not_null() & outranks.fill_null(False)
     return below(name="expanded") & ~allowed
+
+
+def excusing_absent_limits(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    """A laboratory is not at fault for limits that its format has no place for."""
+    excused = pl.when(pl.col("band") == "no_limits", ~carries("limits")).then(False)
+    earlier = ["defect"] if "defect" in figures.columns else []
+    return with_run(context, figures, "stage", "omits").with_columns(defect=pl.coalesce(excused, *earlier))
 
 
 def recovery_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
