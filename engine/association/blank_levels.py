@@ -8,7 +8,7 @@ from sedd.engine.association.over_range import over_range
 from sedd.engine.association.readings import readings
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.roles import BLANKS, SITE
-from sedd.engine.association.runs import with_run
+from sedd.engine.association.runs import runs, with_run
 from sedd.engine.context import Context, once
 
 _PORTION = ("dilution", "amount", "amount_units", "solids", "basis", "matrix")
@@ -67,13 +67,24 @@ def governing_blanks(context: Context, detects: pl.DataFrame) -> pl.DataFrame:
         .join(blanks, on=["group", "analyte"], suffix="_blank")
     )
     from_the_field = pl.col("role_blank") == "field_blank"
-    leached = pl.col("phase") == "leachate"
-    applies = pl.col("role").is_in(SITE) & ((pl.col("phase") == pl.col("phase_blank")) | leached)
+    # An unfiltered field blank speaks for filtered samples too, unless it has a filtered half of its own.
+    stands_in = (pl.col("phase_blank") == "total") & ~pl.col("analysis_blank").is_in(
+        _with_filtered_half(context)
+    )
+    same_phase = (pl.col("phase") == pl.col("phase_blank")) | (pl.col("phase") == "leachate")
+    applies = pl.col("role").is_in(SITE) & (same_phase | stands_in)
     pairs = pairs.filter(~from_the_field | applies).with_columns(level=_level().round_sig_figs(12))
     ranked = pairs.sort(["gross", "level", "figure_id"], descending=[True, True, False], nulls_last=True)
     return ranked.filter(
         pl.struct("result", pl.col("level").is_null() & ~pl.col("gross")).is_first_distinct()
     )
+
+
+def _with_filtered_half(context: Context) -> pl.Series:
+    blanks = (
+        runs(context).select("analysis", "specimen", "phase", "role").filter(pl.col("role") == "field_blank")
+    )
+    return blanks.filter((pl.col("phase") == "dissolved").any().over("specimen"))["analysis"].implode()
 
 
 def _with_portion(frame: pl.DataFrame) -> pl.DataFrame:

@@ -180,11 +180,21 @@ def paired(frame: pl.DataFrame, first_role: str, keys: list[str], from_recoverie
         "rpd_mark",
     )
     partners = frame.filter(pl.col("role") == first_role).select(*keys, "turn", *lent, "sample_id")
-    pairs = frame.filter(pl.col("role") != first_role).join(
-        partners, on=[*keys, "turn"], how="left", suffix="_first", nulls_equal=True
+    is_first, on = pl.col("role") == first_role, [*keys, "turn"]
+    seconds = frame.filter(~is_first)
+    # An RPD that stands on a first spike is judged even if the second was not delivered.
+    alone = frame.filter(is_first, pl.col("rpd_text").is_not_null()).join(
+        seconds, on=on, how="anti", nulls_equal=True
+    )
+    pairs = pl.concat(
+        [seconds.join(partners, on=on, how="left", suffix="_first", nulls_equal=True), alone], how="diagonal"
     )
     pairs = pairs.with_columns(
-        pl.coalesce(name, f"{name}_first") for name in ("rpd_text", "rpd_high", "rpd_mark")
+        *(pl.coalesce(name, f"{name}_first") for name in ("rpd_text", "rpd_high", "rpd_mark")),
+        pair=pl.coalesce(
+            pl.format("{} and {}", "sample_id_first", "sample_id"),
+            pl.format("{} and its partner", "sample_id"),
+        ),
     )
     to_first = conversion("own_units", "own_units_first")
     by_result, by_recovery = (

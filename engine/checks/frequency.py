@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from sedd.engine.association.batches import GUESSES, reporting_runs, ties
+from sedd.engine.association.batches import GUESSES, memberships, reporting_runs, ties
 from sedd.engine.association.roles import SITE
 from sedd.engine.association.runs import carries, requirement, runs
 from sedd.engine.association.samples import samples
@@ -55,13 +55,19 @@ def for_each_batch(
     )
     present = every_run.filter(pl.col("role").is_in(roles))["scope"].implode()
     by_guess = heads.filter(pl.col("kind").is_in(GUESSES))["scope"].implode()
+    # An analysis that names no batch of the kind that ties this QC cannot be said to lack it.
+    belongs = memberships(context).join(heads.select("scope", "kind"), on=["scope", "kind"], how="semi")
+    unplaced = pl.col("scope").is_in(heads["scope"].implode()) & ~pl.col("analysis").is_in(
+        belongs["analysis"].implode()
+    )
     batch = pl.coalesce("preparation_batch", "analysis_batch")
     frame = frame.join(covered, left_on="analysis", right_on="governed", how="left", maintain_order="left")
     frame = frame.with_columns(
         observed=pl.when(pl.col("load") > 0).then(pl.col("load").ceil()),
         when=pl.lit(qc),
-        batch=pl.coalesce(pl.format("batch {}", batch), "sample_id"),
-        untold=pl.col("scope").is_in(present) & (batch.is_null() | pl.col("scope").is_in(by_guess)),
+        batch=pl.coalesce(pl.when(~unplaced).then(pl.format("batch {}", batch)), "sample_id"),
+        untold=pl.col("scope").is_in(present)
+        & (batch.is_null() | unplaced | pl.col("scope").is_in(by_guess)),
     )
     uncovered = pl.col("load").is_null()
     frame = with_limits(context, frame, check, "frequency").with_columns(

@@ -21,7 +21,7 @@ from sedd.engine.measured import Measured, through
 from sedd.engine.recompute import arithmetic
 
 _RECOVERY = "The recovery of {analyte_name} in the control sample {sample_id}"
-_RPD = "The RPD of {analyte_name} between the control samples {sample_id_first} and {sample_id}"
+_RPD = "The RPD of {analyte_name} between the control samples {pair}"
 
 
 def check(context: Context) -> Iterator[Measured]:
@@ -48,7 +48,7 @@ def check(context: Context) -> Iterator[Measured]:
     )
     says = messages(_RECOVERY, very_low="It is under {expanded_low}%.")
     yield Measured("lcs", "recovery", excusing_absent_limits(context, frame), says, batch)
-    if not (frame["role"] == "lcsd").any():
+    if not ((frame["role"] == "lcsd") | frame["rpd_text"].is_not_null()).any():
         return
     about = (
         "sample_id",

@@ -32,7 +32,7 @@ from sedd.engine.measured import Measured, bands
 from sedd.engine.recompute import arithmetic
 
 _RECOVERY = "The recovery of {analyte_name} in the matrix spike {sample_id}"
-_RPD = "The RPD of {analyte_name} between the matrix spikes {sample_id_first} and {sample_id}"
+_RPD = "The RPD of {analyte_name} between the matrix spikes {pair}"
 
 
 @once

@@ -75,8 +75,11 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
         diluted="The extract was diluted.",
         heavy_aroclor="Aroclor 1262 or 1268 is present, so it is only advisory.",
     )
-    figures = frame.with_columns(
-        band=band, lacks=pl.lit("the surrogate has no recovery, nor the amounts for one")
+    several = pl.col("analysis").min().over("owner") != pl.col("analysis").max().over("owner")
+    figures = with_run(context, frame, "analysis_id").with_columns(
+        band=band,
+        lacks=pl.lit("the surrogate has no recovery, nor the amounts for one"),
+        note=pl.when(several).then(pl.format("This is in analysis {}.", "analysis_id")),
     )
     return Measured("surrogate", "recovery", figures, says, own_targets(context, "surrogate"))
 

@@ -3,6 +3,7 @@
 import polars as pl
 import pytest
 
+import sedd
 from sedd.engine.association.roles import declared_role, matrix_class
 from tests.build import (
     analysis,
@@ -14,6 +15,7 @@ from tests.build import (
     result,
     review,
     sample,
+    shared,
     spike,
     surrogate,
 )
@@ -62,6 +64,8 @@ def extracts():
     in_blank = result("HIT", "3", ResultUnits="ug/L"), result("MISS")
     scaled = leachate.replace("leachate", "scaled")
     duplicate_lcs = control("no-rpd-limit", kind="Laboratory_Control_Sample_Duplicate")
+    stated = spike("HIT", 100, parent=20, RPD=80, RPDLimitHigh=30)
+    half_a_pair = sample("halfMS", stated, kind="Matrix_Spike", OriginalClientSampleID="half")
     diluted_parent = sample(
         "diluted",
         result("HIT", "500", LabAnalysisID="A2"),
@@ -82,6 +86,8 @@ def extracts():
             batch("rerun", field("rerun") + rerun, spikes=low_spikes("rerun")),
             batch("unnamed", spikes=low_spikes("unnamed", OriginalClientSampleID=None)),
             batch("averaged", averaged),
+            field("unbatched", run={"batch": None, "AnalysisBatch": "B1"}),
+            batch("half", spikes=half_a_pair),
             batch("filtered", field("filtered", filtered, result("HIT", "20"), result("MISS"))),
             batch("leachate", leachate, spikes=low_spikes("leachate")),
             batch("scaled", scaled, mb=blank("scaled", *in_blank)),
@@ -112,6 +118,8 @@ def extracts():
         ("no-rpd-limit", SOUND),
         ("diluted", SOUND),  # 480 against the reported 500, and not the over-range 200
         ("lone", SOUND),
+        ("unbatched", SOUND),
+        ("half", ("J", "U")),
         ("full1", SOUND),  # 20 samples and a rerun are not 21
     ],
 )
@@ -126,6 +134,7 @@ def test_a_rerun_without_its_collection_date_is_the_same_sample(extracts):
 def test_absent_limits_that_the_guideline_does_not_ask_for_are_not_evaluated(extracts):
     lcs = findings(extracts, check="lcs", figure="rpd")
     assert [(each["outcome"], each["defect"]) for each in lcs] == [("not_evaluated", False)] * 2
+    assert outcomes(extracts, check="blank", sample_id="unbatched") == ["not_evaluated"]
     assert outcomes(extracts, check="duplicate", sample_id="lone-twin") == ["not_evaluated"]
 
 
@@ -144,6 +153,32 @@ def test_a_field_blank_whose_kind_of_batch_no_sample_has_governs_its_sdg():
     )
     assert verdict(reviewed, "S") == ("U", "")
     assert [each["sample_id"] for each in findings(reviewed, figure="association")] == ["TB2"]
+
+
+def test_an_unfiltered_field_blank_governs_filtrates_unless_it_has_a_filtered_half():
+    def rinse(name, analyte, level, basis):
+        return blank("S", result(analyte, level), name=name, kind="Field_Blank", run={"ResultBasis": basis})
+
+    own = field("S", result("HIT", "20"), result("MISS", "20"), run={"ResultBasis": "Dissolved"})
+    halves = rinse("EB2", "MISS", "30", "Total") + rinse("EB2", "MISS", None, "Dissolved")
+    reviewed = review(
+        document(
+            "6010D", batch("S", own, spikes=matrix_spikes("S")), rinse("EB1", "HIT", "30", "Total"), halves
+        )
+    )
+    assert verdict(reviewed, "S") == ("U", "")
+
+
+def test_a_pe_sample_is_not_called_apart_from_samples_that_name_no_batch():
+    reviewed = review(document("8270E", field("S", run={"batch": None}), field("PE", kind="PT_Sample")))
+    assert outcomes(reviewed, check="pe_sample", figure="batch") == ["not_evaluated"]
+
+
+def test_limits_that_the_format_cannot_hold_are_no_defect():
+    spikes = sedd.review(shared("real/egad_L1740406_m60.xls")).findings.filter(
+        pl.col("rule").str.ends_with("no_limits"), pl.col("check").is_in(["lcs", "matrix_spike"])
+    )
+    assert set(spikes["defect"]) == {False}
 
 
 def test_how_volatiles_were_kept():
