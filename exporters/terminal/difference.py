@@ -115,11 +115,13 @@ def _results(old: pl.DataFrame, new: pl.DataFrame) -> Pairing:
         _by([*_RESULT, "analyte_name", "lab_result_amount"]),
         _by([*_RESULT, "analyte_name"]),
         _by(_RESULT),
+        _by([name for name in _RESULT if name != "plain_method"]),
     )
 
 
 def _changes(before: Row, after: Row) -> str:
-    compared = ((name, f"{name}_amount" if name in _NUMBERS else name) for name in _VALUES)
+    compared = [(name, f"{name}_amount" if name in _NUMBERS else name) for name in _VALUES]
+    compared.append(("method", "plain_method"))
     return "; ".join(
         f"{name} {before[name] or 'none'} -> {after[name] or 'none'}"
         for name, column in compared

@@ -25,7 +25,7 @@ _ON_RESULT = re.compile(rf"none|(?:{_LETTERS})?C?X?")
 _ON_FINDING = re.compile(rf"none|{_LETTERS}|(?:none|U|J|J\+|J-|NJ|R)/(?:none|U|UJ|R)")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
-_MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
 _MOST_ERRORS = 20
 
 
@@ -130,6 +130,10 @@ def _settled(cells: dict[str, str], from_sheet: bool, grid: Grid) -> dict[str, s
         raise ValueError(
             f"{cells['qualifier']!r} is not a qualifier. They are none, U, UJ, J, J+, J-, NJ and R, {also}"
         )
+    given = cells.get("result", "")
+    if "." in given and _has_decimal_commas(grid) and _MAY_BE_THOUSANDS.fullmatch(given):
+        either = f"{given.replace('.', '')} or {given.replace('.', ',')}"
+        raise ValueError(f"the result {given!r} could be read two ways. Write {either}")
     for name in ("result", "lab_result"):
         if name in cells:
             cells[name] = _with_point(cells[name], grid)
@@ -145,7 +149,11 @@ def _qualifier(text: str) -> str:
     return re.sub("NONE|NOQUALIFIER", "none", plain)
 
 
+def _has_decimal_commas(grid: Grid) -> bool:
+    return grid.dialect is not None and grid.dialect.delimiter == ";"
+
+
 def _with_point(text: str, grid: Grid) -> str:
     """Where semicolons part the cells, a comma is the decimal mark. Elsewhere 1,250 could be either."""
-    is_certain = (grid.dialect and grid.dialect.delimiter == ";") or not _MAY_BE_THOUSANDS.fullmatch(text)
+    is_certain = _has_decimal_commas(grid) or not _MAY_BE_THOUSANDS.fullmatch(text)
     return text.replace(",", ".") if is_certain and _DECIMAL_COMMA.fullmatch(text) else text

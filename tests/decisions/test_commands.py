@@ -113,6 +113,13 @@ def test_a_resubmission(tmp_path, capsys):
     assert run(capsys, "diff", tmp_path / "old", tmp_path / "new")[0] == 3
 
 
+def test_a_renamed_method_is_a_change_and_no_new_result(path, tmp_path, capsys):
+    renamed = write(tmp_path / "new.xml", deliverable().replace("SFAM01.1", "8260D"))
+    found = sections(run(capsys, "diff", path, renamed)[1])
+    assert found["Results added"] == found["Results removed"] == []
+    assert [line.split(": ")[1] for line in found["Values changed"]] == ["method SFAM01.1 -> 8260D"] * 6
+
+
 def test_a_deliverable_does_not_differ_from_itself(path, capsys):
     found = sections(run(capsys, "diff", path, path)[1])
     assert [title for title, lines in found.items() if lines] == ["Defects remaining"]

@@ -207,6 +207,12 @@ def test_a_csv_that_went_through_excel(tmp_path, encoding):
     assert [found[name] for name in names] == ["UJ", 0.5, "-5 °C", "Zoë"]
 
 
+def test_a_point_among_semicolons_may_mark_thousands(tmp_path):
+    path = write(tmp_path / "d.csv", f"{HEADER}\nS1,,X,J,1.250,x,AB".replace(",", ";"))
+    with pytest.raises(sedd.SettingsError, match=r"row 2: .* Write 1250 or 1,250"):
+        load_decisions(path)
+
+
 def test_the_first_versions_file_is_still_read(tmp_path):
     stored = Path(__file__).parents[1] / "fixtures/decisions/version-1.csv"
     review = sedd.review(write(tmp_path / "sdg.xml", deliverable()), decisions=stored)
