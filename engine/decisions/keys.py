@@ -12,7 +12,10 @@ _IDENTITY = ("method", "rule", "figure", "when", "sample_id", "analysis_id", "an
 
 def stated_sdg(context: Context) -> pl.Expr:
     """Null where the file's name stands in for an SDG, since a resubmission may have another name."""
-    return pl.when(pl.col("sdg") != context.deliverable.name).then("sdg")
+    deliverable = context.deliverable
+    stated = (deliverable.header["lab_data_package_id"], deliverable.samples["lab_reporting_batch"])
+    is_also_an_sdg = any(deliverable.name in names for names in stated)
+    return pl.when((pl.col("sdg") != deliverable.name) | is_also_an_sdg).then("sdg")
 
 
 def with_keys(context: Context, figures: pl.DataFrame) -> pl.DataFrame:

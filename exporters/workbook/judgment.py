@@ -29,7 +29,10 @@ def add_judgment(book: Book, trail: Trail, findings: pl.DataFrame) -> None:
     results = _results(trail)
     first = pl.col("needs_judgment") | pl.col("reviewer").is_not_null()
     parts = [results.filter(first), _findings(trail, findings), results.filter(~first)]
-    rows = pl.concat(parts, how="diagonal").with_columns(stated_sdg(trail.context)).head(MOST_ROWS)
+    rows = pl.concat(parts, how="diagonal").head(MOST_ROWS)
+    rows = rows.with_columns(
+        stated_sdg(trail.context), needs_judgment=pl.when("needs_judgment").then(pl.lit("yes"))
+    )
     sheet = book.sheet("Judgment", rows.select(_COLUMNS), ("lab_result", "result"), entries=_ENTRIES)
     sheet.freeze_panes(1, 2)
     start = 1

@@ -127,6 +127,13 @@ def test_a_findings_key_outlives_other_changes_but_not_its_own(tmp_path, automat
     assert (row(review, "S1", BENZENE)["qualifier"], len(refusals(review))) == ("J-", 1)
 
 
+@pytest.mark.parametrize("sdg", ["SDG1", None])
+def test_a_findings_key_outlives_the_files_name(tmp_path, sdg):
+    paths = (write(tmp_path / name, deliverable(LabDataPackageID=sdg)) for name in ("SDG1.xml", "again.xml"))
+    first, second = (key(sedd.review(path), check="surrogate", outcome="fail") for path in paths)
+    assert first == second
+
+
 def test_a_chosen_analysis_is_judged_by_its_own_qc(tmp_path):
     review = decided(tmp_path, f"S1,{BENZENE},A2,,sound,AB,20", f"S1,{VINYL},A2,,sound,AB,", header=CHOOSING)
     benzene = row(review, "S1", BENZENE)
