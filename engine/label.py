@@ -8,17 +8,24 @@ from sedd.engine.measured import bands
 
 LABELS = ("S1VE", "S2AVE", "S2BVE", "S3VE")
 _SAMPLE_QC = ("blank", "surrogate", "lcs", "matrix_spike", "duplicate")
-_FROM_RESPONSES = ("concentration", "rrf", "calibration_factor")
+_OF_THE_SEQUENCE = ("presence", "levels", "standard", "concentration", "hours", "closing_hours", "frequency")
+_FACTORS = ("rrf", "calibration_factor")
 
 
 def labels(context: Context, tally: pl.DataFrame) -> pl.DataFrame:
     """Each `scope` and its `validation_label`."""
     check = pl.col("check")
-    ran = tally.filter(pl.col("outcome") != "not_evaluated").group_by("scope")
-    stages = ran.agg(
-        sample_qc=check.is_in(_SAMPLE_QC).any(),
-        instrument_qc=(check == "initial_calibration").any() & (check == "ccv").any(),
-        recalculated=((check == "recalculation") & pl.col("figure").is_in(_FROM_RESPONSES)).any(),
+    figure, ran = pl.col("figure"), pl.col("outcome") != "not_evaluated"
+    # That standards were run, and when, says nothing of them. That they are missing does.
+    told = ran & (~figure.is_in(_OF_THE_SEQUENCE) | (pl.col("outcome") == "fail"))
+    recalculation = check == "recalculation"
+    of_results = recalculation & (figure == "concentration")
+    of_standards = recalculation & ran & figure.is_in(_FACTORS)
+    stages = tally.group_by("scope").agg(
+        sample_qc=(ran & check.is_in(_SAMPLE_QC)).any(),
+        instrument_qc=(told & (check == "initial_calibration")).any() & (told & (check == "ccv")).any(),
+        # The standards alone will do only where there is no detect to recalculate.
+        recalculated=(of_results & ran).any() | (of_standards.any() & ~of_results.any()),
     )
     sample_qc = pl.col("sample_qc")
     instrument_qc = sample_qc & pl.col("instrument_qc")

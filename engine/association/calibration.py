@@ -6,6 +6,8 @@ from sedd._model.decimals import half_step, number
 from sedd._model.units import conversion
 from sedd.engine.association.calibration_fit import FIT, with_fit
 from sedd.engine.association.peaks import CURVE_FIGURES, responses, stated_curves, with_peak_key
+from sedd.engine.association.runs import with_run
+from sedd.engine.association.samples import samples
 from sedd.engine.association.sequence import Side, of, sequence
 from sedd.engine.context import Context, once
 from sedd.engine.recompute import Span, counted, settle
@@ -14,6 +16,7 @@ _SETTLED = ("recomputed", "mismatch", "observed", "observed_text", "stated", "st
 _STANDARDS = ["ical", "icv", "ccv", "pem", "low_check"]
 # A standard's amount is nominal: "5" does not stand for anything from 4.5 to 5.5.
 _NOMINAL = 0.005
+NO_LEVELS = "the calibration is a summary with no analyses, so it cannot be tied to a sample"
 
 
 def settle_as(frame: pl.DataFrame, name: str, stated: str, own: Span) -> pl.DataFrame:
@@ -116,7 +119,13 @@ def levels(context: Context) -> pl.DataFrame:
 def points(context: Context) -> pl.DataFrame:
     """The calibration standards' `factors`. A `curve` is one analyte in one series; `x` and `y` are what is fitted."""
     about = levels(context).select("analysis", "track", "calibration", "series", "position", "level_included")
-    frame = factors(context).join(about, on="analysis").sort("position", "analyte", "peak")
+    frame = factors(context).join(about, on="analysis")
+    if not (unlisted := about.join(frame, on="series", how="anti")).is_empty():
+        # Levels that list no analyte still stand behind what their summary states.
+        named = _statements(context).select("series", "scope", "analyte", "analyte_type", "peak", "line")
+        blank = with_run(context, unlisted.join(named, on="series"), "fraction")
+        frame = pl.concat([frame, blank.with_columns(included=True, internal=False)], how="diagonal")
+    frame = frame.sort("position", "analyte", "peak")
     frame = frame.with_columns(curve=pl.struct("series", "analyte").rank("dense"))
     units = pl.col("amount_units").first().over("curve")
     frame = frame.with_columns(
@@ -172,7 +181,10 @@ def curves(context: Context) -> pl.DataFrame:
         rsd_without_high=rsd(factor.filter(level < level.max())),
     )
     summary = summary.join(
-        _statements(context), on=["series", "analyte", "peak"], how="left", maintain_order="left"
+        _statements(context).drop("scope", "analyte_type"),
+        on=["series", "analyte", "peak"],
+        how="left",
+        maintain_order="left",
     )
     summary = summary.with_columns(
         pl.when("complete").then(pl.col("average", "deviation")),
@@ -195,6 +207,22 @@ def curves(context: Context) -> pl.DataFrame:
     return settle_as(summary, "r_squared", "r_squared_text", own)
 
 
+def summarised() -> pl.Expr:
+    """Whether a row of `curves` has a figure that only several levels can give."""
+    return pl.coalesce("rsd", "r", "r_squared").is_not_null()
+
+
+def without_levels(context: Context) -> pl.Expr:
+    """Whether `scope` has a calibration that is a summary alone, and so cannot be placed in any sequence."""
+    deliverable, owner = context.deliverable, pl.col("owner")
+    bare = samples(context).filter(
+        pl.col("role") == "ical",
+        owner.is_in(deliverable.analysis_groups["owner"].implode()),
+        ~owner.is_in(deliverable.analyses["owner"].implode()),
+    )
+    return pl.col("scope").is_in(bare["scope"].implode())
+
+
 def _kind() -> pl.Expr:
     named = pl.col("calibration_type").str.to_lowercase()
     has_fit = pl.coalesce("r_text", "r_squared_text").is_not_null() & pl.col("rsd_text").is_null()
@@ -208,6 +236,7 @@ def _kind() -> pl.Expr:
     )
 
 
+@once
 def _statements(context: Context) -> pl.DataFrame:
     """What the laboratory states of each curve: in its AnalysisGroup, or else on one of its levels."""
     own = levels(context)
@@ -226,7 +255,7 @@ def _statements(context: Context) -> pl.DataFrame:
     frame = with_peak_key(context, stated_curves(context).join(holders, on="parent"))
     frame = frame.sort("order", ~pl.col("has_factor"), "peak_id")
     return frame.group_by("series", "analyte", "peak").agg(
-        pl.col("line", *CURVE_FIGURES).drop_nulls().first()
+        pl.col("line", "scope", "analyte_type", *CURVE_FIGURES).drop_nulls().first()
     )
 
 

@@ -6,9 +6,10 @@ from typing import Literal
 
 import polars as pl
 
-from sedd.engine.association.peaks import GC_MS
+from sedd.engine.association.peaks import GC_MS, peaks
 from sedd.engine.association.runs import requirement, runs
 from sedd.engine.context import Context, once
+from sedd.engine.limits import with_limits
 
 Side = Literal["backward", "forward"]
 IDS = ("lab_file_id", "analysis_id", "sample_id")  # how a link may name a standard
@@ -186,6 +187,7 @@ def sequence(context: Context) -> pl.DataFrame:
             *(pl.lit(None, pl.UInt32).alias(name) for name in absent), calibration_linked=False
         )
     frame = _with_calibration(frame)
+    verifying = _without_breakdown_checks(context, frame)
     batch = ("analysis_batch", *IDS)
     frame = frame.with_columns(
         tune=_linked_or_timed(
@@ -199,16 +201,29 @@ def sequence(context: Context) -> pl.DataFrame:
         opening=_linked_or_timed(
             frame,
             [
-                nearest(frame, roles, "backward", "analysis_batch", batch)
+                nearest(verifying, roles, "backward", "analysis_batch", batch)
                 for roles in ([*_VERIFICATIONS, "icv"], ["ical"])
             ],
-            nearest(frame, [*_VERIFICATIONS, "icv", "ical"], "backward"),
+            nearest(verifying, [*_VERIFICATIONS, "icv", "ical"], "backward"),
         ),
     )
     needs_icv = (requirement(context, "icv") == "required") & pl.col("fraction").is_in([*GC_MS, "general"])
     unverified = (of(frame, "opening", "role") == "ical") & needs_icv
     frame = frame.with_columns(opening=pl.when(~unverified.fill_null(False)).then("opening"))
-    return _with_closing(context, frame)
+    return _with_closing(context, frame, verifying)
+
+
+def _without_breakdown_checks(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """Where breakdown is checked on a clock of its own, as by Method 8081B, a PEM with no %D verifies nothing."""
+    pems = frame.filter(pl.col("role") == "pem").select("analysis")
+    if pems.is_empty():
+        return frame
+    stating = peaks(context).drop_nulls("difference_text").select("analysis")
+    pems = with_limits(
+        context, pems.join(stating, on="analysis", how="anti"), "instrument_performance", "hours"
+    )
+    idle = pl.col("analysis").is_in(pems.drop_nulls("limit_high")["analysis"].implode())
+    return frame.with_columns(pl.when(~idle).then("role"))
 
 
 def _with_calibration(frame: pl.DataFrame) -> pl.DataFrame:
@@ -261,17 +276,17 @@ def _of_the_run(frame: pl.DataFrame, role: str) -> pl.Series:
     return frame.select(pl.when(pl.col("calibration").is_null()).then(loose).otherwise(linked[0])).to_series()
 
 
-def _with_closing(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+def _with_closing(context: Context, frame: pl.DataFrame, verifying: pl.DataFrame) -> pl.DataFrame:
     end = "analysis_batch_end"
     linked = [
-        nearest(frame, _VERIFICATIONS, "forward", link, names)
+        nearest(verifying, _VERIFICATIONS, "forward", link, names)
         for link, names in (
             (end, IDS),
             (end, (end, "analysis_batch")),
             ("analysis_batch", ("analysis_batch",)),
         )
     ]
-    frame = frame.with_columns(next=nearest(frame, _VERIFICATIONS, "forward"))
+    frame = frame.with_columns(next=nearest(verifying, _VERIFICATIONS, "forward"))
     # Where a method asks for no closing standard, the next period's opening one says nothing of these samples.
     openers = frame.filter(~pl.col("is_standard"))["opening"].drop_nulls().implode()
     retuned = of(frame, "next", "tune").ne_missing(pl.col("tune"))

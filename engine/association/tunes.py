@@ -144,7 +144,11 @@ def misassigned(context: Context) -> pl.DataFrame:
     """Each tune whose base peak, the `ion`, is one mass away from where it should be."""
     tallest = _abundances(context).sort("abundance", -pl.col("ion")).unique("analysis", keep="last")
     normalised = _stated(context).filter(pl.col("ion") == pl.col("reference"))
-    both = pl.concat([tallest.select("analysis", "ion"), normalised.select("analysis", "ion")])
+    # A listing may name the usual reference, and still give 100% to its neighbour.
+    ratio, of_base = number("ratio_text"), pl.col("reference") == pl.col("base")
+    demoted = (of_base & (pl.col("ion") == pl.col("base")) & (ratio < 100)).any().over("analysis")
+    promoted = _stated(context).filter(demoted & of_base & (ratio == 100))
+    both = pl.concat(each.select("analysis", "ion") for each in (tallest, normalised, promoted))
     return both.filter(pl.col("ion").is_in(_NEXT_TO_A_BASE_PEAK)).sort("ion").unique("analysis", keep="first")
 
 

@@ -12,13 +12,15 @@ from sedd.engine.limits import above, below, no_limits, with_limits
 from sedd.engine.measured import Measured, bands
 
 _CHECK = "initial_calibration"
-_IN = "{analyte_name} in the calibration {sample_id}"
+_IN = "{analyte_name}{of_peak} in the calibration {sample_id}{on_column}"
 _UNKNOWN = pl.col("observed").is_null()
 
 
 def linearity(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     """Judges `curves` by %RSD (band `rsd`) or, where the laboratory fitted a regression, by that (`fit`, `refit`)."""
-    frame = frame.with_columns(when="kind")
+    # Only a GC/ECD curve comes with words for its peak and its column.
+    unsaid = {name: pl.lit("") for name in ("of_peak", "on_column") if name not in frame.columns}
+    frame = frame.with_columns(when="kind", **unsaid)
     fits = _fits(context, frame.filter(pl.col("kind") != "average"))
     judged = fits.filter(pl.col("band").is_in(["pass", "fit"]))
     # A regression that cannot be judged still stands if the factors are steady enough for an average.

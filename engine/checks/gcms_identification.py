@@ -5,11 +5,13 @@ from datetime import timedelta
 
 import polars as pl
 
-from sedd._model.decimals import number, shown
+from sedd._model.decimals import less, number, shown
+from sedd._model.units import conversion
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.calibration import references
 from sedd.engine.association.over_range import over_range
 from sedd.engine.association.peaks import GC_MS, responses
+from sedd.engine.association.readings import analytes
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.sequence import carries_calibration, injections
 from sedd.engine.checks.instrument_reach import calibrated_runs, collapsed, unjudged
@@ -33,6 +35,7 @@ def check(context: Context) -> Iterator[Measured]:
         yield from _retention(context, detects.join(calibrated_runs(context), on="analysis", how="semi"))
     if not over_range(context).is_empty():
         yield _carryover(context, detects)
+    yield _false_negatives(context)
 
 
 def _retention(context: Context, detects: pl.DataFrame) -> Iterator[Measured]:
@@ -84,6 +87,25 @@ def _shift(context: Context, frame: pl.DataFrame) -> Measured:
     )
     figures = figures.with_columns(band=bands((above(), "rt_shift")))
     return Measured("identification", "rt_shift", figures, says, same(context, "result"), keep_passes=False)
+
+
+def _false_negatives(context: Context) -> Measured:
+    """A reported non-detect whose own analysis lists it as found, at its quantitation limit or above."""
+    own = analytes(context).filter(
+        "detected", pl.col("fraction").is_in(GC_MS), pl.col("analyte_type") == "Target"
+    )
+    own = own.select(*_KEYS, observed="value", observed_text="value_text", own_units="units")
+    frame = targets(context).filter(~pl.col("detected"), pl.col("ql") > 0)
+    frame = frame.select(*_KEYS, "result", "line", "ql", "units").join(own, on=_KEYS)
+    found = pl.col("observed") * conversion("own_units", "units")
+    figures = frame.filter(pl.col("own_units").is_not_null(), ~less(found, pl.col("ql"))).with_columns(
+        band=pl.lit("false_negative"), units="own_units"
+    )
+    says = (
+        "{analyte_name} is reported as not detected in {sample_id}, yet its analysis {analysis_id} lists it at "
+        "{observed_text} {units}."
+    )
+    return Measured("identification", "false_negative", figures, says, same(context, "result"))
 
 
 def _carryover(context: Context, detects: pl.DataFrame) -> Measured:

@@ -6,7 +6,7 @@ import polars as pl
 
 from sedd._model.decimals import shown
 from sedd.engine.association.batches import reporting_runs
-from sedd.engine.association.calibration import curves, points
+from sedd.engine.association.calibration import NO_LEVELS, curves, points, summarised, without_levels
 from sedd.engine.association.peaks import GC_MS
 from sedd.engine.association.sequence import carries_calibration, of, sequence
 from sedd.engine.checks.calibration_bands import surrogates_waived
@@ -40,9 +40,9 @@ def check(context: Context) -> Iterator[Measured]:
     frame = curves(context).filter(
         pl.col("fraction").is_in(JUDGED_HERE), pl.col("analyte_type") != "Internal_Standard"
     )
+    yield _coverage(context)
     if frame.is_empty():
         return
-    yield _coverage(context)
     yield _levels(context, frame)
     yield concentrations(context, frame)
     yield _response(context, frame.filter(pl.col("fraction").is_in(GC_MS)))
@@ -69,15 +69,17 @@ def _presence(context: Context) -> Measured:
     started, analyzed = of(order, "calibration", "analyzed"), pl.col("analyzed")
     early = pl.when("timed").then(started > analyzed).otherwise(started.dt.date() > analyzed.dt.date())
     unplaced = ~pl.col("placed") & (order["role"] == "ical").any()
+    bare = without_levels(context)
     figures = calibrated_runs(context).select(
         "analysis",
         band=pl.when(none)
-        .then(pl.when(~unplaced).then(absence(context, _CHECK)).fill_null("not_evaluated"))
+        .then(pl.when(~unplaced & ~bare).then(absence(context, _CHECK)).fill_null("not_evaluated"))
         .otherwise(bands((early, "missing"))),
         why=pl.when(none)
         .then(pl.lit("the deliverable has none before it on its instrument"))
         .otherwise(pl.format("{} was run after it", of(order, "calibration", "sample_id"))),
         lacks=bands(
+            (bare, NO_LEVELS),
             (unplaced, UNPLACED),
             otherwise="the deliverable has none, and the method is not known to require one",
         ),
@@ -113,13 +115,19 @@ def _coverage(context: Context) -> Measured:
 
 def _levels(context: Context, frame: pl.DataFrame) -> Measured:
     frame = with_limits(context, frame.with_columns(observed=pl.col("levels"), when="kind"), _CHECK, "levels")
-    band = bands((below(), "too_few_levels"), (pl.col("dropped_inside"), "level_dropped"))
-    figures = frame.filter(~no_limits()).with_columns(band=surrogates_waived(band))
+    band = bands(
+        ((pl.col("levels") <= 1) & summarised(), "not_evaluated"),
+        (below(), "too_few_levels"),
+        (pl.col("dropped_inside"), "level_dropped"),
+    )
+    figures = frame.filter(~no_limits()).with_columns(
+        band=surrogates_waived(band), lacks=pl.lit("the calibration's levels are not listed")
+    )
     says = {
         "": _IN + " has {observed_text} levels; it needs {limits}.",
         "level_dropped": _IN + " has had a level left out from between others.",
-    }
-    return Measured(_CHECK, "levels", figures, says, on_curve(context), keep_passes=False)
+    } | unjudged("The number of calibration levels")
+    return Measured(_CHECK, "levels", collapsed(context, figures), says, on_curve(context), keep_passes=False)
 
 
 def concentrations(context: Context, frame: pl.DataFrame) -> Measured:

@@ -79,7 +79,9 @@ def differences(context: Context, check: str, frame: pl.DataFrame) -> Iterator[M
         observed_text=pl.when(~by_recovery).then("difference_text"),
         lab_low=pl.coalesce(low, shown(number("recovery_low") - 100, 6)),
         lab_high=pl.coalesce(high, shown(number("recovery_high") - 100, 6)),
-        words=pl.when("by_drift").then(pl.lit("drift")).otherwise(pl.lit("%D")),
+        words=pl.when(pl.col("by_drift") & (pl.col("fitted") | pl.col("difference_stated").is_null()))
+        .then(pl.lit("drift"))
+        .otherwise(pl.lit("%D")),
         units=pl.lit("%"),
         lacks=pl.lit("none is given, nor the factors or amounts for one"),
     )

@@ -54,4 +54,5 @@ def less(left: pl.Expr, right: pl.Expr) -> pl.Expr:
 
 def shown(value: pl.Expr | str, figures: int = 4) -> pl.Expr:
     """A computed number as text, to so many significant figures."""
-    return _column(value).round_sig_figs(figures).cast(pl.String).str.strip_suffix(".0")
+    text = _column(value).round_sig_figs(figures).cast(pl.String).str.strip_suffix(".0")
+    return text.str.replace("inf", "1e308 or beyond", literal=True)

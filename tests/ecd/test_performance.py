@@ -1,7 +1,7 @@
 """Pesticides Table 2."""
 
 from tests.build import findings
-from tests.ecd.bench import ALDEHYDE, DDD, DDE, DDT, ENDRIN, KETONE, SOUND, Case, check, rules
+from tests.ecd.bench import ALDEHYDE, DDD, DDE, DDT, ENDRIN, KETONE, SOUND, TCX, Case, ccv, check, rules
 
 UNRESOLVED = ("NJ", "R")
 
@@ -118,6 +118,33 @@ def test_breakdown_is_worked_out_again():
         for name, value in (("understated", 25), ("overstated", 12.5))
         for column in "AB"
     }
+
+
+def test_a_product_that_was_put_in_is_no_breakdown():
+    case = broken("000000")
+    case.analytes["pem", DDE] = {"Result": "4.00", "ResultUnits": "ng"}
+    done = check("pesticides", {"mixture": (case, verdict("U U U U U U"))})
+    assert not findings(done, check="recalculation", figure="breakdown")
+
+
+def test_a_breakdown_check_of_method_8081b_is_no_verification():
+    def bare(step):
+        return {(step, name): {"PercentDifference": None} for name in ("HIT", "MISS", TCX)}
+
+    drifted = bare("pem") | ccv("HIT", "30") | ccv("MISS", "30")
+    unverified = ("J?", "UJ?")
+    check(
+        "8081B",
+        {
+            "sound": (Case(peaks=bare("pem")), SOUND),
+            "no_opening": (Case(peaks=bare("pem"), without=("open",)), unverified),
+            "no_closing": (
+                Case(peaks=bare("close_pem"), without=("close",), extra=("close_pem",)),
+                unverified,
+            ),
+            "hides_nothing": (Case(peaks=drifted, hours={"open": -2.5}, linked=False), ("J", "UJ")),
+        },
+    )
 
 
 def test_method_8081b_allows_15_percent_and_needs_no_resolution_check():

@@ -119,6 +119,8 @@ def _breakdowns(context: Context) -> pl.DataFrame:
     is_parent, stated = pl.col("is_parent"), pl.col("percent_breakdown_text")
     # A verification that holds the products as standards shows breakdown only if it says so.
     frame = frame.filter((pl.col("role") == "pem") | (is_parent & stated.is_not_null()))
+    # A product that was itself put in is no measure of what the inlet made.
+    frame = frame.filter(is_parent | ~((pl.col("amount") > 0) & ~is_parent).any().over("analysis", "family"))
     units = pl.col("amount_units").filter(is_parent).first().over("analysis", "family")
     given = conversion(
         pl.when(pl.col("value").is_not_null()).then("units").otherwise("intermediate_units"), units

@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from sedd._model.decimals import less, shown
-from sedd.engine.association.calibration import curves, with_curve
+from sedd.engine.association.calibration import NO_LEVELS, curves, summarised, with_curve, without_levels
 from sedd.engine.association.columns import ECD, is_sum, on_demand, rests_on, without_standards
 from sedd.engine.association.periods import ecd_sequence
 from sedd.engine.association.retention import curve_windows
@@ -29,7 +29,6 @@ from sedd.engine.measured import Measured, Reach, bands
 _CHECK = "initial_calibration"
 _CURVE = f"{OF_PEAK} in the calibration {IN_STANDARD}"
 _IS_SURROGATE = pl.col("analyte_type") == "Surrogate"
-_SUMMARISED = pl.coalesce("rsd", "r", "r_squared").is_not_null()
 
 
 @once
@@ -47,7 +46,7 @@ def check(context: Context) -> Iterator[Measured]:
     if frame.is_empty():
         return
     yield _levels(context, frame)
-    full = frame.filter((pl.col("levels") > 1) | _SUMMARISED)
+    full = frame.filter((pl.col("levels") > 1) | summarised())
     for measured in (concentrations(context, full), *linearity(context, full)):
         yield replace(measured, reach=_on_curve(context)) if measured.reach else measured
     yield _windows(context)
@@ -65,7 +64,12 @@ def _presence(context: Context) -> Iterator[Measured]:
     order = ecd_sequence(context)
     firsts = curves(context).select("curve", first="analysis").unique("curve")
     frame = on_curves(context).filter(carries_calibration()).join(firsts, on="curve", how="left")
-    frame = frame.join(order.select("analysis", "track", "calibration", "position", "timed"), on="analysis")
+    frame = frame.join(
+        order.select("analysis", "scope", "track", "calibration", "position", "timed"), on="analysis"
+    )
+    bare = pl.col("calibration").is_null() & without_levels(context)
+    yield unevaluated(context, frame.filter(bare), _CHECK, "presence", NO_LEVELS)
+    frame = frame.filter(~bare)
     absent = pl.col("curve").is_null()
     required = (requirement(context, _CHECK) == "required").fill_null(False)
     late = (
@@ -113,7 +117,7 @@ def _levels(context: Context, frame: pl.DataFrame) -> Measured:
     frame = frame.with_columns(mixture=on_demand(context)).filter(found | ~pl.col("mixture"))
     frame = frame.with_columns(observed=pl.col("levels").cast(pl.Float64))
     # A summary of several points that lists one, or none, has still been made from several.
-    untold = (pl.col("levels") <= 1) & _SUMMARISED
+    untold = (pl.col("levels") <= 1) & summarised()
     figures = with_limits(context, frame, _CHECK, "levels").with_columns(
         band=bands(
             (untold, "not_evaluated"),
