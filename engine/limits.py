@@ -174,7 +174,7 @@ def _value(text: str | None) -> float | None:
 
 
 def _widens(offer: _Offer | None, side: str, stated: str | None) -> bool:
-    if offer is None or offer.source != "method":
+    if offer is None or offer.source != "method" or offer.limit.advisory:
         return False
     fixed, own = _value(getattr(offer.limit, side)), _value(stated)
     return fixed is not None and own is not None and (own < fixed if side == "low" else own > fixed)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from sedd.engine.association.reportable import targets
+from sedd.engine.checks.dioxins import held_at_empc
 from sedd.engine.context import Context
 from sedd.engine.findings import Evaluation
 from sedd.engine.rules import TO_NONDETECT, Rule
@@ -44,6 +45,7 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
         .with_columns(
             pl.col(flags).fill_null(False), pl.col("reasons").fill_null(""), lab_detected="detected"
         )
+        .with_columns(at_result=pl.col("at_result") | held_at_empc(context))
         .with_columns(detected=pl.col("detected") & ~pl.any_horizontal("at_ql", "at_dl", "at_result"))
         .with_columns(
             auto_qualifier=_qualifier(),

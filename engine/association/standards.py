@@ -11,6 +11,7 @@ from sedd.engine.context import Context, once
 from sedd.engine.criteria.schema import Association, StandardKind, alias
 from sedd.engine.measured import Reach
 
+BY_PROJECT = "the project's table"
 _ANALYTE_TYPES = {"surrogate": "Surrogate", "internal_standard": "Internal_Standard"}
 
 
@@ -72,7 +73,7 @@ def stands_for(context: Context, kind: StandardKind, wanted: pl.DataFrame) -> pl
     schema = {"by_project": pl.Boolean, "by_method": pl.Boolean, "table": pl.String}
     frame = frame.join(pairs.hstack(pl.DataFrame(answers, schema=schema, orient="row")), on=pairs.columns)
     sources = {
-        "by_project": pl.lit("the project's table"),
+        "by_project": pl.lit(BY_PROJECT),
         "in_analysis": pl.lit("the deliverable's link"),
         "in_method": pl.lit("the deliverable's link"),
         "by_method": pl.col("table"),

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import polars as pl
+
 from sedd.engine.association.samples import samples
 from sedd.engine.context import Context
 from sedd.engine.findings import Evaluation
@@ -17,6 +19,17 @@ def check(context: Context) -> Iterator[Measured]:
         from sedd.engine.dioxins import checks
 
         yield from checks.check(context)
+
+
+def held_at_empc(context: Context) -> pl.Expr:
+    """For a row of `targets`: a non-detect whose limit is its EMPC, which is above its detection limit."""
+    if not has_dioxins(context):
+        return pl.lit(False)
+    from sedd.engine.dioxins.compounds import DIOXINS, marked_empc
+
+    return (
+        DIOXINS & marked_empc(context) & ~pl.col("detected") & (pl.col("value") > pl.col("dl"))
+    ).fill_null(False)
 
 
 def with_totals(context: Context, evaluation: Evaluation) -> Evaluation:

@@ -6,7 +6,7 @@ import polars as pl
 
 from sedd.engine.association.batches import GUESSES, memberships, reporting_runs, ties
 from sedd.engine.association.roles import SITE
-from sedd.engine.association.runs import carries, requirement, runs
+from sedd.engine.association.runs import carries, has_option, requirement, runs
 from sedd.engine.association.samples import samples
 from sedd.engine.context import Context
 from sedd.engine.limits import above, with_limits
@@ -70,6 +70,11 @@ def for_each_batch(
         & (batch.is_null() | unplaced | pl.col("scope").is_in(by_guess)),
     )
     uncovered = pl.col("load").is_null()
+    if qc == "lcs" and frame.select(has_option(context, "lcs_for_each_sdg").any()).item():
+        sdgs = runs(context).filter(pl.col("role").is_in(roles)).select(pl.struct("scope", "sdg")).to_series()
+        uncovered &= ~(
+            has_option(context, "lcs_for_each_sdg") & pl.struct("scope", "sdg").is_in(sdgs.implode())
+        )
     frame = with_limits(context, frame, check, "frequency").with_columns(
         band=bands(
             (uncovered & (~carries(qc) | pl.col("untold")), "not_evaluated"),
@@ -91,27 +96,39 @@ def for_each_batch(
 
 
 def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
-    keys = ["scope", "sdg", "matrix"]
-    frame = frame.with_columns(need=requirement(context, "matrix_spike")).drop_nulls("need")
+    keys = ["scope", "sdg", "matrix", "raised"]
+    raised = pl.when(
+        has_option(context, "spike_for_each_level"), pl.col("level").is_in(["medium", "high"])
+    ).then("level")
+    frame = frame.with_columns(need=requirement(context, "matrix_spike"), raised=raised).drop_nulls("need")
     role, of_ours = pl.col("role"), pl.col("parent_role").is_in(SITE)
     counts = {
         "ms": role == "ms",
         "msd": role.is_in(["msd", "duplicate"]),
         "own": (role == "ms") & of_ours,
     }
-    # A spike counts for its parent's matrix and SDG, whatever it gives as its own.
-    parents = samples(context).select(parent_sample="owner", their_sdg="sdg", their_matrix="matrix")
+    # A spike counts for its parent's matrix, level and SDG, whatever it gives as its own.
+    parents = samples(context).select(
+        parent_sample="owner", their_sdg="sdg", their_matrix="matrix", their_level="level"
+    )
     spikes = (
         runs(context)
-        .select(*keys, "owner", "role", "parent_sample", "parent_role")
+        .select(
+            "scope", "sdg", "matrix", "level", "criteria", "owner", "role", "parent_sample", "parent_role"
+        )
         .join(parents, on="parent_sample", how="left")
-        .with_columns(pl.coalesce(f"their_{name}", name).alias(name) for name in ("sdg", "matrix"))
+        .with_columns(pl.coalesce(f"their_{name}", name).alias(name) for name in ("sdg", "matrix", "level"))
+        .with_columns(raised=raised)
         .group_by(keys)
         .agg(**{name: pl.col("owner").filter(holds).n_unique() for name, holds in counts.items()})
     )
     frame = frame.join(spikes, on=keys, how="left", nulls_equal=True, maintain_order="left").with_columns(
         pairs=pl.when(pl.col("fraction") == "general").then("ms").otherwise(pl.min_horizontal("ms", "msd")),
-        batch=pl.format("the {} samples", pl.col("matrix").fill_null("field")),
+        batch=pl.format(
+            "the {}{} samples",
+            (pl.col("raised") + " level ").fill_null(""),
+            pl.col("matrix").fill_null("field"),
+        ),
     )
     none = pl.col("pairs") == 0
     load = pl.when(~none).then((pl.col("specimen").n_unique().over(keys) / pl.col("pairs")).ceil())

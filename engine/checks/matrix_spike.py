@@ -27,7 +27,7 @@ from sedd.engine.checks.recovery import (
     very_low,
 )
 from sedd.engine.context import Context, once
-from sedd.engine.limits import below, with_limits
+from sedd.engine.limits import DETECTED, below, with_limits
 from sedd.engine.measured import Measured, bands
 from sedd.engine.recompute import arithmetic
 
@@ -44,8 +44,15 @@ def spike_recoveries(context: Context) -> pl.DataFrame:
     frame = with_run(context, frame, "sample_id", "analysis_id", "analyzed", "amount", "parent_id")
     frame = frame.with_columns(when=pl.when(pl.col("role") == "post_spike").then(pl.lit("post_digestion")))
     frame = with_optional_limits(context, with_limits(context, frame, "matrix_spike", "recovery"))
-    only_advised = has_option(context, "advisory_spikes") & (pl.col("limit_source") == "method")
-    return frame.with_columns(defect=pl.when(only_advised).then(False))
+    return _excuse_advisory(context, frame)
+
+
+def _excuse_advisory(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """A laboratory that misses or widens limits that its contract only advises has not failed the contract."""
+    only_advised = has_option(context, "advisory_spikes") & pl.col("limit_source").eq_missing("method")
+    return frame.with_columns(
+        defect=pl.when(only_advised).then(False), limit_lab_wider=pl.col("limit_lab_wider") & ~only_advised
+    )
 
 
 def parents(figures: pl.DataFrame) -> pl.DataFrame:
@@ -63,7 +70,7 @@ def check(context: Context) -> Iterator[Measured]:
     added = pl.col("expected") * conversion("expected_units", "own_units")
     multiple = number("parent_text") * pl.col("to_own_units") / added
     low_by_nature = (pl.col("fraction") == "semivolatiles") & (
-        pl.col("limit_low_value") <= pl.col("expanded_low_value")
+        (pl.col("limit_low") == DETECTED) | (pl.col("limit_low_value") <= pl.col("expanded_low_value"))
     )
     band = recovery_band(
         ((outside() | very_low()) & less(pl.col("swamps_high_value"), multiple), "swamped"),
@@ -87,7 +94,7 @@ def check(context: Context) -> Iterator[Measured]:
     frame = frame.filter(pl.col("role") != "post_spike").drop("note").with_columns(recovery_failed=outside())
     pairs = paired(frame, "ms", ["parent_id"], has_option(context, "rpd_from_recoveries"))
     yield arithmetic(pairs, "rpd", _RPD, RPD_EQUATION)
-    pairs = with_limits(context, pairs, "matrix_spike", "rpd").with_columns(
+    pairs = _excuse_advisory(context, with_limits(context, pairs, "matrix_spike", "rpd")).with_columns(
         band=rpd_band(), lacks=pl.lit("the duplicate spike has no RPD, nor a partner to work one out from")
     )
     yield Measured("matrix_spike", "rpd", excusing_absent_limits(context, pairs), messages(_RPD), parents)

@@ -7,7 +7,6 @@ from sedd.engine.context import Context
 from sedd.engine.limits import above, below, no_limits
 from sedd.engine.measured import bands
 
-MARKED = " The laboratory marks it as failing all the same."
 _UNKNOWN = pl.col("observed").is_null()
 
 
@@ -60,12 +59,14 @@ def rpd_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
     )
 
 
-def messages(subject: str, **reasons: str) -> dict[str, str]:
+def messages(
+    subject: str, figure: str = "{observed_text}%; {the_limits}", /, **reasons: str
+) -> dict[str, str]:
     """A message for each band, from the figure in words and what some bands add to it."""
-    plain = f"{subject} is {{observed_text}}%; {{the_limits}}."
+    plain = f"{subject} is {figure}."
     return {
         "": plain,
         "no_limits": f"{subject} is {{observed_text}}%, and no limits are given for it.",
         "advisory": plain + " They are only advisory.",
-        "lab_marked": plain + MARKED,
+        "lab_marked": plain + " The laboratory marks it as failing all the same.",
     } | {band: f"{plain} {reason}" for band, reason in reasons.items()}

@@ -51,8 +51,9 @@ def _unmatched(context: Context) -> Iterator[tuple[Place, str, bool]]:
         *project.field_duplicates,
         *project.field_blanks,
         *project.pe_samples,
+        *project.required_qc,
     ]
-    others: list[Wish[Any]] = [*project.associations, *project.required_qc]
+    others: list[Wish[Any]] = [*project.associations]
     for wish in (*tracked, *others):
         absent = [name for name in wish.methods if not criteria.meets(name)]
         yield from ((wish.place, f"the method {name}", True) for name in absent)

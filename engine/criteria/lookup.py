@@ -1,7 +1,7 @@
 """The one object that checks ask about methods, limits and the project's wishes."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -84,9 +84,9 @@ class Criteria:
         return any(spelling in variant.spellings for variant in self._variants.values())
 
     def requirement(self, method: str, qc: str) -> Literal["required", "expected"] | None:
-        for wish in self.wishes(self.project.required_qc, method):
-            if qc in wish.value:
-                return "required" if wish.value[qc] else None
+        if own := [wish for wish in self.wishes(self.project.required_qc, method) if qc in wish.value]:
+            self.matched.update(own)
+            return "required" if own[0].value[qc] else None
         found = self.method(method)
         return "required" if qc in found.requires else "expected" if qc in found.expects else None
 
@@ -102,7 +102,18 @@ class Criteria:
         return [wish.value for wish in found]
 
     def method_limits(self, query: LimitQuery) -> list[Limit]:
-        return self._table(query.method).matching(query)
+        found, method = self._table(query.method).matching(query), self.method(query.method)
+        if not method.based_on or method.name not in self._own_methods:
+            return found
+        # What a user writes outranks the base, however narrow or fixed the base's limit is.
+        written = method.limits[: len(method.limits) - len(shipped(method.based_on).limits)]
+        own = [each for each in found if each in written]
+        low, high = any(each.low for each in own), any(each.high for each in own)
+        return own + [
+            replace(each, low=None if low else each.low, high=None if high else each.high)
+            for each in found
+            if each not in own
+        ]
 
     def limited_analytes(self, method: str, check: str, figure: str) -> set[str]:
         """The aliases for which the method or the project has a limit of their own."""

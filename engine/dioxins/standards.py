@@ -4,6 +4,7 @@ import polars as pl
 
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.calibration import curves
+from sedd.engine.association.runs import requirement
 from sedd.engine.association.sequence import carries_calibration, of, sequence
 from sedd.engine.context import Context, once
 from sedd.engine.dioxins.compounds import DIOXINS, NATIVE, with_compound
@@ -29,6 +30,11 @@ def dioxin_sequence(context: Context) -> pl.DataFrame:
         owed=carries_calibration() & (pl.col("analysis_id").is_not_null() | pl.col("analyzed").is_not_null()),
         reporting=pl.col("analysis").is_in(reporting_runs(context)["analysis"].implode()),
     )
+
+
+def is_owed(context: Context, qc: str) -> pl.Expr:
+    """For a row of `dioxin_sequence`, whether this kind of standard is missing if none is found."""
+    return pl.col("owed") & (requirement(context, qc) == "required").fill_null(False)
 
 
 def hours_since(frame: pl.DataFrame, standard: str) -> pl.Expr:

@@ -73,7 +73,8 @@ class Entry:
     def as_number(self, key: str, value: object) -> str:
         text = self._text(key, value).removesuffix("%").strip().removeprefix("+").replace("−", "-")
         if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-            raise self.fault(f"{key} is {quoted(str(value))}, which is not a number.", key)
+            advice = " Write it with a decimal point and no comma." * bool(re.search(r"\d,\d", text))
+            raise self.fault(f"{key} is {quoted(str(value))}, which is not a number.{advice}", key)
         return text
 
     def mapping(self, key: str) -> dict[str, Any]:

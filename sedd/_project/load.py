@@ -79,7 +79,7 @@ class _Reader:
                 Wish(own_methods.association(each, "method"), each.place, each.texts("method"))
                 for each in top.children("association")
             ),
-            required_qc=tuple(map(_required_qc, top.children("required_qc"))),
+            required_qc=tuple(wish for each in top.children("required_qc") for wish in _required_qc(each)),
             target_lists=tuple(map(_target_list, top.children("target_list"))),
             expected_samples=tuple(map(_expected_samples, top.children("expected_samples"))),
             field_duplicates=tuple(map(_field_duplicate, top.children("field_duplicate"))),
@@ -164,16 +164,18 @@ def _method_aliases(entry: Entry, own: tuple[Method, ...]) -> Iterator[Wish[Name
         yield wish
 
 
-def _required_qc(entry: Entry) -> Wish[dict[str, bool]]:
+def _required_qc(entry: Entry) -> Iterator[Wish[dict[str, bool]]]:
     entry.allow("method", "require", "waive")
     required, waived = names.listed(entry, "require", "qc"), names.listed(entry, "waive", "qc")
     if both := set(required) & set(waived):
         raise entry.fault(f"{min(both)} is both required and waived.")
     if not required and not waived:
         raise entry.fault("give require or waive.")
-    return Wish(
-        dict.fromkeys(required, True) | dict.fromkeys(waived, False), entry.place, entry.texts("method")
+    methods = entry.texts("method")
+    yield from (
+        Wish({qc: True}, entry.place, methods, f"{qc}, which no check here asks for") for qc in required
     )
+    yield from (Wish({qc: False}, entry.place, methods) for qc in waived)
 
 
 def _target_list(entry: Entry) -> Wish[TargetList]:

@@ -11,6 +11,7 @@ from sedd._project import limits
 from sedd._project.entry import Entry
 from sedd._readers.flat.grid import Grid, read_grids
 from sedd._readers.problems import did_you_mean, quoted
+from sedd.engine.criteria.analytes import cas_of
 from sedd.engine.criteria.project import Place, Wish
 from sedd.engine.criteria.schema import Limit
 
@@ -56,7 +57,7 @@ _OTHER_WORDS = {
     r"^(pal|project action (level|limit)|action limit)$": "action level",
     r"^unit$": "units",
 }
-_REMARKS = ("note", "notes", "comment", "comments")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _EMPTY = ("", "-", "--", "–", "—", "na", "n/a")
 _SHARED = ("method", "matrix", "level", "citation")
 
@@ -69,7 +70,10 @@ def limit_table(entry: Entry, name: str, data: bytes) -> Iterator[Wish[Limit]]:
     sheets = {grid.sheet or "": grid for grid in grids}
     wanted = [entry.one_of(sheet, sheets, "sheet", "sheet") for sheet in entry.texts("sheet")]
     for sheet in wanted or sheets:
-        yield from _sheet(entry, f"{name} [{sheet}]" if sheet else name, sheets[sheet])
+        place = f"{name} [{sheet}]" if sheet else name
+        if not (own := list(_sheet(entry, place, sheets[sheet]))):
+            raise SettingsError(f"{place}: no row under the headings sets a limit.")
+        yield from own
 
 
 def _heading(text: str | None) -> str:
@@ -116,7 +120,18 @@ def _sheet(entry: Entry, name: str, grid: Grid) -> Iterator[Wish[Limit]]:
             raise Entry({}, place).fault("this row has limits but no analyte. Write 'all' for every analyte.")
         if "method" in headings and "method" not in shared | cells and {*cells} & {*_LIMITS}:
             raise Entry({}, place).fault("this row has limits but no method. Write 'all' for every method.")
+        _check_cells(Entry({}, place), cells, dict(zip(headings, written, strict=True)))
         yield from _row(shared | cells, place, entry.text("name"))
+
+
+def _check_cells(row: Entry, cells: dict[str, str], written: dict[str, str]) -> None:
+    """Faults that are best told by the table's own headings."""
+    for heading, cell in cells.items():
+        if heading in _LIMITS and not heading.endswith("limits") and cell != "D":
+            row.as_number(written[heading], cell.lstrip("≤ "))
+    by_name, by_number = (cas_of(cells.get(key, "")) for key in ("analyte", "cas"))
+    if by_name and by_number and by_name != by_number:
+        raise row.fault(f"the CAS number of {cells['analyte']} is {by_name}, not {cells['cas']}.")
 
 
 def _row(cells: dict[str, Any], place: Place, level_name: str | None) -> Iterator[Wish[Limit]]:

@@ -230,6 +230,16 @@ def test_retention_in_a_sample():
     assert [each["analyte_name"] for each in findings(found, outcome="waived")] == [OCDF]
 
 
+def test_a_project_places_the_internal_standards():
+    made = sound(TCDD, PECDD, OCDD)
+    for peak in peaks(made, "S1", LATE):
+        peak["Response"] = round(float(peak["Response"]) * 0.3)
+        peak.fields.pop("PeakRatio", None)
+    project = f'[[association]]\nkind = "internal_standard"\nstandards = ["{LATE}"]\ntargets = ["{TCDD}"]'
+    found = qualifiers(review(made.to_bytes().decode(), project))
+    assert [found["S1", CAS[name]].rstrip("?") for name in (TCDD, PECDD, OCDD)] == ["J", "", "J"]
+
+
 def test_internal_standards():
     expected = {24: ("J", "R"), 25: ("J", "UJ"), 49: ("J", "UJ"), 50: SOUND, 200: SOUND, 201: ("J", "UJ")}
     made = sound(TCDD, OCDD, OCDF, samples=16)

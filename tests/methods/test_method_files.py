@@ -17,6 +17,7 @@ from sedd.engine.criteria.analytes import cas_of, names_by_cas, synonyms
 from sedd.engine.criteria.method_files import shipped, shipped_names
 from sedd.engine.criteria.project import Place
 from sedd.engine.criteria.schema import Limit, Method, alias
+from sedd.engine.dioxins.names import identify
 from sedd.engine.rules import FRACTIONS, guideline_limits
 from tests.build import analysis, document, findings, qualifiers, result, review, sample, shared, surrogate
 
@@ -63,7 +64,7 @@ def test_a_method_file_cites_each_value_and_names_known_compounds(method):
     if method.fraction != "dioxins":
         named = {name for each in method.associations for name in each.standards + each.targets}
         named |= {name for each in method.limits for name in each.analytes}
-        assert [name for name in named if not cas_of(name)] == []
+        assert [name for name in named if not cas_of(name) and not identify([name])] == []
         assert all(cas_of(each.name) == each.cas for each in method.targets + method.standards)
 
 

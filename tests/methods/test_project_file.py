@@ -204,7 +204,7 @@ def test_a_table_is_read_as_a_qapp_lays_it_out(tmp_path, name):
             "Analyte,LCS low,LCS hihg\nA,1,2",
             "t.csv, line 1: unknown column 'LCS hihg'. Did you mean lcs high?",
         ),
-        ("Analyte,LCS low\nA,1\nB,low", "t.csv, line 3: low is 'low', which is not a number"),
+        ("Analyte,LCS low\nA,1\nB,low", "t.csv, line 3: LCS low is 'low', which is not a number"),
         ("Analyte,LCS low\nA,1\n,2", "line 3: this row has limits but no analyte"),
         ("Method,Analyte,LCS low\n8260D,A,1\n,B,2", "line 3: this row has limits but no method"),
         ("Check,Figure,High\nlsc,rpd,30", "line 2: unknown check 'lsc'"),

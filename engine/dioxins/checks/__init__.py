@@ -17,6 +17,7 @@ from sedd.engine.dioxins.checks import (
     precision_recovery,
     recalculation,
     receipt,
+    shifts,
     verification,
 )
 from sedd.engine.measured import Measured
@@ -35,6 +36,7 @@ _SECTIONS = (
     internal_standards,
     confirmation,
     precision_recovery,
+    shifts,
     fortified_blank,
 )
 

@@ -22,7 +22,9 @@ def check(context: Context) -> Iterator[Measured]:
 
     stated = pl.when(pl.col("value") > 0).then("value")
     frame = frame.filter(NATIVE, ~pl.col("detected") | pl.col("empc")).with_columns(
-        observed=pl.when("detected").then("value").otherwise(pl.coalesce("dl", stated)),
+        observed=pl.when(pl.col("detected") | (pl.col("empc") & (stated > pl.col("dl"))))
+        .then("value")
+        .otherwise(pl.coalesce("dl", stated)),
         what=pl.when("empc").then(pl.lit("EMPC")).otherwise(pl.lit("detection limit")),
     )
     figures = frame.with_columns(band=bands((pl.col("observed").is_null(), "no_edl")))

@@ -30,12 +30,12 @@ def check(context: Context) -> Iterator[Measured]:
 
     frame = with_compound(context, readings(context, is_pe)).filter(NATIVE).drop_nulls("result")
     frame = with_run(context, frame, "sample_id").with_columns(for_sample="sample_id", when=pl.lit("action"))
-    by_result = frame.with_columns(
+    concentrations = frame.with_columns(
         observed=pl.when("detected").then("value").otherwise(0.0),
         lab_low="result_low",
         lab_high="result_high",
     )
-    by_result = with_limits(context, by_result, "pe_sample", "concentration").filter(~no_limits())
+    by_result = with_limits(context, concentrations, "pe_sample", "concentration").filter(~no_limits())
     outside = below() | above()
     yield Measured(
         "pe_sample",
@@ -58,7 +58,18 @@ def check(context: Context) -> Iterator[Measured]:
     )
     yield Measured("pe_sample", "recovery", by_recovery, _SAYS, homologue)
 
-    judged = pl.concat([by_result["owner"], by_recovery["owner"]]).implode()
+    warned = {"concentration": concentrations, "recovery": with_recovery(frame.filter(spiked))}
+    owners = [by_result["owner"], by_recovery["owner"]]
+    for figure, own in warned.items():
+        own = with_limits(context, own.with_columns(when=pl.lit("warning")), "pe_sample", figure)
+        own = own.filter(pl.col("limit_source") == "project", pl.col("observed").is_not_null())
+        owners.append(own["owner"])
+        figures = own.with_columns(band=bands((outside, "warning")))
+        yield Measured(
+            "pe_sample", figure, figures, _SAYS.replace("the limits", "the warning limits"), homologue
+        )
+
+    judged = pl.concat(owners).implode()
     unjudged = (
         samples.filter(~pl.col("owner").is_in(judged)).sort("analysis_id").unique("owner", keep="first")
     )

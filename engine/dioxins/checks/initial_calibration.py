@@ -18,7 +18,7 @@ from sedd.engine.dioxins.compounds import (
     with_compound,
 )
 from sedd.engine.dioxins.names import listed
-from sedd.engine.dioxins.standards import dioxin_sequence
+from sedd.engine.dioxins.standards import dioxin_sequence, is_owed
 from sedd.engine.dioxins.unevaluated import UNKNOWN, said_once
 from sedd.engine.limits import above, below, with_limits
 from sedd.engine.measured import Measured, Reach, bands, same
@@ -30,7 +30,11 @@ _CHECK = "initial_calibration"
 def check(context: Context) -> Iterator[Measured]:
     order = dioxin_sequence(context)
     used = order.filter("reporting")
-    band = bands((pl.col("calibration").is_not_null(), "pass"), (pl.col("owed"), "missing"), otherwise=None)
+    band = bands(
+        (pl.col("calibration").is_not_null(), "pass"),
+        (is_owed(context, "initial_calibration"), "missing"),
+        otherwise=None,
+    )
     figures = used.select("analysis", band=band.fill_null("not_evaluated"))
     figures = said_once(context, figures, "the deliverable holds no initial calibration for it")
     says = "No initial calibration is reported for {sample_id}."

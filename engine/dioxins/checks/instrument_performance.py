@@ -8,7 +8,7 @@ from sedd.engine.association.sequence import IDS, nearest
 from sedd.engine.context import Context
 from sedd.engine.dioxins.compounds import results
 from sedd.engine.dioxins.signals import CONFIRMING_COLUMN, ions, signals
-from sedd.engine.dioxins.standards import dioxin_sequence, hours_since
+from sedd.engine.dioxins.standards import dioxin_sequence, hours_since, is_owed
 from sedd.engine.dioxins.unevaluated import UNKNOWN, said_once
 from sedd.engine.limits import above, below, with_limits
 from sedd.engine.measured import Measured, bands, same, through
@@ -60,7 +60,7 @@ def _frequency(context: Context, order: pl.DataFrame) -> Measured:
     frame = order.with_columns(observed=hours_since(order, "test"), units=pl.lit("hours")).filter("reporting")
     figures = with_limits(context, frame, _CHECK, "hours").with_columns(
         band=bands(
-            ((pl.col("test").is_null() & pl.col("owed")) | above(), "missing"),
+            ((pl.col("test").is_null() & is_owed(context, "resolution_check")) | above(), "missing"),
             (UNKNOWN, "not_evaluated"),
         )
     )

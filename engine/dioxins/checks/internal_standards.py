@@ -6,9 +6,10 @@ import polars as pl
 
 from sedd._model.decimals import number
 from sedd.engine.association.roles import BLANKS
+from sedd.engine.association.standards import BY_PROJECT, stands_for
 from sedd.engine.context import Context
 from sedd.engine.dioxins.checks.standard_peaks import judged, with_cs3
-from sedd.engine.dioxins.compounds import resting_on, with_empc_band
+from sedd.engine.dioxins.compounds import resting_on, results, with_empc_band
 from sedd.engine.dioxins.signals import signals
 from sedd.engine.dioxins.standards import dioxin_sequence
 from sedd.engine.dioxins.unevaluated import UNKNOWN, said_once
@@ -34,9 +35,20 @@ def check(context: Context) -> Iterator[Measured]:
     )
 
 
+def _own_results(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    """The congeners that the project's table gives a standard, else those of its labeled compounds."""
+    keys = ["figure_id", "result"]
+    pairs = figures.select("figure_id", "analysis", standard="analyte").join(
+        results(context).select("analysis", "analyte", "result"), on="analysis"
+    )
+    placed = stands_for(context, "internal_standard", pairs).filter(basis=BY_PROJECT)
+    usual = resting_on(context, figures).join(placed, on=keys, how="anti")
+    return pl.concat([usual, placed.filter("acts").select(keys)])
+
+
 def _against_cs3(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     def reach(found: pl.DataFrame) -> pl.DataFrame:
-        return with_empc_band(context, resting_on(context, found), found, "very_low")
+        return with_empc_band(context, _own_results(context, found), found, "very_low")
 
     # Without CS3, the laboratory's own limits tell it: the lower is half of its area.
     from_limit = pl.coalesce(number("first_text"), "area") / (2 * number("response_low"))

@@ -7,7 +7,7 @@ import polars as pl
 from sedd._model.units import conversion
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.readings import readings
-from sedd.engine.association.runs import carries, runs, with_run
+from sedd.engine.association.runs import carries, requirement, runs, with_run
 from sedd.engine.association.spikes import with_recovery
 from sedd.engine.association.standards import own_targets
 from sedd.engine.checks.recovery import messages, outside, recovery_band, very_low
@@ -57,7 +57,8 @@ def check(context: Context) -> Iterator[Measured]:
     says = messages(
         _SUBJECT,
         very_low="It is under {expanded_low}%.",
-        outside_sop="It is outside the {action_low} to {action_high}% that HW-25 names.",
+        under_sop="It is under the {action_low}% that HW-25 names.",
+        over_sop="It is over the {action_high}% that HW-25 names.",
     )
     yield Measured("surrogate", "recovery", labeled, says, lambda found: _own_results(context, found))
     yield _presence(context, every.filter(~_CLEANUP))
@@ -69,11 +70,12 @@ def _labeled(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     frame = with_limits(context, frame, "surrogate", "expanded_recovery", name="expanded")
     frame = with_limits(context, frame, "surrogate", "action_recovery", name="action")
     frame = with_limits(context, frame, "surrogate", "recovery")
-    past_sop = below(name="action") | above(name="action")
+    within_table = ~outside() & (pl.col("limit_source") == "method")
     band = recovery_band(
         (very_low(), "very_low"),
         (below() & ~below(name="action"), "slightly_low"),
-        (~outside() & past_sop & (pl.col("limit_source") == "method"), "outside_sop"),
+        (within_table & below(name="action"), "under_sop"),
+        (within_table & above(name="action"), "over_sop"),
     )
     return frame.with_columns(band=band, lacks=_LACKS, failed=outside())
 
@@ -104,7 +106,7 @@ def _presence(context: Context, spiked: pl.DataFrame) -> Measured:
     names = absent.group_by("analysis").agg(labels=pl.col("label").unique().sort().str.join("; "))
     unnamed = pl.col("owner").is_in(spiked.filter(pl.col("kind") == "unknown")["owner"].implode())
     frame = reporting_runs(context).filter(DIOXINS).join(names, on="analysis", how="left")
-    figures = frame.with_columns(
+    figures = frame.filter(requirement(context, "surrogate") == "required").with_columns(
         band=bands(
             (pl.col("labels").is_null(), "pass"),
             (~carries("surrogate") | unnamed, "not_evaluated"),

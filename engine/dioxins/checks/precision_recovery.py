@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from sedd._model.decimals import number, shown
+from sedd._model.decimals import number, places, shown
 from sedd.engine.association.batches import governed_by, reporting_runs
 from sedd.engine.association.runs import with_run
 from sedd.engine.association.spikes import spiked, with_recovery
-from sedd.engine.checks.recovery import MARKED, messages, recovery_band
+from sedd.engine.checks.recovery import messages, recovery_band
 from sedd.engine.context import Context
 from sedd.engine.dioxins.checks.labeled import label_recoveries
 from sedd.engine.dioxins.compounds import DIOXINS, STANDARD, resting_on, with_compound, with_list_tag
@@ -16,10 +16,9 @@ from sedd.engine.limits import above, below, no_limits, with_limits
 from sedd.engine.measured import Measured, bands
 
 _ALIQUOTS = 4
-_IN_EXTRACT = (
-    "{analyte_name} in the OPR {sample_id} is {observed_text} ng/mL of extract, a recovery of {recovery}%; "
-    "the limits are {limits} ng/mL."
-)
+_JOINTS = (("source", " and "), ("citation", "; "))
+_RECOVERY = "The recovery of {analyte_name} in the OPR {sample_id}"
+_IN_EXTRACT = "{recovery}%, or {observed_text} ng/mL of extract; the limits are {limits} ng/mL"
 
 
 def check(context: Context) -> Iterator[Measured]:
@@ -37,17 +36,14 @@ def _ongoing(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         tied = figures.filter(pl.col("kind") != "cleanup").join(governed_by(context, figures), on="analysis")
         return resting_on(context, tied, "governed")
 
-    frame = with_limits(context, frame, "lcs", "recovery").with_columns(
+    frame = _with_percent_limits(context, frame).with_columns(
         lacks=pl.lit("the OPR has no recovery, nor the amounts for one")
     )
-    in_percent = pl.col("limit_source").str.contains("project").fill_null(False) | pl.col("test").is_null()
-    figures = frame.filter(in_percent).with_columns(band=recovery_band())
-    yield Measured(
-        "lcs", "recovery", figures, messages("The recovery of {analyte_name} in the OPR {sample_id}"), batch
-    )
+    figures = frame.filter("in_percent").with_columns(band=recovery_band())
+    yield Measured("lcs", "recovery", figures, messages(_RECOVERY), batch)
 
     to_extract = pl.col("test") / 100
-    frame = frame.filter(~in_percent).with_columns(
+    frame = frame.filter(~pl.col("in_percent")).with_columns(
         recovery="observed_text",
         observed=pl.col("observed") * to_extract,
         observed_text=shown(pl.col("observed") * to_extract),
@@ -56,8 +52,43 @@ def _ongoing(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         units=pl.lit("ng/mL"),
     )
     figures = with_limits(context, frame, "lcs", "concentration").with_columns(band=recovery_band())
-    yield Measured(
-        "lcs", "concentration", figures, {"": _IN_EXTRACT, "lab_marked": _IN_EXTRACT + MARKED}, batch
+    yield Measured("lcs", "concentration", figures, messages(_RECOVERY, _IN_EXTRACT), batch)
+
+
+def _with_percent_limits(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """Marks as `in_percent` what a project's recovery limit holds for, or Table 6 does not list.
+
+    A limit that names no analyte is for the congeners. A side that it leaves out is still Table 6's.
+    """
+    frame = frame.rename({"analyte": "own"})
+    frame = with_limits(context, frame, "lcs", "recovery", name="unnamed").rename({"own": "analyte"})
+    for name, figure in (("wanted", "recovery"), ("table", "concentration"), ("limit", "recovery")):
+        frame = with_limits(context, frame, "lcs", figure, name=name)
+    named = pl.any_horizontal(
+        pl.col(f"wanted_{part}").ne_missing(pl.col(f"unnamed_{part}")) for part in ("low", "high", "citation")
+    )
+    by_project = pl.col("wanted_source").str.contains("project").fill_null(False) & (~STANDARD | named)
+    filled = (
+        by_project & ~no_limits("table") & pl.any_horizontal(pl.col("wanted_low", "wanted_high").is_null())
+    )
+    sides = {
+        side: pl.coalesce(f"wanted_{side}", shown(100 * pl.col(f"table_{side}_value") / pl.col("test")))
+        for side in ("low", "high")
+    }
+    merged = {
+        **sides,
+        **{f"{side}_value": number(text) for side, text in sides.items()},
+        **{f"{side}_places": places(text) for side, text in sides.items()},
+        **{
+            part: pl.concat_str(f"wanted_{part}", f"table_{part}", separator=joint) for part, joint in _JOINTS
+        },
+    }
+    return frame.with_columns(
+        *(
+            pl.when(filled).then(own).otherwise(f"limit_{part}").alias(f"limit_{part}")
+            for part, own in merged.items()
+        ),
+        in_percent=by_project | pl.col("test").is_null(),
     )
 
 

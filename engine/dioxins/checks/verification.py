@@ -10,7 +10,7 @@ from sedd.engine.association.calibration_checks import verifications
 from sedd.engine.context import Context
 from sedd.engine.dioxins.checks.standard_peaks import check_peaks
 from sedd.engine.dioxins.compounds import DIOXINS, NATIVE, resting_on, results, with_compound, with_list_tag
-from sedd.engine.dioxins.standards import dioxin_sequence, hours_since
+from sedd.engine.dioxins.standards import dioxin_sequence, hours_since, is_owed
 from sedd.engine.dioxins.unevaluated import UNKNOWN, said_once
 from sedd.engine.limits import above, below, with_limits
 from sedd.engine.measured import Measured, Reach, bands, same
@@ -51,7 +51,7 @@ def _frequency(context: Context, order: pl.DataFrame) -> Measured:
     )
     figures = with_limits(context, frame, "ccv", "hours").with_columns(
         band=bands(
-            (pl.col("opening").is_null() & pl.col("owed"), "missing"),
+            (pl.col("opening").is_null() & is_owed(context, "ccv"), "missing"),
             (UNKNOWN, "not_evaluated"),
             (above(), "late"),
         )
