@@ -27,7 +27,7 @@ def samples(context: Context) -> pl.DataFrame:
     """
     deliverable = context.deliverable
     shared = ["owner", "file", "line", "qc_type", "qc_linkage", "client_method_name", "method_id", "lab_name"]
-    place = [pl.col("parent").alias("document"), pl.col("client_method_id").alias("method"), "lab_id"]
+    place = [pl.col("parent").alias("document"), pl.col("client_method_id").alias("method"), pl.col("lab_id")]
     own = deliverable.samples.select(
         *shared,
         *place,
