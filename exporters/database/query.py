@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 from sqlalchemy import ColumnElement, Connection, Select, func, or_
 
+from sedd.exporters.database.rows import method_key
 from sedd.exporters.database.schema import packages, results, samples
 
 _Names = Sequence[str] | None
@@ -37,10 +38,12 @@ class Filters:
 
     def conditions(self, date: ColumnElement[Any], *analyte: ColumnElement[Any]) -> list[ColumnElement[bool]]:
         """For a query of `packages` and `samples`, with the columns that give its date and name its analyte."""
+        methods = pl.Series(self.methods or [], dtype=pl.String)
+        keys = pl.select(method_key(pl.lit(methods))).to_series()
         named: list[tuple[_Names, list[ColumnElement[Any]]]] = [
             (self.sdgs, [packages.c.sdg]),
             (self.laboratories, [packages.c.laboratory, packages.c.laboratory_key]),
-            (self.methods, [samples.c.method, samples.c.fraction]),
+            ([*methods, *keys], [samples.c.method, samples.c.fraction, packages.c.method_key]),
             (self.matrices, [samples.c.matrix, samples.c.matrix_class]),
             (self.samples, [samples.c.sample_id]),
             (self.analytes, list(analyte)),

@@ -91,6 +91,11 @@ def _plain(name: pl.Expr) -> pl.Expr:
     return name.str.to_lowercase().str.replace_all(r"[\W_]", "")
 
 
+def method_key(name: pl.Expr) -> pl.Expr:
+    """E200.8 and EPA 200.8 are one method, and stay so if it is given a method file later."""
+    return _plain(name).str.replace(r"^(?:usepa|epa|e|sw846|sw)?(?:method)?(\d)", "$1")
+
+
 def _placed_samples(review: Review) -> pl.LazyFrame:
     header = review.deliverable.header.lazy().select(
         "project_id",
@@ -103,15 +108,13 @@ def _placed_samples(review: Review) -> pl.LazyFrame:
     locations = review.deliverable.samples.lazy().select("owner", "location_id")
     counts = review._trail.results.lazy().group_by("owner").len("result_count")
     laboratory = pl.coalesce("header_lab_id", "laboratory", pl.lit(""))
-    # E200.8 and EPA 200.8 are one method, and stay so if it is given a method file later.
-    method = _plain(pl.col("suite")).str.replace(r"^(?:usepa|epa|e|sw846|sw)?(?:method)?(\d)", "$1")
     return (
         samples(review._trail.context)
         .lazy()
         .join(header, on="document", how="left")
         .join(locations, on="owner", how="left")
         .join(counts, on="owner", how="left")
-        .with_columns(laboratory_key=_plain(laboratory), method_key=method)
+        .with_columns(laboratory_key=_plain(laboratory), method_key=method_key(pl.col("suite")))
         .with_columns(package_no=pl.struct(_SUBJECT).rank("dense"))
         .sort("owner")
     )

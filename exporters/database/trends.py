@@ -6,6 +6,7 @@ import polars as pl
 from sqlalchemy import select
 
 from sedd._model.decimals import less
+from sedd._model.units import conversion
 from sedd.engine.association.roles import BLANKS
 from sedd.exporters.database import versions
 from sedd.exporters.database.connection import Database
@@ -13,7 +14,7 @@ from sedd.exporters.database.query import Filters, fetch
 from sedd.exporters.database.schema import analyses, packages, qc_figures, samples
 
 ENOUGH = 30  # section 8.9.2
-_GROUP = ("laboratory_key", "method", "method_key", "matrix", "qc")
+_GROUP = ("laboratory_key", "method_key", "matrix", "qc")
 _SERIES = (*_GROUP, "analyte_id", "units")
 _ONE_SAMPLE = ("lab_sample_id", "sample_id", "analyzed_date")
 
@@ -31,7 +32,7 @@ def find_trends(database: Database, filters: Filters) -> Trends:
     role, check = pl.col("role"), pl.col("check_name")
     qc = pl.when((check == "blank") | (role == "post_spike")).then(role).otherwise(check)
     points = (
-        _each_once(figures.with_columns(qc=qc), "analysis_id", "analyte_id", "value")
+        _each_once(_spelled_alike(figures.with_columns(qc=qc)), "analysis_id", "analyte_id", "value")
         .with_columns(series=pl.struct(_SERIES).rank("dense"))
         .sort("series", "analyzed_date", "sdg", "sample_id", "analysis_id", "value", nulls_last=True)
     )
@@ -39,7 +40,7 @@ def find_trends(database: Database, filters: Filters) -> Trends:
     series = (
         points.group_by("series", maintain_order=True)
         .agg(
-            pl.col(*_SERIES, "laboratory", "analyte_name").last(),
+            pl.col(*_SERIES, "laboratory", "method", "analyte_name").last(),
             count=pl.len(),
             mean=pl.col("value").mean(),
             standard_deviation=pl.col("value").std(),
@@ -68,6 +69,18 @@ def find_trends(database: Database, filters: Filters) -> Trends:
     )
     kept = ("series", "analyzed_date", "sdg", "sample_id", "analysis_id", "value", "outcome", "beyond")
     return Trends(series, points.select(kept))
+
+
+def _spelled_alike(figures: pl.DataFrame) -> pl.DataFrame:
+    """A laboratory that goes from 8260D to SW8260D, or from ug/L to mg/l, still has one series."""
+    usual = pl.col("units").mode().max().over(*_GROUP, "analyte_id")
+    figures = figures.with_columns(usual=usual).with_columns(scale=conversion("units", "usual"))
+    scale = pl.col("scale")
+    return figures.with_columns(
+        method=pl.col("method").min().over("laboratory_key", "method_key"),
+        value=pl.when(scale != 1).then((pl.col("value") * scale).round_sig_figs(12)).otherwise("value"),
+        units=pl.when(scale.is_not_null()).then("usual").otherwise("units"),
+    )
 
 
 def _each_once(frame: pl.DataFrame, *more: str) -> pl.DataFrame:

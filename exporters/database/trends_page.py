@@ -140,6 +140,8 @@ def _chart(row: _Row, frame: pl.DataFrame) -> Child:
         Line([(mark.x, mark.y) for mark in marks]),
         Line(level(row["mean"]), "guide", f"mean {number(row['mean'])}"),
     ]
+    if is_blank:  # so that heights compare as the concentrations do
+        lines.append(Line(level(0)))
     said = (
         f"Found {count(row['count'], 'time')} in {count(row['blanks'], 'blank')}"
         if is_blank

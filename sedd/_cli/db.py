@@ -19,7 +19,7 @@ _Laboratories = Annotated[
     list[str] | None, typer.Option("--laboratory", metavar="NAME", help="By its name or ID.")
 ]
 _Methods = Annotated[
-    list[str] | None, typer.Option("--method", metavar="NAME", help="As delivered, or a fraction.")
+    list[str] | None, typer.Option("--method", metavar="NAME", help="In any spelling, or a fraction.")
 ]
 _Analytes = Annotated[list[str] | None, typer.Option("--analyte", metavar="NAME", help="By its ID or name.")]
 _Matrices = Annotated[

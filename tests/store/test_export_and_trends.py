@@ -50,6 +50,8 @@ def test_each_filter(project, tmp_path):
         (["--sdg", "sdg1"], ["", "12"]),
         (["--sdg", "SDG1", "--sdg", "SDG2", "--detects"], ["12", "7.50"]),
         (["--method", "semivolatiles"], ["7.50"]),
+        (["--method", "SW-846 8270E"], ["7.50"]),
+        (["--method", "8270D"], []),
         (["--laboratory", "other"], ["7.50"]),
         (["--matrix", "water", "--analyte", "71-43-2"], ["12"]),
         (["--sample", "S1", "--qualifier", "U"], [""]),
@@ -126,6 +128,26 @@ def test_control_limits_are_three_standard_deviations_about_the_mean(url, tmp_pa
     page = (tmp_path / "trends.html").read_text(encoding="utf-8")
     assert page.count('class="chart"') == 1
     assert "&lt;b&gt;X" in page and "<b>X" not in page
+
+
+def test_a_series_outlasts_a_change_of_spelling_or_units(url, tmp_path):
+    spellings = [
+        ("8260D", "2", "ug/L"),
+        ("8260D", "3", "ug/L"),
+        ("SW8260D", "4", "UG/L"),
+        ("8260D", "0.007", "mg/L"),
+    ]
+    for day, (method, value, units) in enumerate(spellings, 3):
+        found = build.result("X", value, ResultUnits=units)
+        blank = build.sample("MB", found, build.analysis(analyzed=day, surrogates=False), kind="Method_Blank")
+        text = build.document(method, build.sample("S1", build.result("X")), blank, LabDataPackageID=day)
+        load(Database(url), rows(text))
+    assert sedd("db", "trends", "--db", url, "-o", tmp_path).status == 0
+    assert [
+        [row[name] for name in ("method", "units", "count", "blanks", "mean")]
+        for row in read(tmp_path / "control_limits.csv")
+        if row["qc"] == "method_blank"
+    ] == [["8260D", "ug/L", "4", "4", "4.0"]]
 
 
 def test_trends_of_one_point_or_none(project, tmp_path):
