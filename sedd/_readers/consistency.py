@@ -11,6 +11,7 @@ from sedd._readers.consistency_dates import impossible_dates
 from sedd._readers.consistency_fault import Fault, filled, rows
 from sedd._readers.consistency_ids import broken_links, duplicate_ids
 from sedd._readers.problems import Problems, quoted
+from sedd._readers.xml.element_lines import lines_below_node
 from sedd.schemas.vocabulary import nodes
 
 
@@ -23,15 +24,26 @@ def with_consistency_problems(deliverable: Deliverable) -> Deliverable:
     faults = [*_bad_cas_numbers(deliverable, is_native), *impossible_dates(deliverable, is_native)]
     if is_native:
         faults += [*_missing_elements(deliverable), *duplicate_ids(deliverable), *broken_links(deliverable)]
+        faults += _impossible_numbers(deliverable)
     if not faults:
         return deliverable
     by_file: dict[str, Problems] = {}
+    below = _lines_below_nodes(deliverable, faults)
     for fault in faults:
         file, line, node = fault.place
+        line += below.get((node, fault.element), 0)
         problems = by_file.setdefault(file, Problems(file))
         problems.add(fault.code, line, fault.element, fault.message, node=node, mild=fault.mild)
     together = pl.concat([deliverable.problems, *(each.frame() for each in by_file.values())])
     return replace(deliverable, problems=together.sort("file", "line", maintain_order=True))
+
+
+def _lines_below_nodes(deliverable: Deliverable, faults: list[Fault]) -> dict[tuple[int, str], int]:
+    below: dict[tuple[int, str], int] = {}
+    for file, spans in zip(deliverable._files, deliverable._spans, strict=False):  # a flat EDD has no spans
+        if wanted := {(each.place.node, each.element) for each in faults if each.place.file == file.name}:
+            below |= lines_below_node(file, spans, wanted)
+    return below
 
 
 def _missing_elements(deliverable: Deliverable) -> Iterator[Fault]:
@@ -56,6 +68,19 @@ def _missing_elements(deliverable: Deliverable) -> Iterator[Fault]:
         for place, _ in rows(deliverable.header):
             message = "Header has no SamplePlusMethod; expected at least one."
             yield Fault("missing_element", place, "SamplePlusMethod", message)
+
+
+def _impossible_numbers(deliverable: Deliverable) -> Iterator[Fault]:
+    analyses, results = deliverable.analyses, deliverable.results
+    for place, (text,) in rows(analyses, "dilution_factor_text", where=analyses["dilution_factor"] <= 0):
+        message = f"DilutionFactor is {quoted(text)}; expected a number above 0. It is taken as 1."
+        yield Fault("impossible_number", place, "DilutionFactor", message)
+    for name in ("DetectionLimit", "QuantitationLimit", "ReportingLimit"):
+        column = nodes()["ReportedResult"].elements[name].column
+        for place, (text,) in rows(results, f"{column}_text", where=results[column] < 0):
+            yield Fault(
+                "impossible_number", place, name, f"{name} is {quoted(text)}; a limit is never negative."
+            )
 
 
 def _bad_cas_numbers(deliverable: Deliverable, is_native: bool) -> Iterator[Fault]:

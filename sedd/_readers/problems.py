@@ -25,6 +25,7 @@ SEVERITIES = {
     "attribute": "warning",
     "date_format": "warning",
     "declaration": "warning",
+    "impossible_number": "warning",
     "unknown_element": "warning",
     "unknown_value": "warning",
 }
@@ -91,4 +92,6 @@ def nearest(word: str, known: tuple[str, ...]) -> str | None:
 
 def did_you_mean(word: str, known: tuple[str, ...]) -> str:
     match = nearest(word, known)
+    if match and match.startswith(("Not_", "Non_")) and not word.casefold().startswith(("n", "un")):
+        return ""  # "Detected" is nearly "Not_Detected"
     return f" Did you mean {match.replace('#', '01')}?" if match else ""

@@ -110,14 +110,44 @@ def test_doubtful_things_are_warnings():
     assert found(changed(">AnalysisBatch<", ">StorageBatch<")) == [("warning", "broken_link", "QCLinkage")]
 
 
+@pytest.mark.parametrize(
+    ("element", "before", "wrong", "right"),
+    [("DilutionFactor", "<Analyte>", "0", "0.5"), ("ReportingLimit", "<Result>", "-999", "0")],
+)
+def test_a_number_that_cannot_be(element, before, wrong, right):
+    plain = re.sub(f"<{element}>.*?</{element}>", "", SMALL)
+    for value, expected in ((wrong, [("warning", "impossible_number", element)]), (right, [])):
+        assert found(changed(before, f"<{element}>{value}</{element}>{before}", document=plain)) == expected
+
+
 def test_all_problems_come_at_once_in_order_of_line():
     document = changed("<EDDID>SEDD</EDDID>", "", "2.50", "x", "108-88-3", "108-88-4", "03202026", "0320")
     assert [(code, line) for _, code, _, line in problems(read(document))] == [
         ("missing_element", line_of(document, "<Header>")),
         ("bad_number", line_of(document, ">x<")),
-        ("bad_cas", line_of(document, "108-88-4") - 1),
+        ("bad_cas", line_of(document, "108-88-4")),
         ("bad_date", line_of(document, ">0320T")),
     ]
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_a_fault_is_on_the_line_of_its_element(newline):
+    decoy = "<!-- µ <LabReceiptDate> -->\n<Preservative>"
+    document = changed(
+        "<Preservative>", decoy, "03112026", "03092026", ">A1<", ">A9<", "03202026", "03012026"
+    )
+    for data in (document.replace("\n", newline).encode(encoding) for encoding in ("utf-8", "utf-16")):
+        errors = {element: line for severity, _, element, line in problems(read(data)) if severity == "error"}
+        assert errors == {
+            "LabReceiptDate": line_of(document, "03092026"),
+            "LabAnalysisID": line_of(document, ">A9<"),
+            "AnalyzedDate": line_of(document, "03012026"),
+        }
+
+
+def test_the_opposite_of_a_value_is_not_suggested():
+    (message,) = read(changed("<ResultType>=", "<ResultType>Detected")).problems["message"]
+    assert "Did you mean" not in message and "Expected one of =, Not_Detected" in message
 
 
 def test_a_flat_file_is_held_only_to_cas_numbers_and_calendar_dates():
