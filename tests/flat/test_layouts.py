@@ -157,3 +157,8 @@ def test_the_layout_in_the_docs_reads_its_table(tmp_path):
     layout = write(tmp_path / "acme.toml", page.split("```toml")[1].split("```")[0])
     found = read(save(tmp_path / "own.csv", OWN), layout=layout)
     assert (found.samples["original_client_sample_id"][1], messages(found)) == ("Well 1", [])
+
+
+def test_a_draft_sees_past_units_in_a_header(tmp_path):
+    header = ["Result (ug/L)" if name == "Conc" else name for name in OWN[0]]
+    assert 'result = "Result (ug/L)"' in draft_layout(save(tmp_path / "own.csv", [header, *OWN[1:]]))

@@ -54,6 +54,7 @@ FORMS = {
     "thousands": (changed(NUMBERS, lambda text: text.replace("1250", "1,250")), {}),
     "titles": ([["Results, final"], ["Printed", "5/4/2021"], [], *ROWS], {}),
     "second header": ([HEADER, ["#Text(40)"] + ["Text(10)"] * (len(HEADER) - 1), *ROWS[1:]], {}),
+    "row of types": ([HEADER, ["VARCHAR(40)"] * len(HEADER), *ROWS[1:]], {}),
     "row of units": ([HEADER, ["(ug/L)" if name in NUMBERS else "" for name in HEADER], *ROWS[1:]], {}),
     "spare delimiters": ([HEADER, *([*row, ""] for row in ROWS[1:])], {}),
     "some spare delimiters": ([*ROWS[:3], *([*row, ""] for row in ROWS[3:])], {}),
@@ -176,6 +177,23 @@ def test_dates_that_do_not_show_their_order_need_the_option(tmp_path):
     assert read(path, date_order="dmy").analyses["analyzed_date"][0] == datetime(2021, 5, 3)
 
 
+def test_dates_that_make_more_sense_the_other_way_round_get_a_warning(tmp_path):
+    def saved(collected, analyzed):
+        days = {"sample_date": collected, "analysis_date": analyzed}
+        rows = [
+            [days.get(name, "") if name in DATES else cell for name, cell in zip(HEADER, row, strict=True)]
+            for row in ROWS[1:]
+        ]
+        return save(tmp_path / "a.csv", [HEADER, *rows])
+
+    # 3 February to 3 June is 25 + 31 + 30 + 31 + 3 days.
+    (message,) = messages(read(saved("02/03/2021", "06/03/2021")))
+    assert "span 120 days" in message and "span 4: if that is meant, give --date-order dmy" in message
+    assert messages(read(saved("02/03/2021", "06/03/2021"), date_order="mdy")) == []
+    assert messages(read(saved("03/02/2021", "03/06/2021"))) == []
+    assert messages(read(saved("03/02/2021", "04/06/2021"))) == []
+
+
 def test_one_mistyped_date_does_not_turn_the_others_round(tmp_path):
     days = iter(["13/05/2021", *(f"05/{day % 12 + 1:02}/2021" for day in range(29))])
     with pytest.raises(InputError, match="--date-order"):
@@ -254,3 +272,9 @@ def test_a_date_spelling(text):
 )
 def test_a_time_spelling(text):
     assert read_time(text) == time(9, 30)
+
+
+def test_a_web_page_named_as_a_workbook_gets_advice(tmp_path):
+    (tmp_path / "a.xls").write_bytes(b"<html><table><tr><td>1</td></tr></table></html>")
+    with pytest.raises(InputError, match=r"save it as \.xlsx"):
+        read(tmp_path / "a.xls")

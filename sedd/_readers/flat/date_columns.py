@@ -12,6 +12,7 @@ from sedd._readers.flat.tables import Table
 
 _ORDERS = ("mdy", "dmy")
 _WORDS = {"mdy": "month first", "dmy": "day first"}
+_FORTNIGHT, _MONTH = timedelta(days=14), timedelta(days=28)
 _USUAL_SPAN = timedelta(days=120)  # from a deliverable's first date to its last
 
 
@@ -35,6 +36,16 @@ def settle_order(tables: dict[Table, pl.DataFrame], given: str | None, problems:
     # Dots are a European habit, which an American layout's convention does not speak for.
     is_conventional = convention == "dmy" or not any("." in text[:6] for text in unclear)
     if convention and (convention in shown or (not shown and is_conventional)):
+        other = _ORDERS[1 - _ORDERS.index(convention)]
+        # Days of one month, read the wrong way round, fall on one day of several months.
+        if not shown and _span(both, other) < _FORTNIGHT and _span(both, convention) >= _MONTH:
+            table, name, line = places[unclear[0]]
+            message = (
+                f"Dates are read {_WORDS[convention]}, as is usual for the layout, and span "
+                f"{_span(both, convention).days} days. Read {_WORDS[other]} they would span "
+                f"{_span(both, other).days}: if that is meant, give --date-order {other}"
+            )
+            problems.add("warning", "date_order", message, table.name, line, table.header_of(name))
         return convention
     if len(shown) == 1 and (
         not convention or _span(both, shown[0]) <= max(_span(both, convention), _USUAL_SPAN)

@@ -62,6 +62,8 @@ def draft_layout(path: Path) -> str:
 def _guesses(headers: tuple[str, ...]) -> dict[str, int]:
     """Each field's column. Everyday names go before those that are peculiar to a shipped layout."""
     keys = [header_key(each) for each in headers]
+    without_units = [header_key(re.sub(r"[(\[].*[)\]]$", "", each)) for each in headers]
+    keys = [key if bare in keys else bare for key, bare in zip(keys, without_units, strict=True)]
     found: dict[str, int] = {}
     sources: list[dict[str, tuple[str, ...]]] = [
         shipped("common").columns,

@@ -17,6 +17,7 @@ _NEVER_NAMED_NA = (
     *("leach_method", "leach_batch", "prep_method", "prep_batch", "analysis_batch", "batch_id", "sdg"),
     *("aliquot_units", "final_units", "limit_units", "result_prefix"),
 )
+_TYPE_OR_UNIT = re.compile(r"[(\[].*[)\]]|-+|(text|string|n?(var)?char2?)\b.*", re.IGNORECASE)
 
 
 def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
@@ -89,9 +90,7 @@ def _without_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> p
     for row in cells.head(2).rows():
         marked = (row[0] or "").startswith("#")
         has_values = any(re.match(r"[<>]? ?[-+.]?[0-9]|ND$", row[at] or "") for at in typed)
-        is_named = any(
-            row[at] and not re.fullmatch(r"[(\[].*[)\]]|-+|text.*", row[at], re.IGNORECASE) for at in keys
-        )
+        is_named = any(row[at] and not _TYPE_OR_UNIT.fullmatch(row[at]) for at in keys)
         is_coded = any(
             row[at] and table.layout.meaning(name, row[at])
             for name in ("sample_type", "batch_type", "detected")

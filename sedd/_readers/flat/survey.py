@@ -69,7 +69,9 @@ def _described(layout: Layout, role: str) -> str:
 def _why_not(file: SourceFile, grids: list[Grid], known: Sequence[Layout]) -> tuple[float, str]:
     first = next((cell for row in top_rows(grids[0]) for cell in row if cell), "")
     if first.startswith("<"):
-        return 0, f"{file.name}: is XML or HTML, and not SEDD, whose root is Header"
+        # Many a LIMS's "Excel" export is a web page.
+        advice = ". If Excel opens it, save it as .xlsx" * file.name.lower().endswith(".xls")
+        return 0, f"{file.name}: is XML or HTML, and not SEDD, whose root is Header{advice}"
     share, reason = nearest(grids, known)
     return share, (
         f"{file.name}: is not SEDD XML, nor a table in a known layout. {reason}. "
