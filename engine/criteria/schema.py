@@ -11,13 +11,14 @@ StandardKind = Literal["surrogate", "internal_standard"]
 
 _GREEK = str.maketrans({"\u03b1": "alpha", "\u03b2": "beta", "\u03b3": "gamma", "\u03b4": "delta"})
 _ROLE = re.compile(r"\((s|ss|surr|surrogate|dmc|is|i\.s|istd)\.?\)\s*$")
+_CAS_PADDING = re.compile(r"^0+(?=\d{2,}-\d\d-\d$)")  # spectral libraries write 000071-43-2
 
 
 @lru_cache(maxsize=16384)
 def alias(name: str) -> str:
     """An analyte's ID, CAS number or name, without the case and punctuation that laboratories vary."""
     plain = unicodedata.normalize("NFKC", name).casefold().translate(_GREEK)
-    return re.sub(r"[\W_]", "", _ROLE.sub("", plain))
+    return re.sub(r"[\W_]", "", _ROLE.sub("", _CAS_PADDING.sub("", plain)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -177,3 +177,8 @@ def test_sw846_holding_times():
     samples.append(sample("PCB", result("A"), analysis(prepared=365, analyzed=366), ClientMethodID="8082A"))
     late = findings(review(document("8260D", *samples)), check="holding_time", outcome="fail")
     assert {each["sample_id"] for each in late} == {f"{at}+1" for at in range(len(cases))}
+
+
+def test_a_cas_number_padded_with_zeros_is_the_same_compound():
+    assert cas_of("000071-43-2") == "71-43-2"
+    assert alias("0010") != alias("10")
