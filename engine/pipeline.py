@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable
 from sedd.engine.association.runs import with_run
 from sedd.engine.checks import CHECKS, owed_work, unmatched
@@ -34,6 +35,9 @@ def _measure(context: Context) -> Iterator[Measured]:
 def review_deliverable(
     deliverable: Deliverable, criteria: Criteria, decisions: Decisions | None = None
 ) -> Review:
+    if deliverable.samples.is_empty() and deliverable.instrument_qc.is_empty():
+        files = ", ".join(deliverable.header["file"])
+        raise InputError(f"{files}: holds no SamplePlusMethod, so there is nothing to review")
     trail = _judge(Context(deliverable, criteria))
     if decisions is not None:
         from sedd.engine.decisions.apply import decide

@@ -3,7 +3,8 @@
 import json
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -18,6 +19,7 @@ UNFINISHED = ".sedd-unfinished-"  # how the name of a folder starts while it is 
 _SET_ASIDE = (
     ".sedd-replaced-"  # before the name of a whole folder, for the moment that its successor moves in
 )
+_PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 
 
 def write_folder(review: Review, folder: Path, formats: Iterable[str], options: WriteOptions) -> None:
@@ -45,14 +47,14 @@ def replacing(folder: Path) -> Iterator[Path]:
         yield draft
         if folder.exists():
             _keep_users_files(folder, draft)
-            folder.rename(old)
+            _patiently(folder.rename, old)
         try:
-            draft.rename(folder)
+            _patiently(draft.rename, folder)
         finally:
             with suppress(OSError):
                 _settle(old)
     except OSError as error:
-        raise OutputError(f"{folder}: cannot be written: {error.strerror or error}") from None
+        raise _unwritable(folder, error) from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)
 
@@ -64,12 +66,28 @@ def replacing_file(path: Path) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        draft.replace(path)
+        _patiently(draft.replace, path)
     except OSError as error:
-        raise OutputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        raise _unwritable(path, error) from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _patiently(move: Callable[[Path], Path], target: Path) -> None:
+    """Windows moves nothing that holds an open file, and a virus scanner opens each new one for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            move(target)
+            return
+        time.sleep(pause)
+    move(target)
+
+
+def _unwritable(path: Path, error: OSError) -> OutputError:
+    is_held = isinstance(error, PermissionError) and os.path.lexists(path)
+    advice = ". If Excel or another program has it or one of its files open, close that and try again"
+    return OutputError(f"{path}: cannot be written: {error.strerror or error}{advice * is_held}")
 
 
 def tidy(output: Path) -> None:
