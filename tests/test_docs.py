@@ -29,7 +29,8 @@ def pages_with(language):
 @pytest.fixture
 def beside_its_samples(page, tmp_path, monkeypatch):
     (tmp_path / "samples").mkdir()
-    for name in set(re.findall(r"samples/[\w.-]+\.(?:xml|zip)", page.read_text(encoding="utf-8"))):
+    named = set(re.findall(r"samples/[\w.-]+\.(?:xml|zip)", page.read_text(encoding="utf-8")))
+    for name in named or ["samples/aroclors-2a-wipe-clean.xml"]:  # one stands in for the whole folder
         shutil.copy(ROOT / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
 
