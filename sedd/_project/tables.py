@@ -9,6 +9,7 @@ from sedd._errors import InputError, SettingsError
 from sedd._model.deliverable import SourceFile
 from sedd._project import limits
 from sedd._project.entry import Entry
+from sedd._project.formula_errors import first_error
 from sedd._readers.flat.grid import Grid, read_grids
 from sedd._readers.problems import did_you_mean, quoted
 from sedd.engine.criteria.analytes import cas_of
@@ -58,7 +59,7 @@ _OTHER_WORDS = {
     r"^unit$": "units",
 }
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
-_EMPTY = ("", "-", "--", "–", "—", "na", "n/a")
+_EMPTY = ("", "-", "--", "–", "—", "na", "n/a", "#n/a")
 _SHARED = ("method", "matrix", "level", "citation")
 
 
@@ -69,11 +70,21 @@ def limit_table(entry: Entry, name: str, data: bytes) -> Iterator[Wish[Limit]]:
         raise SettingsError(str(error)) from None
     sheets = {grid.sheet or "": grid for grid in grids}
     wanted = [entry.one_of(sheet, sheets, "sheet", "sheet") for sheet in entry.texts("sheet")]
-    for sheet in wanted or sheets:
+    # A cover sheet or a sheet of notes has not one of the headings.
+    headed = [sheet for sheet, grid in sheets.items() if _has_heading(grid)]
+    for sheet in wanted or headed or sheets:
         place = f"{name} [{sheet}]" if sheet else name
+        if broken := first_error(data, sheet):
+            raise SettingsError(
+                f"{place}: cell {broken[0]} holds the error {broken[1]}. Correct it or clear it."
+            )
         if not (own := list(_sheet(entry, place, sheets[sheet]))):
             raise SettingsError(f"{place}: no row under the headings sets a limit.")
         yield from own
+
+
+def _has_heading(grid: Grid) -> bool:
+    return any(_heading(cell) in _COLUMNS for row in grid.cells.iter_rows() for cell in row if cell)
 
 
 def _heading(text: str | None) -> str:
