@@ -120,7 +120,7 @@ def _seen(context: Context, about: pl.DataFrame) -> pl.DataFrame:
     frame = _with_daily_factors(
         context, about, with_curve(context, _for_tics(context, frame), *_CURVE, *_FIT)
     )
-    frame = frame.with_columns(
+    frame = _with_standard_injected(frame, about).with_columns(
         mean=pl.when(_TIC).then(1.0).otherwise("mean"),
         mean_text=pl.when(_TIC).then(pl.lit("1")).otherwise("mean_text"),
         mean_error=pl.when(_TIC).then(0.0).otherwise("mean_error"),
@@ -176,6 +176,27 @@ def _seen(context: Context, about: pl.DataFrame) -> pl.DataFrame:
             peaks=pl.len(),
         )
     )
+
+
+def _with_standard_injected(frame: pl.DataFrame, about: pl.DataFrame) -> pl.DataFrame:
+    """An internal standard may be given as all that went into the vial or the extract.
+
+    That shows where the share of it that was injected is what the calibration standards hold.
+    """
+    volumes = about.filter(~pl.col("purged"), ~pl.col("in_methanol")).select(
+        "analysis", "injected", "analyzed", "final"
+    )
+    frame = frame.join(volumes, on="analysis", how="left", maintain_order="left")
+    amount, injected = pl.col("standard_amount"), pl.col("injected")
+    to_nanograms = pl.coalesce(
+        conversion("level_units", pl.lit("ng")), conversion("level_units", pl.lit("ng/uL")) * injected
+    )
+    times = amount * conversion("standard_units", pl.lit("ng")) / (pl.col("level_standard") * to_nanograms)
+    shares = [injected / pl.col(volume) for volume in ("analyzed", "final")]
+    share = pl.coalesce(pl.when((times * each).is_between(0.95, 1.05)).then(each) for each in shares)
+    # A TIC has no curve, and goes by the targets beside it.
+    share = pl.coalesce(share, pl.when(_TIC).then(share.max().over("analysis")), 1.0)
+    return frame.with_columns(standard_amount=amount * share).drop("injected", "analyzed", "final")
 
 
 def _step(name: str) -> pl.Expr:

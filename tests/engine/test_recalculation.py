@@ -137,6 +137,24 @@ CASES = {
         10,
         "ug/L",
     ),
+    # 20000 ng in 1000 uL puts 40 ng into 2 uL. Then as above.
+    "standard added to the extract": (
+        "semivolatiles",
+        gc_ms(),
+        (internal("20.0 ug"), DETECT[1]),
+        {"portion": "800.0 mL", "final": 1000, "run": {"InjectionVolume": 2}},
+        10,
+        "ug/L",
+    ),
+    # 2000 ng in 100 uL is the standards' 20 ng/uL: 50000 x 20 / (100000 x 1.25) x 1000 uL / 800 mL
+    "standard added to the vial": (
+        "semivolatiles",
+        gc_ms("20.0 ng/uL"),
+        (internal("2000 ng"), DETECT[1]),
+        {"portion": "800.0 mL", "final": 1000, "run": {"InjectionVolume": 2, "AnalyzedAmount": 100}},
+        10,
+        "ug/L",
+    ),
     # 16 ng / 1 uL x 1000 uL x (1000 x 0.5 / 500) / (25 g x 0.8)
     "soil after GPC": (
         "semivolatiles",
