@@ -1,11 +1,12 @@
 """Whose limit applies to a figure, and which side of it the figure falls."""
 
 from functools import cache, lru_cache
+from sys import float_info
 from typing import NamedTuple
 
 import polars as pl
 
-from sedd._model.decimals import less, places_of, round_half_up
+from sedd._model.decimals import NOISE, places_of, round_half_up
 from sedd.engine.association.readings import aliases
 from sedd.engine.association.runs import with_run
 from sedd.engine.context import Context
@@ -67,21 +68,24 @@ def with_limits(
 def below(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
     """Whether the value, rounded half up to the limit's precision, misses the lower limit. Never null."""
     exact = pl.col(value) if isinstance(value, str) else value
-    rounded, limit = round_half_up(exact, pl.col(f"{name}_low_places")), pl.col(f"{name}_low_value")
-    misses = pl.when(f"{name}_exclusive").then(~less(limit, rounded)).otherwise(less(rounded, limit))
+    misses = round_half_up(exact, pl.col(f"{name}_low_places")) < pl.col(f"{name}_low_value") - _slack(
+        name, "low"
+    )
     return pl.when(pl.col(f"{name}_low") == DETECTED).then(exact <= 0).otherwise(misses).fill_null(False)
 
 
 def above(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
     """As `below`, for the upper limit."""
     exact = pl.col(value) if isinstance(value, str) else value
-    rounded, limit = round_half_up(exact, pl.col(f"{name}_high_places")), pl.col(f"{name}_high_value")
-    return (
-        pl.when(f"{name}_exclusive")
-        .then(~less(rounded, limit))
-        .otherwise(less(limit, rounded))
-        .fill_null(False)
-    )
+    rounded = round_half_up(exact, pl.col(f"{name}_high_places"))
+    return (rounded > pl.col(f"{name}_high_value") + _slack(name, "high")).fill_null(False)
+
+
+@cache
+def _slack(name: str, side: str) -> pl.Expr:
+    """Binary noise, by which a limit is widened or, if it is exclusive, narrowed."""
+    noise = pl.col(f"{name}_{side}_value").abs() + float_info.min / NOISE
+    return noise * pl.when(f"{name}_exclusive").then(-NOISE).otherwise(NOISE)
 
 
 def no_limits(name: str = "limit") -> pl.Expr:

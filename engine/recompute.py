@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from sedd._model.decimals import half_step, less, number, places, shown
+from sedd._model.frames import with_derived
 from sedd.engine.measured import Measured, bands
 
 
@@ -34,7 +35,8 @@ def settle(frame: pl.DataFrame, stated: str, own: Span) -> pl.DataFrame:
 
     The laboratory's figure is the observed one unless it lies beyond what rounding allows.
     """
-    frame = frame.with_columns(
+    frame = with_derived(
+        frame,
         recomputed=pl.when(own.value.is_finite()).then(own.value),
         least=own.least,
         most=own.most,

@@ -5,6 +5,7 @@ import os
 import shutil
 import time
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -28,9 +29,11 @@ def write_folder(review: Review, folder: Path, formats: Iterable[str], options: 
 
 
 def write_files(review: Review, draft: Path, formats: Iterable[str], options: WriteOptions) -> None:
-    for name in formats:
-        if name != "json":
-            writer(name)(review, draft, options)
+    """The formats are written side by side. All have ended by the time that the first one's error is raised."""
+    writers = [writer(name) for name in formats if name != "json"]
+    with ThreadPoolExecutor() as threads:
+        for written in [threads.submit(write, review, draft, options) for write in writers]:
+            written.result()
     summary.write(review, draft, options)
 
 

@@ -9,6 +9,7 @@ import typer
 from sedd._cli import check, db, diff, explain, init, layout, review, rules, watch
 from sedd._cli.options import Exit
 from sedd._errors import SeddError, SettingsError
+from sedd._jobs import interpreter
 from sedd._version import VERSION
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -39,6 +40,7 @@ def _sedd(
 
 
 def main() -> None:
+    interpreter.tune()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe may lack a sample name's letters

@@ -14,7 +14,7 @@ from sedd.engine.review import Review
 from sedd.exporters.database.rows import Rows, rows_of
 from sedd.exporters.database.superseding import Standing
 from sedd.exporters.folder import replacing, write_files
-from sedd.exporters.formats import WriteOptions
+from sedd.exporters.formats import WriteOptions, importing_writers
 from sedd.exporters.summary import describe
 
 
@@ -66,7 +66,8 @@ def process(input: Input, folder: Path, settings: Settings, sha256: str | None =
     With `sha256`, the review is kept only if the input holds that content from start to end.
     """
     try:
-        review = review_input(input, settings)
+        with importing_writers(settings.formats):
+            review = review_input(input, settings)
         with replacing(folder) as draft:
             write_files(review, draft, settings.formats, WriteOptions(settings.xml_comments))
             if sha256 and not sha256 == review.deliverable.sha256 == input.sha256():

@@ -13,6 +13,8 @@ from multiprocessing import get_context, parent_process, resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Generic, TypeVar
 
+from sedd._jobs import interpreter
+
 T = TypeVar("T")
 _TRIES = 2  # the first death may have been another program's doing
 _AHEAD = 8  # finished tasks for each worker that may wait, in memory, behind a slow one
@@ -137,6 +139,7 @@ def _serve(pipe: Connection) -> None:
     # Ctrl-C and a service manager signal every process. It is for the parent to say what happens then.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+    interpreter.tune()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, ConnectionError):
         pipe.send(None)

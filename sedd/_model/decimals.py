@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 # Far above binary noise and far below any digit that a laboratory reports, so 69.5 rounds as it reads.
-_NOISE = 1e-9
+NOISE = 1e-9
 _AFTER_POINT = r"\.(\d+)"
 _EXPONENT = r"\d\.?\s*[eEdD]\s*\+?(-?\d+)"
 
@@ -34,7 +34,7 @@ def places_of(text: str) -> int:
 
 def round_half_up(value: pl.Expr, decimals: pl.Expr | int) -> pl.Expr:
     scale = pl.lit(10.0).pow(decimals)
-    return value.sign() * (value.abs() * scale + 0.5 + _NOISE).floor() / scale
+    return value.sign() * (value.abs() * scale + 0.5 + NOISE).floor() / scale
 
 
 def half_step(text: pl.Expr | str) -> pl.Expr:
@@ -49,7 +49,7 @@ def half_step(text: pl.Expr | str) -> pl.Expr:
 
 def less(left: pl.Expr, right: pl.Expr) -> pl.Expr:
     """`left < right`, where a difference that is only binary noise counts as none."""
-    return left < right - right.abs() * _NOISE
+    return left < right - right.abs() * NOISE
 
 
 def shown(value: pl.Expr | str, figures: int = 4) -> pl.Expr:

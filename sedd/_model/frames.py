@@ -68,6 +68,11 @@ def _null(dtype: pl.DataType) -> pl.Series:
     return pl.Series([None], dtype=dtype)
 
 
+def with_derived(frame: pl.DataFrame, **columns: pl.Expr | str) -> pl.DataFrame:
+    """`with_columns` for long expressions: a part that they repeat is worked out once."""
+    return frame.lazy().with_columns(**columns).collect(engine="in-memory")
+
+
 def conform(frame: pl.DataFrame, schema: Schema) -> pl.DataFrame:
     """Exactly the schema's columns: cast where present, null where not."""
     # Absent columns share one buffer for each type: most of a node's elements are never filled.
