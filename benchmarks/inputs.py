@@ -1,0 +1,54 @@
+"""The stage 3 deliverables that are timed. Each is generated when first asked for."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from synthetic import Fault, Order, sized, stream
+
+USUAL = Order("8270E", "3", samples=20)
+SHAPES = ("many_analytes", "many_samples")
+DIRTY = "dirty_blanks"
+_DISTINCT = 10
+
+
+def large_order(megabytes: float, shape: str) -> Order:
+    if shape != DIRTY:
+        return sized(megabytes, "many_analytes" if shape == "many_analytes" else "many_samples")
+    # Each batch's field blank governs every sample of the file: the worst case for a join.
+    order = sized(megabytes, "many_samples")
+    third_of_each_batch = range(3, order.samples + 1, order.batch_size)
+    faults = [
+        Fault(kind, f"S{number}") for number in third_of_each_batch for kind in ("blank", "field_blank")
+    ]
+    return replace(order, field_qc=True, faults=faults)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    folder: Path
+    megabytes: float
+    count: int
+
+    def usual(self, seed: int = 1) -> Path:
+        return self._made(f"usual-{seed}", lambda: replace(USUAL, seed=seed))
+
+    def large(self, shape: str, times: int = 1) -> Path:
+        megabytes = self.megabytes * times
+        return self._made(f"{shape}-{megabytes:g}", lambda: large_order(megabytes, shape))
+
+    def archive(self) -> Path:
+        """A folder of usual deliverables. Nothing is kept from one review to the next, so a few are repeated."""
+        folder = self.folder / f"archive-{self.count}"
+        folder.mkdir(parents=True, exist_ok=True)
+        for number in range(self.count):
+            if not (path := folder / f"{number:04}.xml").exists():
+                shutil.copyfile(self.usual(1 + number % _DISTINCT), path)
+        return folder
+
+    def _made(self, name: str, order: Callable[[], Order]) -> Path:
+        if not (path := self.folder / f"{name}.xml").exists():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            stream(path.with_suffix(".part"), order()).replace(path)
+        return path
