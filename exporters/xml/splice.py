@@ -4,7 +4,7 @@ Each addition goes just before its node's end tag, on the same line: every line 
 """
 
 import re
-from collections import defaultdict
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +14,7 @@ import polars as pl
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile, Spans
 from sedd._readers.xml.annotations import VALIDATION_MARK
-from sedd._readers.xml.decoding import readings
+from sedd._readers.xml.decoding import Text, readings
 from sedd.schemas.vocabulary import nodes
 
 _NAMES = "|".join(sorted({name for node in nodes().values() for name in node.validation}))
@@ -25,67 +25,89 @@ _ELEMENT = re.compile(
     rf"""(?:/>|>(?P<text>(?:[^<]|{_OPAQUE})*+)(?P<end></(?P=tag)\s*>))""".encode(),
     re.DOTALL,
 )
-_EARLIER = re.compile(rb" ?" + re.escape(VALIDATION_MARK.encode()) + rb"\{[^\]]*\}\]")
-_PREFIX = re.compile(rb"</([^\s>:]+:)?")
-
-_Edit = tuple[int, int, bytes]  # the bytes from one offset to another give way to these
+_MARK = VALIDATION_MARK.encode()
+_EARLIER = re.compile(rb" ?" + re.escape(_MARK) + rb"\{[^\]]*\}\]")
+_PREFIX = re.compile(rb"<([^\s>:]+:)?")
 
 
 def splice(file: SourceFile, spans: Spans, additions: pl.DataFrame, in_comments: bool, path: Path) -> None:
     """`additions` has `node` and `addition` (escaped; null for none) for the header and for every result."""
-    declaration, data = _read_again(file, spans)
-    targets = spans.nodes.join(additions, on="node", maintain_order="left").drop_nulls("end")
-    view, done = memoryview(data), 0
-    with path.open("wb", buffering=1 << 20) as out:
-        out.write(re.sub(r"[\r\n]+", " ", declaration).encode())
-        for start, end, new in sorted(_edits(data, spans.nodes, targets, in_comments)):
-            out.write(view[done:start])
-            out.write(new)
-            done = end
-        out.write(view[done:])
-
-
-def _read_again(file: SourceFile, spans: Spans) -> tuple[str, bytearray]:
     with suppress(UnicodeError, FileNotFoundError):
         for text in readings(file):
             if text.encoding == spans.encoding:
-                data = bytearray()
-                for block in text.blocks():
-                    data += block.encode()
+                with path.open("wb", buffering=1 << 20) as out:
+                    out.write(re.sub(r"[\r\n]+", " ", text.utf8_declaration).encode())
+                    out.writelines(_spliced(_Stream(text), _own_parts(spans.nodes, additions), in_comments))
                 if text.checksum == spans.checksum:
-                    return text.utf8_declaration, data
+                    return
+                path.unlink()
     raise InputError(f"{file.name}: changed or moved since it was read, so qualified.xml cannot be written.")
 
 
-def _edits(data: bytearray, spans: pl.DataFrame, targets: pl.DataFrame, in_comments: bool) -> Iterator[_Edit]:
-    was_reviewed = b"Validation" in data or VALIDATION_MARK.encode() in data
-    inner: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    held = spans.filter(pl.col("parent").is_in(targets["node"].implode()) & pl.col("end").is_not_null())
-    for parent, start, end in held.select("parent", "start", "end").iter_rows():
-        inner[parent].append((start, end))
+class _Stream:
+    """A document's UTF-8 bytes, of which only a block is held."""
 
-    for node, start, end, addition in targets.select(
-        "node", "start", "end", pl.col("addition").cast(pl.Binary)
-    ).rows():
-        if was_reviewed or (in_comments and data.find(b"Comment", start, end) >= 0):
-            bounds = [start, *(offset for child in inner.get(node, ()) for offset in child), end]
-            for own_start, own_end in zip(bounds[::2], bounds[1::2], strict=True):
-                for found in _ELEMENT.finditer(data, own_start, own_end):
-                    if not found["name"]:
-                        continue
-                    new = _without_earlier(found)
-                    if new and in_comments and addition:
-                        new, addition = _appended(new, found["tag"], addition), None
-                    yield found.start(), found.end(), new
-        if addition:
+    def __init__(self, text: Text) -> None:
+        self._blocks = (block.encode() for block in text.blocks())
+        self._block, self._start, self._done = b"", 0, 0
+
+    def until(self, offset: int) -> Iterator[bytes]:
+        while offset > (end := self._start + len(self._block)):
+            yield self._block[self._done - self._start :]
+            block = next(self._blocks, None)
+            self._block, self._start, self._done = block or b"", end, end
+            if block is None:
+                return
+        yield self._block[self._done - self._start : offset - self._start]
+        self._done = offset
+
+
+def _own_parts(spans: pl.DataFrame, additions: pl.DataFrame) -> pl.DataFrame:
+    """The stretches of these nodes that lie outside their children, in the document's order."""
+    spans = spans.drop_nulls("end")
+    nodes = spans.join(additions, on="node")
+    children = spans.filter(pl.col("parent").is_in(nodes["node"].implode()))
+    starts = [
+        nodes.select("node", "start", is_first=True, addition=pl.col("addition").cast(pl.Binary)),
+        children.select(node="parent", start="end", is_first=False),
+    ]
+    ends = [nodes.select("end", is_last=True), children.select(end="start", is_last=False)]
+    return pl.concat(starts, how="diagonal").sort("start").hstack(pl.concat(ends).sort("end"))
+
+
+def _spliced(stream: _Stream, parts: pl.DataFrame, in_comments: bool) -> Iterator[bytes]:
+    unfinished: dict[int, tuple[bytes | None, bytes | None]] = {}
+    for node, start, is_first, addition, end, is_last in parts.iter_rows():
+        yield from stream.until(start)
+        own = b"".join(stream.until(end))
+        if is_first:
+            prefix = tag[1] if (tag := _PREFIX.match(own)) else None
+        else:
+            prefix, addition = unfinished.pop(node)
+        if b"Validation" in own or _MARK in own or (in_comments and b"Comment" in own):
+            own, addition = _revised(own, addition, in_comments)
+        yield own
+        if not is_last:
+            unfinished[node] = prefix, addition
+        elif addition:
             markup = b"<Comment>%b</Comment>" % addition if in_comments else addition
-            if (
-                not data.startswith(b"</ReportedResult>", end)
-                and (tag := _PREFIX.match(data, end))
-                and tag[1]
-            ):
-                markup = re.sub(rb"</?", rb"\g<0>" + tag[1], markup)
-            yield end, end, markup
+            yield re.sub(rb"</?", rb"\g<0>" + prefix, markup) if prefix else markup
+    yield from stream.until(sys.maxsize)
+
+
+def _revised(own: bytes, addition: bytes | None, in_comments: bool) -> tuple[bytes, bytes | None]:
+    """The text without an earlier review's elements, and the addition unless a Comment took it in."""
+
+    def revise(found: re.Match[bytes]) -> bytes:
+        nonlocal addition
+        if not found["name"]:
+            return found[0]
+        new = _without_earlier(found)
+        if new and in_comments and addition:
+            new, addition = _appended(new, found["tag"], addition), None
+        return new
+
+    return _ELEMENT.sub(revise, own), addition
 
 
 def _without_earlier(found: re.Match[bytes]) -> bytes:

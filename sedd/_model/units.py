@@ -1,7 +1,9 @@
 """Units as laboratories spell them, and the factors between them."""
 
 import re
+from collections.abc import Sequence
 from functools import cache
+from itertools import product
 
 import polars as pl
 
@@ -63,12 +65,22 @@ def factor(source: str | None, target: str | None) -> float | None:
 
 def conversion(source: pl.Expr | str, target: pl.Expr | str) -> pl.Expr:
     """`factor` as an expression. A string names a column: use `pl.lit` for fixed units."""
+    return pl.map_batches([source, target], _factors, pl.Float64, is_elementwise=True)
 
-    def look_up(pairs: pl.Series) -> pl.Series:
-        factors = {pair: factor(*pair.split(_SEPARATOR, 1)) for pair in pairs.value_counts().to_series()}
-        if len(distinct := set(factors.values())) == 1:
-            return pl.Series([distinct.pop()], dtype=pl.Float64).new_from_index(0, len(pairs))
-        return pairs.replace_strict(factors, default=None, return_dtype=pl.Float64)
 
-    sides = [(pl.col(side) if isinstance(side, str) else side).fill_null("") for side in (source, target)]
-    return pl.concat_str(sides, separator=_SEPARATOR).map_batches(look_up, pl.Float64, is_elementwise=True)
+def _factors(sides: Sequence[pl.Series]) -> pl.Series:
+    """A side of fixed units has one row."""
+    source, target = (side.cast(pl.String) for side in sides)
+    sources, targets = _distinct(source), _distinct(target)
+    if min(len(sources), len(targets)) <= 1:
+        distinct = {factor(*pair) for pair in product(sources, targets)}
+        if len(distinct) <= 1:
+            length = len(target) if len(source) == 1 else len(source)
+            return pl.Series([next(iter(distinct), None)], dtype=pl.Float64).new_from_index(0, length)
+    pairs = source.fill_null("") + _SEPARATOR + target.fill_null("")
+    factors = {pair: factor(*pair.split(_SEPARATOR, 1)) for pair in _distinct(pairs)}
+    return pairs.replace_strict(factors, default=None, return_dtype=pl.Float64)
+
+
+def _distinct(texts: pl.Series) -> list[str]:
+    return texts.alias("text").value_counts().to_series().to_list()  # a sixth of the fixed cost of `unique`

@@ -5,8 +5,11 @@ raises NotPlainError for the rest: attributes, entities, processing instructions
 """
 
 import re
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain
+from typing import NamedTuple
 from xml.parsers import expat
 
 import polars as pl
@@ -25,6 +28,15 @@ _FORBIDDEN = "[\x00\x06-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
 _ESCAPES = {"&lt;": "<", "&gt;": ">", "&amp;": "&", "&quot;": '"', "&apos;": "'"}
 _REFERENCE = re.compile(r"&(?:#x([0-9a-fA-F]{1,6});|#([0-9]{1,7});|[a-z]+;)?")
 _BLANKS = bytes(byte if byte in b"\r\n" else 32 for byte in range(256))
+_RUNS_AT_ONCE = 2
+
+
+class _Split(NamedTuple):
+    """All that can be known of a run without those before it."""
+
+    heads: list[str]  # each distinct tag, without its brackets
+    entries: pl.DataFrame  # head (its place among them), text, breaks, size
+    sequence: pl.Series  # of entries
 
 
 class _RootFoundError(Exception):
@@ -36,9 +48,27 @@ def split_tokens(text: Text, names: Names) -> Iterator[Tokens]:
     first = _without_prolog(next(blocks))
     start = first.index("<")
     line, offset = 1 + len(re.findall(r"\r\n?|\n", first[:start])), start
-    for run in _runs(chain([first[start:]], blocks)):
-        tokens, line, offset = _split(run, names, line, offset)
-        yield tokens
+    for split in _split_ahead(_runs(chain([first[start:]], blocks))):
+        breaks, size = (split.entries[name][split.sequence] for name in ("breaks", "size"))
+        sequence = {
+            "entry": split.sequence,
+            "line": breaks.cum_sum() - breaks + line,
+            "offset": (size.cum_sum() - size).cast(pl.UInt64) + offset,
+        }
+        yield Tokens(_named(split, names), pl.DataFrame(sequence))
+        line, offset = line + int(breaks.sum()), offset + int(size.sum())
+
+
+def _split_ahead(runs: Iterator[str]) -> Iterator[_Split]:
+    """polars splits a run on one core, so several are split at once."""
+    begun: deque[Future[_Split]] = deque()
+    with ThreadPoolExecutor(_RUNS_AT_ONCE) as threads:
+        for run in runs:
+            begun.append(threads.submit(_split, run))
+            if len(begun) > _RUNS_AT_ONCE:
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
 
 
 def _without_prolog(block: str) -> str:
@@ -86,25 +116,15 @@ def _runs(blocks: Iterator[str]) -> Iterator[str]:
     yield held
 
 
-def _split(run: str, names: Names, line: int, offset: int) -> tuple[Tokens, int, int]:
+def _split(run: str) -> _Split:
     if any(stand_in in run for stand_in in _SHOWN):
         raise NotPlainError
     has_opaque = "!" in run and "<!" in run
     if has_opaque:
         run = _OPAQUE.sub(_hidden, run)
     pieces = pl.Series("piece", [run]).str.split("<").explode(empty_as_null=False).slice(1)
-    distinct, entry = _interned(pieces)
-    entries = _entries(distinct, names, has_returns="\r" in run, has_opaque=has_opaque)
-    breaks, size = entries["breaks"][entry], entries["size"][entry]
-    sequence = pl.DataFrame(
-        {
-            "entry": entry,
-            "line": breaks.cum_sum() - breaks + line,
-            "offset": (size.cum_sum() - size).cast(pl.UInt64) + offset,
-        }
-    )
-    tokens = Tokens(entries.select("kind", "name", "text"), sequence)
-    return tokens, line + int(breaks.sum()), offset + int(size.sum())
+    distinct, sequence = _interned(pieces)
+    return _Split(*_entries(distinct, has_returns="\r" in run, has_opaque=has_opaque), sequence)
 
 
 def _hidden(found: re.Match[str]) -> str:
@@ -119,12 +139,12 @@ def _hidden(found: re.Match[str]) -> str:
 
 def _interned(texts: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The distinct texts, and each text's place among them."""
-    categories = pl.Categories.random()
-    coded = texts.cast(pl.Categorical(categories))
-    return categories.to_series(), coded.to_physical()
+    coded = texts.cast(pl.Categorical(pl.Categories.random()))
+    distinct = coded.unique()
+    return distinct[distinct.to_physical().arg_sort()].cast(pl.String), coded.to_physical()
 
 
-def _entries(distinct: pl.Series, names: Names, has_returns: bool, has_opaque: bool) -> pl.DataFrame:
+def _entries(distinct: pl.Series, has_returns: bool, has_opaque: bool) -> tuple[list[str], pl.DataFrame]:
     size = distinct.str.len_bytes() + 1
     if distinct.str.contains(_FORBIDDEN + r"|\]\]>").any():
         raise NotPlainError
@@ -140,16 +160,19 @@ def _entries(distinct: pl.Series, names: Names, has_returns: bool, has_opaque: b
         breaks += text.str.count_matches(_HIDDEN_BREAK, literal=True)
         text = text.str.replace_many(_SHOWN)
     tags, tag = _interned(heads)
-    kinds, numbers = zip(*(_tag(each, names) for each in tags.to_list()), strict=True)
+    entries = pl.DataFrame({"head": tag, "text": text, "breaks": breaks, "size": size})
+    return tags.to_list(), entries.with_columns(trimmed(pl.col("text")))
+
+
+def _named(split: _Split, names: Names) -> pl.DataFrame:
+    kinds, numbers = zip(*(_tag(head, names) for head in split.heads), strict=True)
     entries = pl.DataFrame(
         {
-            "kind": pl.Series(kinds, dtype=pl.Int8)[tag],
-            "name": pl.Series(numbers, dtype=pl.UInt32)[tag],
-            "text": text,
-            "breaks": breaks,
-            "size": size,
+            "kind": pl.Series(kinds, dtype=pl.Int8)[split.entries["head"]],
+            "name": pl.Series(numbers, dtype=pl.UInt32)[split.entries["head"]],
+            "text": split.entries["text"],
         }
-    ).with_columns(trimmed(pl.col("text")))
+    )
     if entries["text"].filter(entries["kind"] == EMPTY).count():
         raise NotPlainError  # what follows <Result/> is not its value
     return entries
