@@ -44,7 +44,7 @@ def as_method(stated: Table) -> Method:
     if not method.based_on:
         return method
     base, kinds = shipped(method.based_on), {each.kind for each in method.associations}
-    joined = {
+    joined: Table = {
         "note": method.note,
         "limits": method.limits + base.limits,
         "associations": (

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import IO
+from typing import IO, Any
 
 import polars as pl
 
@@ -73,5 +73,7 @@ def assemble(
     files: tuple[SourceFile, ...] = (),
 ) -> Deliverable:
     """A Deliverable from the frames and columns that a reader filled. The rest are empty."""
-    whole = {key: conform(frames.get(key, pl.DataFrame()), schema) for key, schema in schemas().items()}
+    whole: dict[str, Any] = {
+        key: conform(frames.get(key, pl.DataFrame()), schema) for key, schema in schemas().items()
+    }
     return Deliverable(name=name, sha256=sha256, format=format, _files=files, **whole)
