@@ -23,7 +23,7 @@ def first_error(data: bytes, sheet: str) -> tuple[str, str] | None:
             return [] if root is None else list(root.iter(f"{{*}}{tag}"))
 
         own = [each for each in elements("xl/workbook.xml", "sheet") if each.get("name") == sheet]
-        links = {value for each in own for key, value in each.items() if key.endswith("}id")}
+        links = {value for each in own for key, value in each.items() if str(key).endswith("}id")}
         for link in elements("xl/_rels/workbook.xml.rels", "Relationship"):
             if link.get("Id") in links:
                 part = "xl/" + link.get("Target", "").removeprefix("/").removeprefix("xl/")

@@ -125,3 +125,11 @@ def test_a_soil_just_under_half_water():
     soils = (batch(str(solids), solids=solids, MatrixID="Soil") for solids in (50.4, 50))
     found = reviewed(*soils)
     assert (verdict(found, "50.4"), verdict(found, "50")) == (SOUND, ("J", "UJ"))
+
+
+def test_between_table_7_and_the_sop_only_a_low_recovery_bears_on_a_nondetect():
+    # Table 7 allows labeled OCDD from 17 to 157%.
+    found = reviewed(
+        *(batch(str(each), congener(OCDD), congener(PECDD), recoveries={OCDD: each}) for each in (17, 157))
+    )
+    assert [verdict(found, name, [OCDD]) for name in ("17", "157")] == [("U?",), ("U",)]
