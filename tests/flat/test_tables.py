@@ -7,7 +7,7 @@ import pytest
 
 from sedd._errors import InputError
 from sedd._readers.flat.dates import read_date, read_time
-from tests.flat.edds import content, messages, one_table, read, result, save, save_workbook, text_of
+from tests.flat.edds import RESULTS, content, messages, one_table, read, result, save, save_workbook, text_of
 
 ROWS = one_table()
 HEADER = ROWS[0]
@@ -278,3 +278,26 @@ def test_a_web_page_named_as_a_workbook_gets_advice(tmp_path):
     (tmp_path / "a.xls").write_bytes(b"<html><table><tr><td>1</td></tr></table></html>")
     with pytest.raises(InputError, match=r"save it as \.xlsx"):
         read(tmp_path / "a.xls")
+
+
+def test_a_figure_may_carry_its_mark_and_one_cell_both_limits(tmp_path, clean):
+    def as_on_paper(row):
+        if "qc_spike_lcl" in row:
+            row = row | {"qc_spike_lcl": "70 - 130", "qc_spike_ucl": ""}
+        for spike in ("qc_spike", "qc_dup_spike"):
+            if row.get(f"{spike}_status"):
+                row = row | {f"{spike}_recovery": row[f"{spike}_recovery"] + "*", f"{spike}_status": ""}
+        return row
+
+    found = read(save(tmp_path / "a.csv", one_table(list(map(as_on_paper, RESULTS)))))
+    assert (content(found), messages(found)) == (clean, [])
+
+
+def test_a_recovery_that_was_diluted_out_is_no_format_error(tmp_path):
+    row = result("MW-1", "2037-26-5", "Toluene-d8", result_type_code="SUR", qc_spike_recovery="DO")
+    found = read(save(tmp_path / "a.csv", one_table([result("MW-1"), row])))
+    assert (found.analytes["percent_recovery_text"].to_list(), messages(found)) == ([None], [])
+
+
+def test_a_time_with_a_point():
+    assert (read_time("14.05"), read_time("0.50")) == (time(14, 5), time(12))

@@ -62,6 +62,7 @@ def read_time(text: str) -> time | None:
         return (_EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))).time()
     if re.fullmatch(r"\d{1,3}", text):  # 0930 and 0005 after a spreadsheet dropped their zeros
         text = text.zfill(4)
+    text = re.sub(r"^(\d\d)[.h](\d\d)$", r"\1:\2", text)
     try:
         match = _TIME.fullmatch(text)
         return _clock(match) if match else None

@@ -26,13 +26,17 @@ _MAY_BE_BOUNDED = (
     *("rpd", "recovery", "dup_recovery", "original_result", "dup_original_result", "spike_measured"),
     *("dup_spike_measured", "ph", "temperature", "percent_moisture"),
 )
+_RANGE = r"^\(?([0-9][0-9.,]*) ?%? ?(?:-|\u2013|to) ?([0-9][0-9.,]*) ?%?\)?$"
+_MARKED = r"^(.*[0-9%]) ?[*#Q]$"
+_DILUTED_OUT = {"d", "do", "dl", "dil", "dilutedout"}
 
 
 def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     """Each number gets `_text`: its own digits, with a decimal point and no thousands marks."""
-    names = [name for name in of_kind("number") if name in rows.columns]
-    if not names:
+    if set(of_kind("number")).isdisjoint(rows.columns):
         return rows
+    rows = _with_marks_apart(_with_ranges_apart(rows))
+    names = [name for name in of_kind("number") if name in rows.columns]
     distinct = {name: rows[name].drop_nulls().unique(maintain_order=True) for name in names}
     everything = pl.concat(distinct.values())
     everywhere = _marks_shown(everything)
@@ -59,6 +63,33 @@ def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.Dat
             for name in names
         ),
     )
+
+
+def _with_ranges_apart(rows: pl.DataFrame) -> pl.DataFrame:
+    """70-130, in either limit's column, is both limits."""
+    sides = ("recovery_low", "recovery_high")
+    ranges = [name for name in sides if name in rows and rows[name].str.contains(_RANGE).any()]
+    if not ranges:
+        return rows
+    return rows.with_columns(
+        pl.coalesce(
+            pl.when(~pl.col(name).str.contains(_RANGE)).then(name) if name in rows else None,
+            *(pl.col(each).str.extract(_RANGE, group) for each in ranges),
+        ).alias(name)
+        for group, name in enumerate(sides, 1)
+    )
+
+
+def _with_marks_apart(rows: pl.DataFrame) -> pl.DataFrame:
+    """55* is a figure, and the laboratory's mark that it failed."""
+    for name in ("recovery", "dup_recovery", "rpd"):
+        if name in rows and (is_marked := rows[name].str.contains(_MARKED)).any():
+            mark = f"{name}_mark"
+            rows = rows.with_columns(
+                pl.col(name).str.replace(_MARKED, "$1"),
+                pl.when(is_marked).then(pl.lit("*")).otherwise(mark if mark in rows else None).alias(mark),
+            )
+    return rows
 
 
 def _marks_shown(texts: pl.Series) -> list[str]:
@@ -98,7 +129,7 @@ def _respell(
         is_nondetect = code_key(tidy) in nondetects
         if name == "result" and is_nondetect:
             spelled[text], prefixes[text] = None, "<"
-        elif code_key(tidy) in _NO_VALUE:
+        elif code_key(tidy) in _NO_VALUE or (name.endswith("recovery") and code_key(tidy) in _DILUTED_OUT):
             spelled[text] = None
         elif parts and number and not parts["prefix"] and not parts["flags"]:
             spelled[text] = number
