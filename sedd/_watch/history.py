@@ -10,9 +10,11 @@ from secrets import token_hex
 from sedd.exporters import summary
 from sedd.exporters.folder import UNFINISHED
 
+FOLDER = ".history/"
+
 
 def place_for(folder: str, sha256: str) -> str:
-    return f".history/{folder}/{sha256[:12]}"
+    return f"{FOLDER}{folder}/{sha256[:12]}"
 
 
 def keep(folder: Path, successor: str) -> None:

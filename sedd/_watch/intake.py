@@ -118,7 +118,10 @@ class Intake:
             return False
         if before is None or before.sha256 != sha256:
             self.state.add_event("duplicate", arrival.place, sha256, {"of": content.name})
-            self.log.say(f"duplicate: {arrival.shown}: has been reviewed already, as {content.name}")
+            told = f"duplicate: {arrival.shown}: has been reviewed already, as {content.name}"
+            if content.folder.startswith(history.FOLDER):
+                told += f", and was since overwritten. It is not made current again; see {content.folder}"
+            self.log.say(told)
         self.note(arrival, "done", sha256)
         return True
 

@@ -112,6 +112,14 @@ def test_a_changed_file_supersedes_and_an_older_version_does_not(site, db):
         assert query(site.db, "SELECT count(*) FROM deliverables") == [(3,)]
 
 
+def test_putting_an_earlier_file_back_says_that_it_is_not_current(site):
+    for value in ("11.5", "12.5", "11.5"):
+        drop(site.inbox / "a.xml", deliverable(value))
+        said = site.once().said
+    assert "It is not made current again; see .history/a/" in said
+    assert detects(site.db) == [("SDG1", "8260D", "12.5")]
+
+
 def test_a_bad_file_blocks_nothing_and_is_not_tried_until_it_changes(site):
     bad = drop(site.inbox / "a&b.xml", "<Header><oops")
     drop(site.inbox / "good.xml", deliverable())
