@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from sedd._cli.app import main
+from sedd._project.load import load_project
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -49,6 +50,20 @@ def test_commands_run(page, beside_its_samples, monkeypatch):
 def test_python_runs(page, beside_its_samples, capsys):
     exec("\n".join(blocks(page, "python")), {})
     assert "shape: (0," not in capsys.readouterr().out
+
+
+def test_the_project_files_examples_load(tmp_path):
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(tmp_path / "limits.xlsx") as book:
+        sheet = book.add_worksheet("VOCs")
+        sheet.write_row(0, 0, ["Analyte", "LCS limits", "MDL"])
+        sheet.write_row(1, 0, ["Benzene", "70-130", "0.2"])
+    examples = blocks(ROOT / "docs" / "project.md", "toml")
+    assert examples
+    for example in examples:
+        (tmp_path / "project.toml").write_text(example, encoding="utf-8")
+        load_project(tmp_path / "project.toml")
 
 
 def anchors(page):
