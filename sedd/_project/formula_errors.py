@@ -1,4 +1,4 @@
-"""Finds a formula's error in an .xlsx sheet, which the workbook reader takes for an empty cell."""
+"""Finds a formula's error in an .xlsx sheet, with its cell's address."""
 
 import io
 import zipfile

@@ -301,3 +301,27 @@ def test_a_recovery_that_was_diluted_out_is_no_format_error(tmp_path):
 
 def test_a_time_with_a_point():
     assert (read_time("14.05"), read_time("0.50")) == (time(14, 5), time(12))
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "said"),
+    [
+        ("result_value", "#DIV/0!", 'result_value "#DIV/0!" is not a number'),
+        ("result_value", "=1/4", 'result_value "#UNCALCULATED!" is not a number'),
+        ("quantitation_limit", "#N/A", 'quantitation_limit "#N/A" is not a number'),
+        ("analysis_date", "#N/A", 'analysis_date "#N/A" is not a date (read month first)'),
+        ("lab_qualifiers", "#REF!", 'lab_qualifiers "#REF!" is a spreadsheet\'s error, not a value'),
+    ],
+)
+def test_an_error_cell_is_not_an_empty_one(tmp_path, column, cell, said):
+    rows = one_table([result("MW-1", value="2.5"), result("MW-2", value="1.5") | {column: cell}])
+    found = read(save_workbook(tmp_path / "a.xlsx", {"Data": rows}))
+    assert found.problems.select("severity", "line", "message").rows() == [("error", 3, said)]
+    assert found.results["result_type"].to_list() == ["=", "="]
+
+
+def test_an_error_cell_is_not_taken_for_a_flag_u(tmp_path):
+    row = result("MW-1", value="1.5", lab_qualifiers="#NUM!", detect_flag="")
+    assert (
+        read(save_workbook(tmp_path / "a.xlsx", {"Data": one_table([row])})).results["result_type"][0] == "="
+    )

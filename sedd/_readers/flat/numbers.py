@@ -13,7 +13,7 @@ from sedd._readers.flat.tables import Table
 
 PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 _GROUPED = {mark: rf"[+-]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+" for mark in ".,"}
-_NO_VALUE = {"na", "n/a", "nc", "nr", "null", "none", "nan", "#n/a", "notapplicable", ""}
+_NO_VALUE = {"na", "n/a", "nc", "nr", "null", "none", "nan", "notapplicable", ""}
 _RESULT = re.compile(
     r"(?P<prefix>(?:ND|U) ?[<(@]?|[<>]=?|[≤≥])? ?"
     r"(?P<number>[-+.,0-9][-+.,0-9 ']*(?:E[+-]?[0-9]+)?)\)?"
@@ -114,6 +114,9 @@ def _respell(
     flags: dict[str, str] = {}
     bad = []
     for text in odd:
+        if text.startswith("#"):  # a spreadsheet's error, though #N/A looks like N/A
+            bad.append(text)
+            continue
         tidy = unicodedata.normalize("NFKC", text).replace("−", "-")
         tidy = tidy.removesuffix("%").strip() if name.startswith(_PERCENTS) else tidy
         tidy = tidy.rstrip("xX ") if name == "dilution_factor" else tidy

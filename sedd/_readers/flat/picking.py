@@ -11,12 +11,13 @@ from sedd._readers.flat.layout import header_key
 from sedd._readers.flat.problems import Problems
 from sedd._readers.flat.tables import PADDING, Table, suits_field
 
-NOT_APPLICABLE = ["NA", "N/A", "na", "n/a", "#N/A", "NULL", "None", "NONE", "none", "-"]
+NOT_APPLICABLE = ["NA", "N/A", "na", "n/a", "NULL", "None", "NONE", "none", "-"]
 # Elsewhere NA is a value: a sample's name, sodium, a code.
 _NEVER_NAMED_NA = (
     *("leach_method", "leach_batch", "prep_method", "prep_batch", "analysis_batch", "batch_id", "sdg"),
     *("aliquot_units", "final_units", "limit_units", "result_prefix"),
 )
+_SPREADSHEET_ERROR = r"^#(N/A|[A-Z/0]+[!?]|#+)$"
 _TYPE_OR_UNIT = re.compile(r"[(\[].*[)\]]|-+|(text|string|n?(var)?char2?)\b.*", re.IGNORECASE)
 
 
@@ -49,7 +50,18 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
     if table.role == "results":
         for field, text in layout.constants.items():
             fields[field] = fields.get(field, pl.lit(None, pl.String)).fill_null(text)
-    return _tidied(cells.select("file", "line", **fields))
+    rows = cells.select("file", "line", **fields)
+    _report_errors(table, rows, problems)
+    return _tidied(rows)
+
+
+def _report_errors(table: Table, rows: pl.DataFrame, problems: Problems) -> None:
+    """Numbers, dates and codes are reported when they are typed. Text would pass for a name or a flag."""
+    for name in (each for each in of_kind("text") if each in rows):
+        if (is_error := rows[name].str.contains(_SPREADSHEET_ERROR)).any():
+            header = table.header_of(name)
+            message = pl.lit(f'{header} "') + pl.col(name) + "\" is a spreadsheet's error, not a value"
+            problems.add_rows("error", "missing_value", message, rows.filter(is_error), header)
 
 
 def _tidied(rows: pl.DataFrame) -> pl.DataFrame:

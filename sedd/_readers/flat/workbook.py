@@ -17,6 +17,12 @@ MAX_SHEET_CELLS = 80_000_000
 _LAST_SERIAL = 2_958_465
 _CELL = re.compile(rb"""\sr=["']([A-Za-z]+)[0-9]+["']""")
 _ROW = re.compile(rb"""\sr=["'][A-Za-z]*([0-9]{5,12})["']""")
+_ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
+# A program that is no spreadsheet writes a formula without its value.
+_UNCALCULATED = re.compile(
+    rb"""<c (r="\w+")(?: s="\d+")?(?: t="n")?><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>"""
+)
+_MAY_HIDE = (b't="e"', b"t='e'", b"</f>")
 
 
 def read_workbook(file: SourceFile) -> list[Grid]:
@@ -40,7 +46,7 @@ def _xlsx(name: str, data: bytes) -> list[tuple[str, pl.DataFrame]]:
     import fastexcel
 
     _refuse_oversize(name, data)
-    book = fastexcel.read_excel(data)
+    book = fastexcel.read_excel(_with_errors_as_text(data))
     sheets = []
     for index, sheet in enumerate(book.sheet_names):
         texts = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string").to_polars()
@@ -49,6 +55,25 @@ def _xlsx(name: str, data: bytes) -> list[tuple[str, pl.DataFrame]]:
             pairs = enumerate(zip(texts, numbers, strict=True))
             sheets.append((sheet, pl.DataFrame([_cells(*pair).alias(str(at)) for at, pair in pairs])))
     return sheets
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """The library reads #DIV/0! and its like as empty cells."""
+    shown = {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for name in (each for each in archive.namelist() if "worksheets" in each):
+            part = archive.read(name)
+            if any(sign in part for sign in _MAY_HIDE):
+                text = _ERROR_TYPE.sub(rb"\1str", part)
+                text = _UNCALCULATED.sub(rb'<c \1 t="str"><v>#UNCALCULATED!</v></c>', text)
+                if text != part:
+                    shown[name] = text
+        if not shown:
+            return data
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as changed:
+            for name in dict.fromkeys(archive.namelist()):
+                changed.writestr(name, shown.get(name) or archive.read(name))
+    return copy.getvalue()
 
 
 def _xls(name: str, data: bytes) -> list[tuple[str, pl.DataFrame]]:
