@@ -31,17 +31,23 @@ def candidates(context: Context) -> pl.DataFrame:
     identity = [*_IDENTITY, pl.when(stands_alone).then("result").alias("alone")]
     if not frame.select(identity).is_duplicated().any():
         return frame.with_columns(chosen="result")
-    # The best is within the calibration, a detect, the least diluted and the earliest, in that order.
+    # The best is within the calibration, a detect, the least diluted, the lower of two columns, and the earliest.
+    two_columns = pl.col("column").drop_nulls().n_unique().over(identity) > 1
     preference = [
         pl.col("detected").is_null() | (pl.col("detected") & pl.col("value").is_null()),
         flagged_over_range(),
         ~pl.col("detected"),
         pl.when(flagged_over_range()).then(-pl.col("dilution")).otherwise("dilution"),
+        pl.when(two_columns).then("value"),
         pl.col("analyzed"),
         pl.col("analysis_id"),
         -pl.col("value"),
     ]
-    ranked = frame.sort(preference, nulls_last=True, maintain_order=True)
+    ranked = (
+        with_run(context, frame, "column")
+        .sort(preference, nulls_last=True, maintain_order=True)
+        .drop("column")
+    )
     return ranked.with_columns(chosen=pl.col("result").first().over(identity)).sort("result")
 
 

@@ -9,8 +9,8 @@ from sedd._model.decimals import number, shown
 from sedd._model.units import conversion
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.calibration import references
-from sedd.engine.association.peaks import responses
-from sedd.engine.association.readings import analyte_names
+from sedd.engine.association.peaks import GC_MS, responses
+from sedd.engine.association.readings import analyte_names, analytes
 from sedd.engine.association.runs import with_run
 from sedd.engine.association.sequence import carries_calibration
 from sedd.engine.association.standards import own_targets
@@ -26,6 +26,8 @@ _UNKNOWN, _IN_CCV = pl.col("observed").is_null(), pl.col("when") == "ccv"
 
 
 def check(context: Context) -> Iterator[Measured]:
+    if (context.deliverable.analytes["analyte_type"] == "Internal_Standard").any():
+        yield _stated_percentages(context)
     if not reporting_runs(context).select(carries_calibration().any()).item():
         return
     every = responses(context).filter(pl.col("analyte_type") == "Internal_Standard")
@@ -56,6 +58,40 @@ def check(context: Context) -> Iterator[Measured]:
 def _reach(context: Context) -> Reach:
     reach = own_targets(context, _CHECK)
     return lambda found: reach(found.filter(~pl.col("band").is_in(["not_evaluated", "no_limits"])))
+
+
+def _stated_percentages(context: Context) -> Measured:
+    """Below stage 2b there is no standard to compare an area with, but a laboratory may state the percentage."""
+    frame = analytes(context).filter(
+        pl.col("analyte_type") == "Internal_Standard", pl.col("fraction") != "dioxins"
+    )
+    frame = with_run(context, frame.drop_nulls("recovery_text"), "stage", "is_standard")
+    frame = frame.filter(~carries_calibration(), ~pl.col("is_standard")).with_columns(
+        observed=number("recovery_text"),
+        observed_text="recovery_text",
+        units=pl.lit("%"),
+        when=pl.lit("sample"),
+        lab_low="recovery_low",
+        lab_high="recovery_high",
+        lacks=pl.lit("its percentage cannot be read"),
+    )
+    frame = with_limits(context, frame, _CHECK, "area")
+    frame = with_limits(context, frame, _CHECK, "expanded_area", name="expanded")
+    gc_ms, outside = pl.col("fraction").is_in(GC_MS), below() | above()
+    band = bands(
+        (_UNKNOWN, "not_evaluated"),
+        (gc_ms & below() & below(name="expanded"), "very_low"),
+        (gc_ms & below(), "low"),
+        (gc_ms & above(), "high"),
+        (outside & (pl.col("fraction") == "general"), "outside"),
+        (outside | pl.col("recovery_mark").is_not_null(), "lab_marked"),
+        (no_limits(), "no_limits"),
+    )
+    says = messages("The response " + _OF, very_low="It is under {expanded_low}%.")
+    says |= unjudged("An internal standard's response") | {
+        "lab_marked": says[""] + " By the laboratory's word it fails."
+    }
+    return Measured(_CHECK, "area", collapsed(context, frame.with_columns(band=band)), says, _reach(context))
 
 
 def _presence(context: Context, every: pl.DataFrame) -> Measured:
@@ -91,7 +127,7 @@ def _areas(context: Context, frame: pl.DataFrame) -> Measured:
     implied = pl.when((high / low).is_between(3.96, 4.04)).then(high / 2)
     frame = frame.with_columns(against=_against("usual"), usual=pl.coalesce("usual", implied))
     frame = frame.with_columns(
-        observed=100 * pl.col("response") / pl.col("usual"),
+        observed=pl.coalesce(100 * pl.col("response") / pl.col("usual"), number("recovery_text")),
         usual_text=shown("usual", 10),
         units=pl.lit("%"),
         lacks=_lacks("response", "area"),

@@ -236,3 +236,28 @@ def test_a_duplicate_of_another_clients_sample_is_measured_and_reaches_nothing()
     assert [(row["outcome"], row["results_affected"]) for row in findings(found, check="duplicate")] == [
         ("fail", 0)
     ]
+
+
+@pytest.mark.parametrize(("first", "second"), [("40", "10"), ("10", "40")])
+def test_of_two_reported_columns_the_lower_is_used(first, second):
+    both_columns = (result("HIT", first), result("HIT", second, LabAnalysisID="A2"))
+    own = field("S", *both_columns, analysis(name="A2", batch="S", Column="2C"), run={"Column": "1C"})
+    assert review(document("pesticides", batch("S", own))).results["result"].to_list() == [10]
+
+
+@pytest.mark.parametrize(
+    ("fraction", "verdicts"),
+    [
+        (
+            "volatiles",
+            {19: ("J+", "R"), 20: ("J+", "UJ"), 49: ("J+", "UJ"), 50: SOUND, 200: SOUND, 201: ("J-", "U")},
+        ),
+        ("pesticides", {49: JUDGE, 50: SOUND}),
+    ],
+)
+def test_an_internal_standard_stated_as_a_percentage_at_stage_2a(fraction, verdicts):
+    def case(percent):
+        standard = surrogate(percent, 50, 200, analyte="IS", AnalyteType="Internal_Standard")
+        return batch(f"S{percent}", field(f"S{percent}", run=analysis(standard, batch=f"S{percent}")))
+
+    check(fraction, {f"S{percent}": (case(percent), expected) for percent, expected in verdicts.items()})
