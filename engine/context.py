@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import wraps
+from inspect import unwrap
 from typing import TypeVar, cast
 
 import polars as pl
@@ -32,3 +33,9 @@ def once(associate: Callable[[Context], T]) -> Callable[[Context], T]:
         return cast(T, context.worked_out[associate])
 
     return remembered
+
+
+def forget(context: Context, *associations: Callable[[Context], object]) -> None:
+    """Frees these answers. One that is asked for again is worked out again."""
+    for associate in associations:
+        context.worked_out.pop(unwrap(associate), None)

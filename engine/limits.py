@@ -52,17 +52,27 @@ def with_limits(
     own = _OWN_KEYS if name == "limit" else _OWN_KEYS[:3]
     keys = [*_RUN_KEYS, *(key for key in own if key in frame.columns)]
     asked = frame[keys]
-    first_alike = asked.with_row_index().select(pl.col("index").first().over(keys)).to_series()
-    firsts = first_alike.unique()
+    first_alike = _first_alike(asked)
+    firsts = first_alike.value_counts().to_series()
+    numbers: dict[_Answer, int] = {}
     answers = _answers(context, check, figure, asked[firsts].to_dicts())
-    rows = first_alike.clone().scatter(firsts, pl.Series(range(len(firsts)), dtype=pl.UInt32))[first_alike]
+    numbered = pl.Series([numbers.setdefault(answer, len(numbers)) for answer in answers], dtype=pl.UInt32)
+    rows = first_alike.clone().scatter(firsts, numbered)[first_alike]
     columns = [
-        pl.Series(f"{name}_{column}", [answer[place] for answer in answers], dtype)[rows]
+        pl.Series(f"{name}_{column}", [answer[place] for answer in numbers], dtype)[rows]
         for place, (column, dtype) in enumerate(_ANSWER.items())
     ]
     if earlier := {column.name for column in columns}.intersection(frame.columns):
         frame = frame.drop(earlier)
     return frame.hstack(columns)
+
+
+def _first_alike(frame: pl.DataFrame) -> pl.Series:
+    """For each row, the place of the first that equals it."""
+    varying = [column.name for column in frame if column.n_unique() > 1]
+    if not varying:
+        return pl.Series([0], dtype=pl.UInt32).new_from_index(0, frame.height)
+    return frame[varying].with_row_index().select(pl.col("index").first().over(varying)).to_series()
 
 
 def below(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import polars as pl
 
@@ -36,9 +37,12 @@ class Measured:
 
 def bands(*cases: tuple[pl.Expr, str], otherwise: str | None = "pass") -> pl.Expr:
     """The name that goes with the first condition that holds."""
-    return pl.coalesce(
-        *(pl.when(holds).then(pl.lit(name)) for holds, name in cases), pl.lit(otherwise, pl.String)
-    )
+    return pl.coalesce(*(pl.when(holds).then(_band(name)) for holds, name in cases), _band(otherwise))
+
+
+@cache
+def _band(name: str | None) -> pl.Expr:
+    return pl.lit(name, pl.String)
 
 
 def say(template: str) -> pl.Expr:

@@ -6,10 +6,13 @@ import polars as pl
 
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable
+from sedd.engine.association.peaks import peaks, responses
+from sedd.engine.association.quantities import quantities
+from sedd.engine.association.readings import analytes
 from sedd.engine.association.runs import with_run
 from sedd.engine.checks import CHECKS, owed_work, unmatched
 from sedd.engine.checks.dioxins import with_totals
-from sedd.engine.context import Context
+from sedd.engine.context import Context, forget
 from sedd.engine.criteria.lookup import Criteria
 from sedd.engine.decisions.model import Decisions
 from sedd.engine.findings import evaluate
@@ -30,6 +33,7 @@ def _measure(context: Context) -> Iterator[Measured]:
             yield measured
     yield from owed_work.check(context, followed)
     yield from unmatched.check(context)
+    forget(context, peaks, responses, analytes, quantities)  # a third of the memory, which no report needs
 
 
 def review_deliverable(

@@ -16,6 +16,9 @@ def as_text(column: pl.Expr) -> pl.Expr:
 
 def write_csv(frame: pl.DataFrame, path: Path) -> None:
     text = [name for name, dtype in frame.schema.items() if dtype == pl.String]
-    safe = frame.with_columns(as_text(pl.when(pl.col(name) != "").then(name)).alias(name) for name in text)
+    risky = [name for name in text if frame[name].str.contains(_STARTS_A_FORMULA).any()]
+    safe = frame.with_columns(as_text(pl.col(name)).alias(name) for name in risky).with_columns(
+        pl.when(pl.col(name) != "").then(name) for name in text if "" in frame[name]
+    )
     with path.open("wb") as file:
         safe.write_csv(file, datetime_format="%Y-%m-%dT%H:%M:%S")

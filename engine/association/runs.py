@@ -110,17 +110,21 @@ def carries(qc: str) -> pl.Expr:
     return (pl.col("stage") != "1") & ~pl.col("omits").str.split(" ").list.contains(qc)
 
 
+@once
+def _methods(context: Context) -> list[str]:
+    return samples(context)["criteria"].unique().to_list()
+
+
 def requirement(context: Context, qc: str) -> pl.Expr:
     """ "required", "expected" or null, for a frame that has `criteria`."""
-    needs = {name: context.criteria.requirement(name, qc) for name in samples(context)["criteria"].unique()}
+    needs = {name: context.criteria.requirement(name, qc) for name in _methods(context)}
     return pl.col("criteria").replace_strict(needs, default=None, return_dtype=pl.String)
 
 
 def has_option(context: Context, option: str) -> pl.Expr:
     """Whether the method file sets this option, for a frame that has `criteria`."""
-    names = samples(context)["criteria"].unique()
     return pl.col("criteria").is_in(
-        [name for name in names if option in context.criteria.method(name).options]
+        [name for name in _methods(context) if option in context.criteria.method(name).options]
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import polars as pl
 
 from sedd._model.decimals import half_step, number
+from sedd._model.frames import with_derived
 from sedd._model.units import conversion
 from sedd.engine.association.quantities import as_recomputed
 from sedd.engine.association.readings import analytes, readings, reported
@@ -197,25 +198,25 @@ def paired(frame: pl.DataFrame, first_role: str, keys: list[str], from_recoverie
         ),
     )
     to_first = conversion("own_units", "own_units_first")
-    by_result, by_recovery = (
-        rpd_span("found_text_first", "found_text", to_first),
-        rpd_span("observed_text_first", "observed_text"),
+    pairs = with_derived(
+        pairs,
+        by_result=rpd_span("found_text_first", "found_text", to_first).value,
+        by_recovery=rpd_span("observed_text_first", "observed_text").value,
+        stated=number("rpd_text"),
     )
+    by_result, by_recovery, stated = pl.col("by_result"), pl.col("by_recovery"), pl.col("stated")
     # Where the two portions or spikes differ, either basis is sound, so the laboratory's choice stands.
     unequal = (pl.col("amount") != pl.col("amount_first")) | (pl.col("expected") != pl.col("expected_first"))
-    stated = number("rpd_text")
-    nearer = (by_recovery.value - stated).abs() < (by_result.value - stated).abs()
+    nearer = (by_recovery - stated).abs() < (by_result - stated).abs()
     prefers = pl.when(stated.is_null()).then(pl.col("fraction") == "volatiles").otherwise(nearer)
     declared = pl.col("rpd_type").str.contains("(?i)recover")
-    use_recoveries = (from_recoveries | declared | (unequal & prefers) | by_result.value.is_null()).fill_null(
-        False
-    )
+    use_recoveries = (from_recoveries | declared | (unequal & prefers) | by_result.is_null()).fill_null(False)
     pairs = pairs.with_columns(
         first_text=pl.when(use_recoveries).then("observed_text_first").otherwise("found_text_first"),
         second_text=pl.when(use_recoveries).then("observed_text").otherwise("found_text"),
         to_first=pl.when(use_recoveries).then(1.0).otherwise(to_first),
         # Recoveries stand in for results that are absent, but cannot then show the laboratory to be wrong.
-        stand_in=by_result.value.is_null() & ~from_recoveries & stated.is_not_null(),
+        stand_in=by_result.is_null() & ~from_recoveries & stated.is_not_null(),
         lab_low=pl.lit(None, pl.String),
         lab_high="rpd_high",
     ).with_columns(first_text=pl.when(~pl.col("stand_in")).then("first_text"))

@@ -36,8 +36,10 @@ def check(context: Context) -> Iterator[Measured]:
     )
     frame = frame.filter(comparable)
     yield _without_parents(repeats.join(frame, on="owner", how="anti"))
-    yield from _differences(context, frame.filter(pl.col("role") != "serial_dilution"))
-    yield _serial_dilutions(context, frame.filter(pl.col("role") == "serial_dilution"))
+    if not (duplicates := frame.filter(pl.col("role") != "serial_dilution")).is_empty():
+        yield from _differences(context, duplicates)
+    if not (dilutions := frame.filter(role="serial_dilution")).is_empty():
+        yield _serial_dilutions(context, dilutions)
 
 
 def _without_parents(frame: pl.DataFrame) -> Measured:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd._model.decimals import less, number, shown
+from sedd._model.frames import with_derived
 from sedd._model.units import conversion
 from sedd.engine.association.roles import SITE
 from sedd.engine.association.runs import has_option, runs, with_run
@@ -77,7 +78,8 @@ def check(context: Context) -> Iterator[Measured]:
         (low_by_nature & below(), "low_by_nature"),
         (very_low() & ~low_by_nature.fill_null(False), "very_low"),
     )
-    frame = frame.with_columns(
+    frame = with_derived(
+        frame,
         band=band,
         multiple=shown(multiple, 3),
         note=pl.when(outside(), pl.col("swamps_high").is_not_null(), multiple.is_null()).then(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd._model.decimals import number, shown
+from sedd._model.frames import with_derived
 from sedd._model.units import conversion
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.quantities import as_recomputed
@@ -76,7 +77,8 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
         heavy_aroclor="Aroclor 1262 or 1268 is present, so it is only advisory.",
     )
     several = pl.col("analysis").min().over("owner") != pl.col("analysis").max().over("owner")
-    figures = with_run(context, frame, "analysis_id").with_columns(
+    figures = with_derived(
+        with_run(context, frame, "analysis_id"),
         band=band,
         lacks=pl.lit("the surrogate has no recovery, nor the amounts for one"),
         note=pl.when(several).then(pl.format("This is in analysis {}.", "analysis_id")),

@@ -77,7 +77,7 @@ def _rows(review: Review) -> Rows:
     return Rows(
         {"sha256": source.sha256, "name": source.name, "format": source.format, "stage": source.stage},
         review.validation_label,
-        dict(zip(tables, pl.collect_all(tables.values()), strict=True)),
+        dict(zip(tables, pl.collect_all(tables.values(), engine="in-memory"), strict=True)),
     )
 
 

@@ -89,7 +89,7 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
         .with_columns(lack=pl.when(pl.col("lack").n_unique().over(kind) <= _MOST_LACKS).then("lack"))
         .with_columns(figure=pl.when(pl.col("lack").is_null()).then("figure"))
         .with_columns(number=pl.col("figure_id").min().over(*kind, "lack"))
-        .collect()
+        .collect(engine="in-memory")
     )
     message = pl.col("message")
     says_more = message.str.contains(r" not evaluated: |: .*\. [A-Z]")
@@ -153,7 +153,7 @@ def _reach(trail: Trail, found: pl.DataFrame) -> tuple[dict[int, dict[str, Any]]
         .filter((_ACTION != "none") | pl.col("open"))
         .join(found.lazy(), on="figure_id", maintain_order="left")
         .join(results, on="result", maintain_order="right_left")
-        .collect()
+        .collect(engine="in-memory")
     )
     reached = links.group_by("number").agg(
         names("sample_id"),

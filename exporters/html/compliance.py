@@ -66,7 +66,7 @@ def _kinds(report: Report) -> list[dict[str, Any]]:
             samples=pl.col("sample_id").drop_nulls().unique(maintain_order=True),
             rows=pl.struct(*about, "places", "total").head(MOST_ROWS),
         )
-        .collect()
+        .collect(engine="in-memory")
         .to_dicts()
     )
     return sorted(kinds, key=lambda kind: (check_order(kind["check"]), kind["rule"], kind["figure"] or ""))

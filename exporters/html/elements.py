@@ -74,7 +74,7 @@ def _described(report: Report) -> dict[tuple[str, str], dict[str, Any]]:
             least=observed.min(),
             most=observed.max(),
         )
-        .collect()
+        .collect(engine="in-memory")
     )
     return {(row["check"], row["figure"]): row for row in rows.iter_rows(named=True)}
 

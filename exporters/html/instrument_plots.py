@@ -69,7 +69,7 @@ def calibration_curves(report: Report) -> Markup | None:
         .with_columns(total=pl.len())
         .filter(pl.int_range(pl.len()) < pl.when("flawed").then(_MOST_CURVES).otherwise(_USUAL_CURVES))
         .join(analyte_names(context).lazy(), on="analyte", maintain_order="left")
-        .collect()
+        .collect(engine="in-memory")
     )
     if chosen.is_empty():
         return None
@@ -206,7 +206,7 @@ def _windows(report: Report) -> list[dict[str, Any]]:
         .sort(~pl.col("late"), maintain_order=True)
         .head(_MOST_WINDOWS)
         .sort("instrument", "column", "start", maintain_order=True)
-        .collect()
+        .collect(engine="in-memory")
         .to_dicts()
     )
 
@@ -236,7 +236,7 @@ def standard_areas(report: Report) -> list[Markup]:
             ).head(20 * _MOST_INJECTIONS),
         )
         .sort(~pl.col("flawed"), maintain_order=True)
-        .collect()
+        .collect(engine="in-memory")
     )
     plots = [_areas(run) for run in runs.head(_MOST_RUNS).to_dicts()]
     if others := runs.height - len(plots):

@@ -86,7 +86,7 @@ def _groups(report: Report) -> tuple[list[dict[str, Any]], int]:
         .filter(pl.col("grade") < GRADES.index("plain"))
         .select(*alike, *shown, routine=~pl.col("result").is_in(faulted.implode()))
         .sort(pl.col("grade") > 0, ~pl.col("needs_judgment"), "routine", maintain_order=True)
-        .collect()
+        .collect(engine="in-memory")
     )
     groups = (
         marked.lazy()
@@ -94,7 +94,7 @@ def _groups(report: Report) -> tuple[list[dict[str, Any]], int]:
         .agg(results=pl.struct(shown).head(_MOST_IN_A_ROW), total=pl.len())
         .head(MOST_ROWS)
         .filter(pl.col("results").list.len().cum_sum() <= MOST_RESULTS)
-        .collect()
+        .collect(engine="in-memory")
     )
     return groups.to_dicts(), marked.height
 

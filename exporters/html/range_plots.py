@@ -84,7 +84,7 @@ def _strips(report: Report) -> list[dict[str, Any]]:
             < pl.when("all_met").then(_USUAL_STRIPS).otherwise(MOST_STRIPS)
         )
         .sort("check", "plot", "method", "step", "analyte_name", maintain_order=True)
-        .collect()
+        .collect(engine="in-memory")
         .to_dicts()
     )
 

@@ -64,8 +64,8 @@ def schemas() -> dict[str, Schema]:
 
 
 @cache
-def _null(dtype: pl.DataType) -> pl.Series:
-    return pl.Series([None], dtype=dtype)
+def _null(dtype: pl.DataType) -> pl.Expr:
+    return pl.lit(None, dtype)
 
 
 def with_derived(frame: pl.DataFrame, **columns: pl.Expr | str) -> pl.DataFrame:
@@ -75,14 +75,13 @@ def with_derived(frame: pl.DataFrame, **columns: pl.Expr | str) -> pl.DataFrame:
 
 def conform(frame: pl.DataFrame, schema: Schema) -> pl.DataFrame:
     """Exactly the schema's columns: cast where present, null where not."""
-    # Absent columns share one buffer for each type: most of a node's elements are never filled.
-    nulls = {dtype: _null(dtype).new_from_index(0, frame.height) for dtype in set(schema.values())}
-    present = {series.name: series for series in frame.get_columns()}
-
-    def column(name: str, dtype: pl.DataType) -> pl.Series:
-        series = present.get(name)
-        if series is None:
-            return nulls[dtype].alias(name)
-        return series if series.dtype == dtype else series.cast(dtype)
-
-    return pl.DataFrame([column(name, dtype) for name, dtype in schema.items()])
+    present = {series.name: series.dtype for series in frame.get_columns() if series.name in schema}
+    if not present:
+        return pl.DataFrame(schema=schema).clear(frame.height)
+    # Most of a node's elements are never filled, and a literal takes no room, even after a filter or a join.
+    changed = (
+        (pl.col(name).cast(dtype) if name in present else _null(dtype).alias(name))
+        for name, dtype in schema.items()
+        if name not in present or present[name] != dtype
+    )
+    return frame.with_columns(changed)[list(schema)]
