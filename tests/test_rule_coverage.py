@@ -14,4 +14,4 @@ def test_every_automatic_row_is_triggered(request):
     if not whole_suite or options.keyword or options.lf or hasattr(request.config, "workerinput"):
         pytest.skip("it needs the whole suite in one process")
     untried = [rule.id for rule in rules_of() if not rule.needs_raw_data and rule.id not in triggered.RULES]
-    assert untried == []
+    assert not untried, " ".join(untried)

@@ -25,8 +25,9 @@ def very_low() -> pl.Expr:
 
 
 def excusing_absent_limits(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
-    """A laboratory is not at fault for limits that its format has no place for."""
-    excused = pl.when(pl.col("band") == "no_limits", ~carries("limits")).then(False)
+    """A laboratory is not at fault for limits that its format has no place for, nor for missing their stand-ins."""
+    lacking = (pl.col("band") == "no_limits") | (pl.col("limit_source") == "method default")
+    excused = pl.when(lacking, ~carries("limits")).then(False)
     earlier = ["defect"] if "defect" in figures.columns else []
     return with_run(context, figures, "stage", "omits").with_columns(defect=pl.coalesce(excused, *earlier))
 

@@ -10,6 +10,7 @@ import polars as pl
 from sedd._model.decimals import number
 from sedd.engine.association.runs import runs
 from sedd.engine.association.samples import samples
+from sedd.engine.decisions.keys import with_keys
 from sedd.engine.review import FINDING_OUTCOMES, Review
 from sedd.exporters.database.superseding import Submission
 
@@ -63,8 +64,18 @@ def _rows(review: Review) -> Rows:
         "results": _results(results),
         "rules": rules,
         "qc_figures": _figures(figures.join(numbered, on="rule")),
-        "findings": figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES))
-        .select("figure_no", "sdg", "message", "limit_citation", pl.col("defect").fill_null(False), "file")
+        "findings": with_keys(trail.context, trail.figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES)))
+        .lazy()
+        .rename({"figure_id": "figure_no"})
+        .select(
+            "figure_no",
+            "sdg",
+            "message",
+            "limit_citation",
+            "finding_key",
+            pl.col("defect").fill_null(False),
+            "file",
+        )
         .sort("figure_no"),
         "result_findings": trail.links.lazy()
         .join(numbered, on="rule")

@@ -150,7 +150,7 @@ qc_figures = _table(
 findings = _table(
     "findings",
     *_key("review_id figure_no"),
-    *_optional(Text, "sdg message limit_citation"),
+    *_optional(Text, "sdg message limit_citation finding_key"),
     *_required(Boolean, "defect"),
     *_optional(Text, "file"),
     _within("qc_figures", "figure_no"),

@@ -25,7 +25,7 @@ _CURRENT_FINDINGS = """
 SELECT n.sdg, q.check_name AS "check", u.rule, q.outcome, s.sample_id, s.method, q.analyte_id, q.figure,
   q.observed, q.limit_low, q.limit_high, q.limit_source, u.citation,
   n.file || COALESCE(':' || CAST(q.line AS TEXT), '') AS location, n.message,
-  a.analysis_id, q.analyte_name, q.units, n.limit_citation, n.defect, q.observed_text,
+  a.analysis_id, q.analyte_name, q.units, n.limit_citation, n.defect, n.finding_key, q.observed_text,
   n.review_id, n.figure_no
 FROM findings n
 JOIN qc_figures q ON q.review_id = n.review_id AND q.figure_no = n.figure_no

@@ -4,6 +4,7 @@ import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from types import FrameType
 
 
@@ -35,6 +36,9 @@ def on_signals() -> Iterator[Stop]:
     numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
     before = {number: signal.signal(number, ask) for number in numbers}
     try:
+        # On import, polars puts in a handler of its own, which makes Ctrl-C raise in the middle of a query.
+        import_module("polars")
+        signal.signal(signal.SIGINT, ask)
         yield stop
     finally:
         for number, handler in before.items():

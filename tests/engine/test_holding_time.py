@@ -168,3 +168,21 @@ def test_what_is_lacking_is_said(built, lacked):
         for row in unevaluated
         if lacked in row["message"] and row["check"] in ("holding_time", "preservation")
     ]
+
+
+def test_the_general_table():
+    """Cyanide in water is held 14 days, at 6 °C or less and above pH 12."""
+    kept = {"ph": 13}
+    check(
+        "9012B",
+        cases(
+            ((14, 14), kept, SOUND),
+            ((15, 15), kept, ("J-", "UJ")),
+            ((28, 28), kept, ("J-", "UJ")),
+            ((29, 29), kept, LOW_REJECTED),
+            ((2, 3), kept | {"temperature": "6.4"}, SOUND),
+            ((2, 3), kept | WARM, ("?", "U?")),
+            ((2, 3), kept | WARM | {"LabReceiptDate": day(0, hours=5)}, SOUND),
+            ((2, 3), {"ph": 11}, ("?", "U?")),
+        ),
+    )

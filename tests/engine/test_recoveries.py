@@ -270,3 +270,9 @@ def test_a_spike_may_be_netted_against_any_reading_of_its_parent():
 def test_a_reference_material_is_not_held_to_a_methods_default_limits():
     material = control("S", *both(60, low=None, high=None), kind="Standard_Reference_Material")
     assert qualifiers(review(document("8081B", batch("S"), material)))["S", "MISS"] == "U?"
+
+
+@pytest.mark.parametrize(("omits", "defect"), [(None, True), ("limits", False)])
+def test_a_methods_default_is_no_defect_where_the_format_hides_the_laboratorys_limits(omits, defect):
+    found = review(document("8081B", with_lcs("S", 60, low=None, high=None), SourceOmits=omits))
+    assert {(row["outcome"], row["defect"]) for row in findings(found, check="lcs")} == {("fail", defect)}

@@ -261,3 +261,13 @@ def test_an_internal_standard_stated_as_a_percentage_at_stage_2a(fraction, verdi
         return batch(f"S{percent}", field(f"S{percent}", run=analysis(standard, batch=f"S{percent}")))
 
     check(fraction, {f"S{percent}": (case(percent), expected) for percent, expected in verdicts.items()})
+
+
+def test_a_project_may_ask_for_solids_by_any_method():
+    project = "".join(
+        f'[[limit]]\ncheck = "percent_solids"\nfigure = "{figure}"\nlow = {low}\n'
+        for figure, low in (("percent_solids", 50), ("expanded_percent_solids", 20))
+    )
+    rows = {"19": JUDGE, "20": JUDGE, "49": JUDGE, "50": SOUND}
+    cases = {s: (batch(s, field(s, MatrixID="Soil", solids=s), matrix="Soil"), v) for s, v in rows.items()}
+    check("general", cases, project)

@@ -126,3 +126,20 @@ def test_it_runs_until_it_is_signalled(tmp_path, number, options):
     assert "failed" not in log(tmp_path)
     assert not list((tmp_path / "out").glob(".sedd-unfinished*"))
     assert len(detects(tmp_path / "p.sqlite")) == log(tmp_path).count("written to")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send this signal to one process")
+def test_ctrl_c_in_the_middle_of_a_query_only_asks_to_stop():
+    program = """if True:
+        import os, subprocess, sys
+        from sedd._watch.stop import on_signals
+
+        with on_signals() as stop:
+            import polars as pl
+
+            frame = pl.select(a=pl.int_range(2_000_000).shuffle(1))
+            subprocess.Popen([sys.executable, "-c", f"import os; os.kill({os.getpid()}, 2)"])
+            while not stop.is_set():
+                frame.lazy().sort("a").unique().collect()
+    """
+    assert subprocess.run([sys.executable, "-c", program], timeout=PATIENCE, check=False).returncode == 0

@@ -30,7 +30,7 @@ LEFT JOIN decisions d ON d.review_id = r.review_id AND d.result_no = r.result_no
 SELECT n.sdg, q.check_name AS "check", u.rule, q.outcome, s.sample_id, s.method, q.analyte_id, q.figure,
   q.observed, q.limit_low, q.limit_high, q.limit_source, u.citation,
   n.file || COALESCE(':' || CAST(q.line AS TEXT), '') AS location, n.message,
-  a.analysis_id, q.analyte_name, q.units, n.limit_citation, n.defect, q.observed_text,
+  a.analysis_id, q.analyte_name, q.units, n.limit_citation, n.defect, n.finding_key, q.observed_text,
   n.review_id, n.figure_no
 FROM findings n
 JOIN qc_figures q ON q.review_id = n.review_id AND q.figure_no = n.figure_no
@@ -259,6 +259,7 @@ def upgrade() -> None:
         sa.Column("sdg", sa.Text()),
         sa.Column("message", sa.Text()),
         sa.Column("limit_citation", sa.Text()),
+        sa.Column("finding_key", sa.Text()),
         sa.Column("defect", sa.Boolean(), nullable=False),
         sa.Column("file", sa.Text()),
         sa.ForeignKeyConstraint(
