@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.build import analysis, day, document, findings, node, result, review, sample
-from tests.engine.cases import ORGANIC, SOUND, batch, blank, check, field
+from tests.build import analysis, day, document, findings, node, qualifiers, result, review, sample
+from tests.engine.cases import ORGANIC, SOUND, batch, blank, check, field, matrix_spikes
 
 ESTIMATED, REJECTED, LOW_REJECTED = ("J", "UJ"), ("J", "R"), ("J-", "R")
 
@@ -173,16 +173,18 @@ def test_what_is_lacking_is_said(built, lacked):
 def test_the_general_table():
     """Cyanide in water is held 14 days, at 6 °C or less and above pH 12."""
     kept = {"ph": 13}
-    check(
-        "9012B",
-        cases(
-            ((14, 14), kept, SOUND),
-            ((15, 15), kept, ("J-", "UJ")),
-            ((28, 28), kept, ("J-", "UJ")),
-            ((29, 29), kept, LOW_REJECTED),
-            ((2, 3), kept | {"temperature": "6.4"}, SOUND),
-            ((2, 3), kept | WARM, ("?", "U?")),
-            ((2, 3), kept | WARM | {"LabReceiptDate": day(0, hours=5)}, SOUND),
-            ((2, 3), {"ph": 11}, ("?", "U?")),
-        ),
+    expected = cases(
+        ((14, 14), kept, SOUND),
+        ((15, 15), kept, ("J-", "UJ")),
+        ((28, 28), kept, ("J-", "UJ")),
+        ((29, 29), kept, LOW_REJECTED),
+        ((2, 3), kept | {"temperature": "6.4"}, SOUND),
+        ((2, 3), kept | WARM, ("?", "U?")),
+        ((2, 3), kept | WARM | {"LabReceiptDate": day(0, hours=5)}, SOUND),
+        ((2, 3), {"ph": 11}, ("?", "U?")),
     )
+    built = [each for each, _ in expected.values()]
+    found = qualifiers(review(document("9012B", *built, matrix_spikes("S0"))))
+    assert [(found[name, "HIT"], found[name, "MISS"]) for name in expected] == [
+        v for _, v in expected.values()
+    ]
