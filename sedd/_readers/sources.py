@@ -25,10 +25,6 @@ class Input:
     may_follow: tuple[str, ...] = ()  # tables that are not there, usually are, and can be done without
     strays: tuple[Path, ...] = ()  # other files in an EDD's own folder: not read, and reported
 
-    @property
-    def is_whole(self) -> bool:
-        return not self.lacks
-
     def sha256(self) -> str:
         """Of the file's content; for several files, of their digests, whatever their names and order."""
         digests = sorted(_digest(path) for path in self.paths)

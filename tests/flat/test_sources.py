@@ -53,7 +53,7 @@ def test_an_edd_that_is_still_arriving_is_not_whole(tmp_path):
     for name, rows in three_file().items():
         save(tmp_path / name, rows)
         (found,) = find_inputs([tmp_path])
-        states.append((found.is_whole, found.may_follow))
+        states.append((not found.lacks, found.may_follow))
     assert states == [(False, ("batches",)), (True, ("batches",)), (True, ())]
 
 
