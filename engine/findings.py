@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import polars as pl
 
 from sedd._model.decimals import shown
-from sedd._model.frames import Schema
+from sedd._model.frames import Schema, distinct
 from sedd.engine.association.readings import analyte_names
 from sedd.engine.association.reportable import targets
 from sedd.engine.association.runs import with_run
@@ -117,7 +118,7 @@ class _Gatherer:
         )
         templates = {"": measured.says} if isinstance(measured.says, str) else measured.says
         band = pl.col("band")
-        present = set(frame["band"].unique())
+        present = set(distinct(frame["band"]))
         subject = pl.concat_str("analyte_name", "sample_id", separator=" in ", ignore_nulls=True)
         about = pl.when(subject != "").then(" for " + subject).otherwise(pl.lit(""))
         lacking = pl.format("Not evaluated{}: {}.", about, "lacks")
@@ -222,11 +223,13 @@ def _described(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+@cache
 def _in_words() -> pl.Expr:
     low, high = pl.col("limit_low"), pl.col("limit_high")
     return pl.coalesce(low + " to " + high, "at least " + low, "at most " + high, pl.lit("none given"))
 
 
+@cache
 def _as_clause() -> pl.Expr:
     low, high = pl.col("limit_low"), pl.col("limit_high")
     both = "the limits are " + low + " to " + high

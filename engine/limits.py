@@ -7,6 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from sedd._model.decimals import NOISE, places_of, round_half_up
+from sedd._model.frames import distinct
 from sedd.engine.association.readings import aliases
 from sedd.engine.association.runs import with_run
 from sedd.engine.context import Context
@@ -51,11 +52,12 @@ def with_limits(
     frame = with_run(context, frame, *_RUN_KEYS)
     own = _OWN_KEYS if name == "limit" else _OWN_KEYS[:3]
     keys = [*_RUN_KEYS, *(key for key in own if key in frame.columns)]
-    asked = frame[keys]
+    singled_out = _singled_out(context, frame, check, figure) if "analyte" in keys else set()
+    asked = frame[[key for key in keys if singled_out or key != "analyte"]]
     first_alike = _first_alike(asked)
-    firsts = first_alike.value_counts().to_series()
+    firsts = distinct(first_alike)
     numbers: dict[_Answer, int] = {}
-    answers = _answers(context, check, figure, asked[firsts].to_dicts())
+    answers = _answers(context, check, figure, singled_out, asked[firsts].to_dicts())
     numbered = pl.Series([numbers.setdefault(answer, len(numbers)) for answer in answers], dtype=pl.UInt32)
     rows = first_alike.clone().scatter(firsts, numbered)[first_alike]
     columns = [
@@ -102,15 +104,21 @@ def no_limits(name: str = "limit") -> pl.Expr:
     return pl.col(f"{name}_source").is_null()
 
 
+def _singled_out(context: Context, frame: pl.DataFrame, check: str, figure: str) -> set[str]:
+    """The aliases that have a limit of their own, in any table that the frame's rows may use."""
+    names: set[str] = set()
+    for method in distinct(frame["criteria"]):
+        names |= context.criteria.limited_analytes(method or "general", check, figure)
+    for fraction in distinct(frame["fraction"]):
+        names |= guideline_table(fraction or "general").analytes(check, figure)
+    return names
+
+
 def _answers(
-    context: Context, check: str, figure: str, questions: list[dict[str, str | None]]
+    context: Context, check: str, figure: str, singled_out: set[str], questions: list[dict[str, str | None]]
 ) -> list[_Answer]:
     """Analytes that have no limit of their own all ask the same question, which is answered once."""
-
-    @cache
-    def singled_out(method: str, fraction: str) -> set[str]:
-        printed = guideline_table(fraction).analytes(check, figure)
-        return context.criteria.limited_analytes(method, check, figure) | printed
+    spellings = aliases(context)
 
     @cache
     def resolved(query: LimitQuery, fraction: str, low: str | None, high: str | None) -> _Answer:
@@ -125,8 +133,7 @@ def _answers(
             delivered_method=row["method"],
             matrix=row["matrix"],
             level=row["level"],
-            analyte=aliases(context).get(row.get("analyte") or "", frozenset())
-            & singled_out(method, fraction),
+            analyte=spellings.get(row.get("analyte") or "", frozenset()) & singled_out,
             when=frozenset((row.get("when") or "").split()),
             sample=row.get("for_sample"),
             delivered_matrix=row["matrix_id"],

@@ -16,9 +16,8 @@ def as_text(column: pl.Expr) -> pl.Expr:
 
 def write_csv(frame: pl.DataFrame, path: Path) -> None:
     text = [name for name, dtype in frame.schema.items() if dtype == pl.String]
-    risky = [name for name in text if frame[name].str.contains(_STARTS_A_FORMULA).any()]
-    safe = frame.with_columns(as_text(pl.col(name)).alias(name) for name in risky).with_columns(
-        pl.when(pl.col(name) != "").then(name) for name in text if "" in frame[name]
-    )
+    found = frame.select(pl.col(text).str.contains(_STARTS_A_FORMULA).any())
+    safe = frame.with_columns(as_text(pl.col(name)).alias(name) for name in text if found[name].item())
+    safe = safe.with_columns(pl.when(pl.col(name) != "").then(name) for name in text)
     with path.open("wb") as file:
         safe.write_csv(file, datetime_format="%Y-%m-%dT%H:%M:%S")

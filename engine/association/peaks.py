@@ -159,7 +159,7 @@ def _flattened(context: Context, figures: Mapping[str, str], wanted: pl.Expr) ->
             has_factor=pl.any_horizontal(False, *(pl.col(name).is_not_null() for name in stated_on_peak)),
             **{name: figure(name, element) for name, element in figures.items()},
         )
-        .collect()
+        .collect(engine="in-memory")
     )
 
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from sedd._model.decimals import half_step, less, number, shown
+from sedd._model.frames import with_derived
 from sedd._model.units import conversion
 from sedd.engine.association.calibration import factors, with_curve
 from sedd.engine.association.calibration_fit import read_back
@@ -80,8 +81,10 @@ def quantities(context: Context) -> pl.DataFrame:
     )
     differs = pl.col("recomputed").is_not_null() & ~pl.any_horizontal(sound)
     doubtful = pl.col("standard_guessed") | (pl.col("solids_unknown") & pl.col("as_mass").is_null())
+    frame = with_derived(frame, mismatch=differs)
     return frame.with_columns(
-        mismatch=differs & ~doubtful, recomputed=pl.when(~differs | ~doubtful).then("recomputed")
+        mismatch=pl.col("mismatch") & ~doubtful,
+        recomputed=pl.when(~pl.col("mismatch") | ~doubtful).then("recomputed"),
     )
 
 
@@ -192,11 +195,12 @@ def _with_standard_injected(frame: pl.DataFrame, about: pl.DataFrame) -> pl.Data
         conversion("level_units", pl.lit("ng")), conversion("level_units", pl.lit("ng/uL")) * injected
     )
     times = amount * conversion("standard_units", pl.lit("ng")) / (pl.col("level_standard") * to_nanograms)
+    frame, times = frame.with_columns(times=times), pl.col("times")
     shares = [injected / pl.col(volume) for volume in ("analyzed", "final")]
     share = pl.coalesce(pl.when((times * each).is_between(0.95, 1.05)).then(each) for each in shares)
     # A TIC has no curve, and goes by the targets beside it.
     share = pl.coalesce(share, pl.when(_TIC).then(share.max().over("analysis")), 1.0)
-    return frame.with_columns(standard_amount=amount * share).drop("injected", "analyzed", "final")
+    return frame.with_columns(standard_amount=amount * share).drop("injected", "analyzed", "final", "times")
 
 
 def _step(name: str) -> pl.Expr:

@@ -4,6 +4,7 @@ from typing import cast
 
 import polars as pl
 
+from sedd._model.frames import distinct
 from sedd.engine.association.samples import samples
 from sedd.engine.context import Context, once
 
@@ -103,6 +104,10 @@ def _share_extracts(frame: pl.DataFrame) -> pl.DataFrame:
         pl.when(shares).then(pl.col(name).max().over("owner")).otherwise(name).alias(name)
         for name in ("prepared", "preparation_batch", "amount", "amount_units")
     )
+
+
+def has_role(context: Context, *roles: str) -> bool:
+    return any(role in roles for role in distinct(runs(context)["role"]))
 
 
 def carries(qc: str) -> pl.Expr:

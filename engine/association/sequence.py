@@ -162,7 +162,7 @@ def nearest(
             allow_exact_matches=False,
             check_sortedness=False,
         )
-        .collect()["found"]
+        .collect(engine="in-memory")["found"]
     )
 
 

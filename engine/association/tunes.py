@@ -69,7 +69,7 @@ def _spectra(context: Context) -> pl.DataFrame:
             base=pl.col("fraction").replace_strict(_BASE, return_dtype=pl.Int64),
         )
         .drop_nulls("ion")
-        .collect()
+        .collect(engine="in-memory")
     )
 
 

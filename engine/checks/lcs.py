@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd.engine.association.batches import governed_by
-from sedd.engine.association.runs import has_option, runs, with_run
+from sedd.engine.association.runs import has_option, has_role, runs, with_run
 from sedd.engine.association.spikes import RECOVERY_EQUATION, RPD_EQUATION, paired, spiked, with_recovery
 from sedd.engine.checks.recovery import (
     excusing_absent_limits,
@@ -28,6 +28,8 @@ def check(context: Context) -> Iterator[Measured]:
     def batch(figures: pl.DataFrame) -> pl.DataFrame:
         return through(context, governed_by(context, figures), "analysis")(figures)
 
+    if not has_role(context, "lcs", "lcsd"):
+        return
     frame = with_recovery(spiked(context, "lcs", "lcsd"))
     yield arithmetic(frame, "recovery", _RECOVERY, RECOVERY_EQUATION)
     yield _unspiked(context, frame)

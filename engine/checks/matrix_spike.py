@@ -8,7 +8,7 @@ from sedd._model.decimals import less, number, shown
 from sedd._model.frames import with_derived
 from sedd._model.units import conversion
 from sedd.engine.association.roles import SITE
-from sedd.engine.association.runs import has_option, runs, with_run
+from sedd.engine.association.runs import has_option, has_role, runs, with_run
 from sedd.engine.association.spikes import (
     NET_RECOVERY_EQUATION,
     RPD_EQUATION,
@@ -32,6 +32,7 @@ from sedd.engine.limits import DETECTED, below, with_limits
 from sedd.engine.measured import Measured, bands
 from sedd.engine.recompute import arithmetic
 
+_ROLES = ("ms", "msd", "post_spike")
 _RECOVERY = "The recovery of {analyte_name} in the matrix spike {sample_id}"
 _RPD = "The RPD of {analyte_name} between the matrix spikes {pair}"
 
@@ -39,9 +40,7 @@ _RPD = "The RPD of {analyte_name} between the matrix spikes {pair}"
 @once
 def spike_recoveries(context: Context) -> pl.DataFrame:
     """Each analyte of each matrix spike, with its recovery settled and its limits."""
-    frame = with_recovery(
-        with_parent(context, spiked(context, "ms", "msd", "post_spike"), recovery_misfit), net_of_parent=True
-    )
+    frame = with_recovery(with_parent(context, spiked(context, *_ROLES), recovery_misfit), net_of_parent=True)
     frame = with_run(context, frame, "sample_id", "analysis_id", "analyzed", "amount", "parent_id")
     frame = frame.with_columns(when=pl.when(pl.col("role") == "post_spike").then(pl.lit("post_digestion")))
     frame = with_optional_limits(context, with_limits(context, frame, "matrix_spike", "recovery"))
@@ -61,6 +60,8 @@ def parents(figures: pl.DataFrame) -> pl.DataFrame:
 
 
 def check(context: Context) -> Iterator[Measured]:
+    if not has_role(context, *_ROLES):
+        return
     frame = spike_recoveries(context)
     yield arithmetic(frame, "recovery", _RECOVERY, NET_RECOVERY_EQUATION)
     yield _sources(context, frame)

@@ -1,7 +1,6 @@
 """Puts a frame into a table by the driver's quickest way, inside the caller's transaction."""
 
 import io
-from itertools import chain
 from typing import Any
 
 import polars as pl
@@ -31,7 +30,9 @@ def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int)
     together = _SQLITE_PARAMETERS // frame.width
     step = together * frame.width
     for part in frame.iter_slices(_ROWS_AT_ONCE):
-        cells = list(chain.from_iterable(part.rows()))
+        cells: list[object] = [None] * (part.height * part.width)
+        for place, column in enumerate(part):
+            cells[place :: part.width] = column.to_list()
         whole = len(cells) - len(cells) % step
         if whole:
             cursor.executemany(

@@ -49,17 +49,22 @@ class _Stream:
 
     def __init__(self, text: Text) -> None:
         self._blocks = (block.encode() for block in text.blocks())
-        self._block, self._start, self._done = b"", 0, 0
+        self._block, self._start, self._done, self._end = b"", 0, 0, 0
 
-    def until(self, offset: int) -> Iterator[bytes]:
-        while offset > (end := self._start + len(self._block)):
-            yield self._block[self._done - self._start :]
-            block = next(self._blocks, None)
-            self._block, self._start, self._done = block or b"", end, end
-            if block is None:
-                return
-        yield self._block[self._done - self._start : offset - self._start]
+    def until(self, offset: int) -> bytes:
+        """The bytes from the last offset to this one."""
+        earlier = []
+        while offset > self._end and (block := next(self._blocks, None)) is not None:
+            earlier.append(self._block[self._done - self._start :])
+            self._block, self._start, self._done, self._end = (
+                block,
+                self._end,
+                self._end,
+                self._end + len(block),
+            )
+        taken = self._block[self._done - self._start : offset - self._start]
         self._done = offset
+        return b"".join([*earlier, taken]) if earlier else taken
 
 
 def _own_parts(spans: pl.DataFrame, additions: pl.DataFrame) -> pl.DataFrame:
@@ -78,8 +83,8 @@ def _own_parts(spans: pl.DataFrame, additions: pl.DataFrame) -> pl.DataFrame:
 def _spliced(stream: _Stream, parts: pl.DataFrame, in_comments: bool) -> Iterator[bytes]:
     unfinished: dict[int, tuple[bytes | None, bytes | None]] = {}
     for node, start, is_first, addition, end, is_last in parts.iter_rows():
-        yield from stream.until(start)
-        own = b"".join(stream.until(end))
+        yield stream.until(start)
+        own = stream.until(end)
         if is_first:
             prefix = tag[1] if (tag := _PREFIX.match(own)) else None
         else:
@@ -92,7 +97,7 @@ def _spliced(stream: _Stream, parts: pl.DataFrame, in_comments: bool) -> Iterato
         elif addition:
             markup = b"<Comment>%b</Comment>" % addition if in_comments else addition
             yield re.sub(rb"</?", rb"\g<0>" + prefix, markup) if prefix else markup
-    yield from stream.until(sys.maxsize)
+    yield stream.until(sys.maxsize)
 
 
 def _revised(own: bytes, addition: bytes | None, in_comments: bool) -> tuple[bytes, bytes | None]:

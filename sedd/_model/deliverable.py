@@ -73,7 +73,5 @@ def assemble(
     files: tuple[SourceFile, ...] = (),
 ) -> Deliverable:
     """A Deliverable from the frames and columns that a reader filled. The rest are empty."""
-    whole: dict[str, Any] = {
-        key: conform(frames.get(key, pl.DataFrame()), schema) for key, schema in schemas().items()
-    }
+    whole: dict[str, Any] = {key: conform(frames.get(key), key) for key in schemas()}
     return Deliverable(name=name, sha256=sha256, format=format, _files=files, **whole)

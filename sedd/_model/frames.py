@@ -63,25 +63,34 @@ def schemas() -> dict[str, Schema]:
     return declared | {"extras": EXTRAS, "problems": PROBLEMS}
 
 
-@cache
-def _null(dtype: pl.DataType) -> pl.Expr:
-    return pl.lit(None, dtype)
-
-
 def with_derived(frame: pl.DataFrame, **columns: pl.Expr | str) -> pl.DataFrame:
     """`with_columns` for long expressions: a part that they repeat is worked out once."""
     return frame.lazy().with_columns(**columns).collect(engine="in-memory")
 
 
-def conform(frame: pl.DataFrame, schema: Schema) -> pl.DataFrame:
-    """Exactly the schema's columns: cast where present, null where not."""
-    present = {series.name: series.dtype for series in frame.get_columns() if series.name in schema}
-    if not present:
-        return pl.DataFrame(schema=schema).clear(frame.height)
-    # Most of a node's elements are never filled, and a literal takes no room, even after a filter or a join.
-    changed = (
-        (pl.col(name).cast(dtype) if name in present else _null(dtype).alias(name))
-        for name, dtype in schema.items()
-        if name not in present or present[name] != dtype
+def distinct(series: pl.Series) -> pl.Series:
+    """As `unique`, in no order, at a sixth of its fixed cost."""
+    return series.alias("value").value_counts().to_series()
+
+
+def conform(frame: pl.DataFrame | None, name: str) -> pl.DataFrame:
+    """Exactly the columns of the frame of this name: cast where present, null where not."""
+    if frame is None or frame.is_empty():
+        return _empty(name).clone()
+    present, schema = frame.schema, schemas()[name]
+    return frame.select(
+        null if column not in present else column if present[column] == dtype else pl.col(column).cast(dtype)
+        for (column, dtype), null in zip(schema.items(), _nulls(name), strict=True)
     )
-    return frame.with_columns(changed)[list(schema)]
+
+
+@cache
+def _empty(name: str) -> pl.DataFrame:
+    return pl.select(_nulls(name)).clear()
+
+
+@cache
+def _nulls(name: str) -> list[pl.Expr]:
+    # Most of a node's elements are never filled, and a literal takes no room, even after a filter or a join.
+    literals = {dtype: pl.lit(None, dtype) for dtype in set(schemas()[name].values())}
+    return [literals[dtype].alias(column) for column, dtype in schemas()[name].items()]

@@ -7,6 +7,8 @@ from itertools import product
 
 import polars as pl
 
+from sedd._model.frames import distinct
+
 _MASS = {"fg": 1e-15, "pg": 1e-12, "ng": 1e-9, "ug": 1e-6, "mcg": 1e-6, "mg": 1e-3, "g": 1.0, "kg": 1e3}
 _MASS |= {"gm": 1.0, "gram": 1.0, "grams": 1.0}
 _VOLUME = {"ul": 1e-6, "ml": 1e-3, "cc": 1e-3, "dl": 0.1, "l": 1.0, "liter": 1.0, "litre": 1.0, "m3": 1e3}
@@ -71,16 +73,12 @@ def conversion(source: pl.Expr | str, target: pl.Expr | str) -> pl.Expr:
 def _factors(sides: Sequence[pl.Series]) -> pl.Series:
     """A side of fixed units has one row."""
     source, target = (side.cast(pl.String) for side in sides)
-    sources, targets = _distinct(source), _distinct(target)
+    sources, targets = distinct(source).to_list(), distinct(target).to_list()
     if min(len(sources), len(targets)) <= 1:
-        distinct = {factor(*pair) for pair in product(sources, targets)}
-        if len(distinct) <= 1:
+        found = {factor(*pair) for pair in product(sources, targets)}
+        if len(found) <= 1:
             length = len(target) if len(source) == 1 else len(source)
-            return pl.Series([next(iter(distinct), None)], dtype=pl.Float64).new_from_index(0, length)
+            return pl.Series([next(iter(found), None)], dtype=pl.Float64).new_from_index(0, length)
     pairs = source.fill_null("") + _SEPARATOR + target.fill_null("")
-    factors = {pair: factor(*pair.split(_SEPARATOR, 1)) for pair in _distinct(pairs)}
+    factors = {pair: factor(*pair.split(_SEPARATOR, 1)) for pair in distinct(pairs)}
     return pairs.replace_strict(factors, default=None, return_dtype=pl.Float64)
-
-
-def _distinct(texts: pl.Series) -> list[str]:
-    return texts.alias("text").value_counts().to_series().to_list()  # a sixth of the fixed cost of `unique`

@@ -52,6 +52,8 @@ def _duplicate(place: Place, element: str, value: str, first: Place, expected: s
 
 def _shared_analyses(deliverable: Deliverable) -> Iterator[Fault]:
     """One injection cannot be of two samples. Links stay within a sample, so this is only a warning."""
+    if deliverable.analyses["lab_analysis_id"].n_unique() == deliverable.analyses.height:
+        return
     samples = {
         place.node: ids for place, ids in rows(deliverable.samples, "client_sample_id", "lab_sample_id")
     }

@@ -15,8 +15,8 @@ from benchmarks.inputs import DIRTY, SHAPES, USUAL, large_order
 from sedd._model import decimals, frames, units
 from sedd._readers.xml import decoding, document
 from sedd._readers.xml.tokens import NotPlainError
+from sedd.engine import limits
 from sedd.engine.association import runs
-from sedd.engine.criteria.lookup import Criteria
 from sedd.exporters import folder, tables
 from synthetic import Order, build
 from tests.generator.expected import assert_reviewed_as_expected
@@ -58,9 +58,6 @@ def row_by_row(sides):
 
 
 class EveryAnalyte:
-    def __or__(self, others):
-        return self
-
     def __rand__(self, aliases):
         return aliases
 
@@ -71,7 +68,7 @@ def take_the_long_way(monkeypatch):
 
     monkeypatch.setattr(document, "split_tokens", not_plain)
     monkeypatch.setattr(folder, "ThreadPoolExecutor", lambda: ThreadPoolExecutor(1))
-    monkeypatch.setattr(Criteria, "limited_analytes", lambda *_: EveryAnalyte())
+    monkeypatch.setattr(limits, "_singled_out", lambda *_: EveryAnalyte())
     monkeypatch.setattr(units, "_factors", row_by_row)
     plainly = {runs.with_run: by_join, frames.with_derived: pl.DataFrame.with_columns}
     for module in [module for name, module in sys.modules.items() if name.startswith("sedd.")]:

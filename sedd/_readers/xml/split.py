@@ -36,7 +36,9 @@ class _Split(NamedTuple):
 
     heads: list[str]  # each distinct tag, without its brackets
     entries: pl.DataFrame  # head (its place among them), text, breaks, size
-    sequence: pl.Series  # of entries
+    sequence: pl.DataFrame  # entry, and the line and offset from the start of the run
+    lines: int
+    size: int
 
 
 class _RootFoundError(Exception):
@@ -49,14 +51,9 @@ def split_tokens(text: Text, names: Names) -> Iterator[Tokens]:
     start = first.index("<")
     line, offset = 1 + len(re.findall(r"\r\n?|\n", first[:start])), start
     for split in _split_ahead(_runs(chain([first[start:]], blocks))):
-        breaks, size = (split.entries[name][split.sequence] for name in ("breaks", "size"))
-        sequence = {
-            "entry": split.sequence,
-            "line": breaks.cum_sum() - breaks + line,
-            "offset": (size.cum_sum() - size).cast(pl.UInt64) + offset,
-        }
-        yield Tokens(_named(split, names), pl.DataFrame(sequence))
-        line, offset = line + int(breaks.sum()), offset + int(size.sum())
+        entry, lines, offsets = split.sequence.get_columns()
+        yield Tokens(_named(split, names), pl.DataFrame([entry, lines + line, offsets + offset]))
+        line, offset = line + split.lines, offset + split.size
 
 
 def _split_ahead(runs: Iterator[str]) -> Iterator[_Split]:
@@ -123,8 +120,15 @@ def _split(run: str) -> _Split:
     if has_opaque:
         run = _OPAQUE.sub(_hidden, run)
     pieces = pl.Series("piece", [run]).str.split("<").explode(empty_as_null=False).slice(1)
-    distinct, sequence = _interned(pieces)
-    return _Split(*_entries(distinct, has_returns="\r" in run, has_opaque=has_opaque), sequence)
+    distinct, entry = _interned(pieces)
+    heads, entries = _entries(distinct, has_returns="\r" in run, has_opaque=has_opaque)
+    breaks, size = entries["breaks"][entry], entries["size"][entry]
+    sequence = {
+        "entry": entry,
+        "line": breaks.cum_sum() - breaks,
+        "offset": (size.cum_sum() - size).cast(pl.UInt64),
+    }
+    return _Split(heads, entries, pl.DataFrame(sequence), int(breaks.sum()), int(size.sum()))
 
 
 def _hidden(found: re.Match[str]) -> str:

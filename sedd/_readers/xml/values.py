@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from sedd._model.frames import distinct
 from sedd._readers.problems import Problems, did_you_mean, quoted
 from sedd._readers.xml.dates import DateOrder, read_dates
 from sedd._readers.xml.outline import Outline
@@ -58,7 +59,7 @@ class Converter:
         if not valid:
             return text
         standard = {
-            each: standard_value(node, element, each) for each in text.unique().drop_nulls().to_list()
+            each: standard_value(node, element, each) for each in distinct(text).to_list() if each is not None
         }
         if None in standard.values():
             for parent, line, value in self._places(leaves):
