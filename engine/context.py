@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import wraps
 from inspect import unwrap
+from threading import Lock
 from typing import TypeVar, cast
 
 import polars as pl
@@ -21,15 +22,18 @@ class Context:
     # Takes the place of `candidates` where a reviewer chose among analyses, and marks those rows `by_reviewer`.
     choice: pl.DataFrame | None = None
     worked_out: dict[object, object] = field(default_factory=dict, repr=False)
+    locks: dict[object, Lock] = field(default_factory=dict, repr=False)
 
 
 def once(associate: Callable[[Context], T]) -> Callable[[Context], T]:
-    """Keeps a function's answer for as long as its context lives."""
+    """Keeps a function's answer for as long as its context lives. A second thread that asks waits for the first."""
 
     @wraps(associate)
     def remembered(context: Context) -> T:
         if associate not in context.worked_out:
-            context.worked_out[associate] = associate(context)
+            with context.locks.setdefault(associate, Lock()):
+                if associate not in context.worked_out:
+                    context.worked_out[associate] = associate(context)
         return cast(T, context.worked_out[associate])
 
     return remembered

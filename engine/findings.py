@@ -51,12 +51,14 @@ class Evaluation:
     rules: dict[str, Rule]
 
 
-class _Gatherer:
+class Gatherer:
+    """The figures of one check, numbered from 0."""
+
     def __init__(self, context: Context) -> None:
         self.context = context
         self.rules: dict[str, Rule] = {}
-        self.figures = [pl.DataFrame(schema=_MEASURED)]
-        self.links = [pl.DataFrame(schema=_LINKS)]
+        self.figures: list[pl.DataFrame] = []
+        self.links: list[pl.DataFrame] = []
         self.tally = Counter[tuple[int | None, str, str, str]]()
         self.count = 0
 
@@ -87,6 +89,14 @@ class _Gatherer:
                 self._link(others, measured)
         if "limit_lab_wider" in frame.columns and frame["limit_lab_wider"].any():
             self._add_wider_limits(measured)
+
+    def take_over(self, later: "Gatherer") -> None:
+        renumbered = pl.col("figure_id") + self.count
+        self.figures += [frame.with_columns(renumbered) for frame in later.figures]
+        self.links += [frame.with_columns(renumbered) for frame in later.links]
+        self.rules |= later.rules
+        self.tally.update(later.tally)
+        self.count += later.count
 
     def _add_wider_limits(self, measured: Measured) -> None:
         wider = measured.figures.filter("limit_lab_wider").drop(
@@ -159,8 +169,16 @@ def _columns_of(frame: pl.DataFrame, schema: Schema) -> pl.DataFrame:
     return narrow if narrow.dtypes == list(types.values()) else narrow.cast(pl.Schema(types))
 
 
-def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
-    gatherer = _Gatherer(context)
+def _together(frames: list[pl.DataFrame], schema: Schema) -> pl.DataFrame:
+    return pl.concat([pl.DataFrame(schema=schema), *frames], how="diagonal")
+
+
+def evaluate(
+    context: Context, everything: Iterable[Measured], earlier: Iterable[Gatherer] = ()
+) -> Evaluation:
+    gatherer = Gatherer(context)
+    for each in earlier:
+        gatherer.take_over(each)
     for measured in everything:
         gatherer.add(measured)
     rules = pl.DataFrame(
@@ -168,7 +186,7 @@ def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
         schema={"rule": _TEXT, "outcome": _TEXT, "is_defect": pl.Boolean, "citation": _TEXT},
         orient="row",
     )
-    figures = _described(context, pl.concat(gatherer.figures, how="diagonal").join(rules, on="rule"))
+    figures = _described(context, _together(gatherer.figures, _MEASURED).join(rules, on="rule"))
     # Numbered by content, so that the order of the deliverable's nodes changes nothing.
     order = [
         "sdg",
@@ -185,7 +203,7 @@ def evaluate(context: Context, everything: Iterable[Measured]) -> Evaluation:
     figures = figures.sort(*order, "observed", "line", "figure_id").rename({"figure_id": "gathered"})
     figures = figures.with_row_index("figure_id", 1)
     links = (
-        pl.concat(gatherer.links, how="diagonal")
+        _together(gatherer.links, _LINKS)
         .rename({"figure_id": "gathered"})
         .join(figures.select("gathered", "figure_id"), on="gathered")
         .select(*_LINKS)

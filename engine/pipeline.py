@@ -1,6 +1,8 @@
 """From a deliverable to its review: evaluate, qualify, label."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import polars as pl
 
@@ -15,22 +17,39 @@ from sedd.engine.checks.dioxins import with_totals
 from sedd.engine.context import Context, forget
 from sedd.engine.criteria.lookup import Criteria
 from sedd.engine.decisions.model import Decisions
-from sedd.engine.findings import evaluate
+from sedd.engine.findings import Evaluation, Gatherer, evaluate
 from sedd.engine.label import labels
 from sedd.engine.measured import Measured
 from sedd.engine.qualify import qualify
 from sedd.engine.review import Review, Trail
 
 _ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "criteria", "dilution_text")
+_CHECKS_AT_ONCE = 2  # one runs Python while the other waits for polars
 
 
-def _measure(context: Context) -> Iterator[Measured]:
-    """Every check, and then the two that depend on what the others found."""
-    followed: dict[tuple[str, str], list[pl.DataFrame]] = {key: [] for key in owed_work.FOLLOWED}
-    for check in CHECKS:
-        for measured in check(context):
-            followed.get((measured.check, measured.figure), []).append(measured.figures)
-            yield measured
+def _evaluate(context: Context) -> Evaluation:
+    """The checks run side by side, and are gathered in their listed order."""
+    with ThreadPoolExecutor(min(_CHECKS_AT_ONCE, pl.thread_pool_size())) as threads:
+        done = list(threads.map(partial(_run, context), CHECKS))
+    followed = [measured for _, own in done for measured in own]
+    return evaluate(context, _last_checks(context, followed), [gatherer for gatherer, _ in done])
+
+
+def _run(context: Context, check: Callable[[Context], Iterable[Measured]]) -> tuple[Gatherer, list[Measured]]:
+    gatherer, followed = Gatherer(context), []
+    for measured in check(context):
+        gatherer.add(measured)
+        if (measured.check, measured.figure) in owed_work.FOLLOWED:
+            followed.append(measured)
+    return gatherer, followed
+
+
+def _last_checks(context: Context, earlier: list[Measured]) -> Iterator[Measured]:
+    """The two that depend on what the others found."""
+    followed = {
+        key: [each.figures for each in earlier if (each.check, each.figure) == key]
+        for key in owed_work.FOLLOWED
+    }
     yield from owed_work.check(context, followed)
     yield from unmatched.check(context)
     forget(context, peaks, responses, analytes, quantities)  # a third of the memory, which no report needs
@@ -51,7 +70,7 @@ def review_deliverable(
 
 
 def _judge(context: Context) -> Trail:
-    evaluation = evaluate(context, _measure(context))
+    evaluation = _evaluate(context)
     evaluation = with_totals(context, evaluation)
     results, links = qualify(context, evaluation)
     results = (

@@ -69,7 +69,7 @@ def test_a_method_file_cites_each_value_and_names_known_compounds(method):
 
 
 def test_every_shipped_value_is_of_its_declared_type():
-    """A review loads these files unchecked, since importing a validator would take a tenth of its time."""
+    """A review loads these files without checking their types."""
     printed = [limit for fraction in FRACTIONS for limit in guideline_limits(fraction)]
     for kind, every in ((Method, METHODS), (Limit, printed)):
         adapter = TypeAdapter(kind)

@@ -15,7 +15,7 @@ from benchmarks.inputs import DIRTY, SHAPES, USUAL, large_order
 from sedd._model import decimals, frames, units
 from sedd._readers.xml import decoding, document
 from sedd._readers.xml.tokens import NotPlainError
-from sedd.engine import limits
+from sedd.engine import limits, pipeline
 from sedd.engine.association import runs
 from sedd.exporters import folder, tables
 from synthetic import Order, build
@@ -68,6 +68,7 @@ def take_the_long_way(monkeypatch):
 
     monkeypatch.setattr(document, "split_tokens", not_plain)
     monkeypatch.setattr(folder, "ThreadPoolExecutor", lambda: ThreadPoolExecutor(1))
+    monkeypatch.setattr(pipeline, "_CHECKS_AT_ONCE", 1)
     monkeypatch.setattr(limits, "_singled_out", lambda *_: EveryAnalyte())
     monkeypatch.setattr(units, "_factors", row_by_row)
     plainly = {runs.with_run: by_join, frames.with_derived: pl.DataFrame.with_columns}
