@@ -130,7 +130,6 @@ def _answers(
             check=check,
             figure=figure,
             method=method,
-            delivered_method=row["method"],
             matrix=row["matrix"],
             level=row["level"],
             analyte=spellings.get(row.get("analyte") or "", frozenset()) & singled_out,

@@ -26,9 +26,7 @@ def project_concentrations(context: Context, figure: str) -> pl.DataFrame:
     for question in results.select(_KEYS).unique().rows():
         method, matrix, matrix_id, level, analyte, units = question
         names = aliases(context)[analyte]
-        query = LimitQuery(
-            "completeness", figure, method, None, matrix, level, names, frozenset(), None, matrix_id
-        )
+        query = LimitQuery("completeness", figure, method, matrix, level, names, frozenset(), None, matrix_id)
         found = context.criteria.project_limits(query)
         # A limit in ug/kg that names no matrix is not meant for a water. One that names it is a fault to report.
         found = [limit for limit in found if limit.matrix or factor(units, limit.units) is not None]

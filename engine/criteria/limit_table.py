@@ -13,7 +13,6 @@ class LimitQuery(NamedTuple):
     check: str
     figure: str
     method: str  # MethodMatch.method
-    delivered_method: str | None
     matrix: str | None
     level: str | None
     analyte: frozenset[str]  # the analyte's aliases

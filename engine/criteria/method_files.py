@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
-from sedd.engine.criteria.schema import Association, Basis, Limit, Method, Target
+from sedd._errors import SettingsError
+from sedd.engine.criteria.schema import Association, Basis, Fraction, Limit, Method, Target
 
 _METHODS = Path(__file__).with_name("methods")
 Table = dict[str, Any]
@@ -23,7 +24,29 @@ def shipped_names() -> tuple[str, ...]:
 
 @cache
 def shipped(name: str) -> Method:
-    table = parse((_METHODS / f"{name}.toml").read_text(encoding="utf-8"))
+    path = _METHODS / f"{name}.toml"
+    try:
+        method = _read(parse(path.read_text(encoding="utf-8")))
+        _check(method)
+    except KeyError as error:
+        raise SettingsError(f"{path}: the key {error} is missing") from None
+    except (TypeError, ValueError) as error:
+        raise SettingsError(f"{path}: {error}") from None
+    return method
+
+
+def _check(method: Method) -> None:
+    if method.fraction not in get_args(Fraction):
+        raise ValueError(f"there is no fraction {method.fraction!r}")
+    for limit in method.limits:
+        sides = [float(side) for side in (limit.low, limit.high) if side and side != "D"]
+        if not (limit.low or limit.high) or sides != sorted(sides):
+            raise ValueError(f"a limit of {limit.check} {limit.figure} runs from {limit.low} to {limit.high}")
+        if not limit.citation:
+            raise ValueError(f"a limit of {limit.check} {limit.figure} has no citation")
+
+
+def _read(table: Table) -> Method:
     table["limit"] = [single for entry in table.get("limit", ()) for single in single_limits(entry)]
     readers = {
         "limit": as_limit,

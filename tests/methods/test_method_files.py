@@ -7,6 +7,7 @@ from dataclasses import asdict
 import pytest
 from pydantic import TypeAdapter
 
+from sedd import SettingsError
 from sedd._model.cas import is_valid_cas
 from sedd._project.entry import Entry
 from sedd._project.load import load_project
@@ -182,3 +183,21 @@ def test_sw846_holding_times():
 def test_a_cas_number_padded_with_zeros_is_the_same_compound():
     assert cas_of("000071-43-2") == "71-43-2"
     assert alias("0010") != alias("10")
+
+
+@pytest.mark.parametrize(
+    ("entry", "said"),
+    [
+        ('low = 70\nhihg = 130\ncitation = "9.1"', "hihg"),
+        ('low = "seventy"\ncitation = "9.1"', "seventy"),
+        ('low = 130\nhigh = 70\ncitation = "9.1"', "from 130 to 70"),
+        ("low = 70", "no citation"),
+        ("low = ", "line 7"),
+    ],
+)
+def test_a_method_file_is_checked_on_load(tmp_path, monkeypatch, entry, said):
+    head = 'name = "9999"\ntitle = "A test"\nfraction = "general"\n[[limit]]\ncheck = "lcs"\nfigure = "recovery"\n'
+    (tmp_path / "9999.toml").write_text(head + entry + "\n", encoding="utf-8")
+    monkeypatch.setattr("sedd.engine.criteria.method_files._METHODS", tmp_path)
+    with pytest.raises(SettingsError, match=rf"9999\.toml: .*{said}"):
+        shipped("9999")
