@@ -1,6 +1,7 @@
 """Validation of environmental laboratory deliverables. The names in `__all__` are the whole public API."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sedd._errors import InputError, OutputError, SeddError, SettingsError
@@ -23,6 +24,10 @@ __all__ = [
     "review",
     "write",
 ]
+
+# Python started in a checkout finds this folder before the installed package. The other three lie beside it there.
+if not Path(__file__).with_name("engine").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 # Imported on first use, so that the command line starts without polars.
 _LAZY = {

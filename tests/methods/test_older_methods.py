@@ -231,3 +231,28 @@ def test_a_less_than_limit_is_not_failed_by_rounding(percent, fails):
     )
     done = review(document("8250A", field("S1", run()), tune, stage="2b"))
     assert [each["observed"] for each in findings(done, figure="ion_ratio", outcome="fail")] == [2.0] * fails
+
+
+@pytest.mark.parametrize(
+    ("method", "spiked_parent"), [("OLM03.2", "repeat_excused"), ("OLC02.1", "not_reanalyzed")]
+)
+def test_a_reanalysis_that_was_done_or_was_not_owed(method, spiked_parent):
+    def injected(area, **elements):
+        peak = node("Peak", PeakID=1, Response=area, ResponseLimitLow=500, ResponseLimitHigh=2000)
+        standard = node(
+            "Analyte", peak, ClientAnalyteID="Chrysene-d12", AnalyteType="Internal_Standard", ResultType="="
+        )
+        return analysis(standard, **elements)
+
+    again = {"name": "A2", "analyzed": 4}
+    built = document(
+        method,
+        field("sound", injected(500)),
+        field("failed twice", injected(400), injected(400, **again)),
+        field("wrong one used", injected(400), injected(1000, **again)),
+        field("S1", injected(400)),
+        spiked("MS", "Matrix_Spike", spike("Pyrene", 80, parent=20), injected(400)),
+        spiked("MSD", "Matrix_Spike_Duplicate", spike("Pyrene", 80, parent=20), injected(400)),
+        stage="2b",
+    )
+    assert bands(review(built), "reanalysis") == {"wrong one used": "repeat_not_used", "S1": spiked_parent}
