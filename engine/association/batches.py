@@ -10,7 +10,7 @@ from sedd.engine.association.columns import has_ecd, partners
 from sedd.engine.association.over_range import over_range
 from sedd.engine.association.periods import INSTRUMENT_BLANKS, instrument_blanks
 from sedd.engine.association.readings import reported
-from sedd.engine.association.roles import FIELD, SITE
+from sedd.engine.association.roles import FIELD, GC_MS, SITE
 from sedd.engine.association.runs import runs
 from sedd.engine.context import Context, once
 
@@ -45,7 +45,6 @@ _BY_ROLE = {
     "icb": ("analysis", "run", "analyzed_on"),
     "ccb": ("analysis", "analyzed_on"),
 }
-_GC_MS = ["volatiles", "semivolatiles"]
 
 
 @once
@@ -112,7 +111,7 @@ def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
         .join(order, on=["role", "kind"], how="left")
         .with_columns(rank=pl.when(linked).then(0).otherwise("rank"))
         .filter((pl.col("rank") == pl.col("rank").min().over("analysis")) | closes)
-        .filter((pl.col("role") != "instrument_blank") | ~pl.col("fraction").is_in(_GC_MS))
+        .filter((pl.col("role") != "instrument_blank") | ~pl.col("fraction").is_in(GC_MS))
         .select("analysis", "role", "kind", "batch", "group")
     )
     governed = members.select("group", governed="analysis")
@@ -196,7 +195,7 @@ def _after_over_range(context: Context) -> pl.DataFrame:
     """A GC/MS instrument blank governs only the sample that follows an over-range one (Volatiles Table 6)."""
     is_blank, instrument = pl.col("role") == "instrument_blank", ("scope", "instrument")
     sequence = runs(context).filter(
-        pl.col("fraction").is_in(_GC_MS), pl.col("analyzed").is_not_null(), ~pl.col("is_standard") | is_blank
+        pl.col("fraction").is_in(GC_MS), pl.col("analyzed").is_not_null(), ~pl.col("is_standard") | is_blank
     )
     if sequence.filter(is_blank).is_empty():
         return sequence.select("analysis", governed="analysis").clear()

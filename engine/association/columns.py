@@ -4,12 +4,12 @@ import polars as pl
 
 from sedd.engine.association.readings import aliases, analytes
 from sedd.engine.association.reportable import targets
+from sedd.engine.association.roles import ECD
 from sedd.engine.association.runs import runs
 from sedd.engine.association.sequence import injections
 from sedd.engine.context import Context, once
 from sedd.engine.measured import Reach
 
-ECD = ["pesticides", "aroclors"]
 _MASS_SPECTROMETER = r"(?i)gc.?ms|mass.?spec|^msd?$|\b(sw)?8270|\b625\b"
 
 

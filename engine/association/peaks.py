@@ -8,11 +8,10 @@ from sedd._model.decimals import shown
 from sedd._model.frames import schemas
 from sedd._model.units import conversion
 from sedd.engine.association.readings import analyte_key
+from sedd.engine.association.roles import ECD, GC_MS
 from sedd.engine.association.runs import with_run
 from sedd.engine.association.standards import delivered_links, stands_for
 from sedd.engine.context import Context, once
-
-GC_MS = ["volatiles", "semivolatiles"]
 
 
 def _texts(**elements: str) -> dict[str, str]:
@@ -196,7 +195,7 @@ def _with_amounts_added(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 @once
 def by_peak(context: Context) -> pl.DataFrame:
     """Each `scope` and `analyte` that is calibrated peak by peak, as an Aroclor is."""
-    frame = peaks(context).filter(pl.col("fraction").is_in(["pesticides", "aroclors"]))
+    frame = peaks(context).filter(pl.col("fraction").is_in(ECD))
     return (
         frame.group_by("scope", "analyte")
         .agg(

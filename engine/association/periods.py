@@ -4,7 +4,8 @@ from datetime import timedelta
 
 import polars as pl
 
-from sedd.engine.association.columns import ECD, by_mass_spectrometer
+from sedd.engine.association.columns import by_mass_spectrometer
+from sedd.engine.association.roles import ECD
 from sedd.engine.association.sequence import IDS, Side, nearest, of, sequence
 from sedd.engine.context import Context, once
 

@@ -6,7 +6,7 @@ from sedd._model.decimals import half_step, shown
 from sedd._model.units import conversion
 from sedd.engine.association.cleanups import cleanups
 from sedd.engine.association.roles import FIELD
-from sedd.engine.association.runs import runs
+from sedd.engine.association.runs import is_cleanup, runs
 from sedd.engine.association.samples import samples
 from sedd.engine.context import Context, once
 
@@ -78,13 +78,10 @@ def portions(context: Context) -> pl.DataFrame:
 
 
 def _steps(context: Context) -> pl.DataFrame:
-    is_cleanup = (pl.col("preparation_plus_cleanup_type") == "Cleanup").fill_null(
-        pl.col("cleanup_type").is_not_null()
-    )
     frame = context.deliverable.preparations.select(
         "cleanup_type",
         analysis="parent",
-        is_cleanup=is_cleanup,
+        is_cleanup=is_cleanup(),
         before=_in("initial_amount", "uL"),
         after=_in("final_amount", "uL"),
         efficiency=pl.when(pl.col("efficiency") > 1.5)

@@ -38,6 +38,12 @@ def agrees(times: pl.Expr | float = 1.0) -> pl.Expr:
     )
 
 
+def follows_from_equation() -> pl.Expr:
+    """`agrees`, also with cleanup volumes that have no efficiency, or that are taken the other way up."""
+    shrinkage = pl.col("shrinkage")
+    return agrees() | agrees(shrinkage) | agrees(1 / shrinkage) | agrees(pl.col("cleanup").pow(-2))
+
+
 @once
 def quantities(context: Context) -> pl.DataFrame:
     """The samples' detects at stage 3, with their `portions`: `stated`, `recomputed`, and whether they `mismatch`.
@@ -68,11 +74,9 @@ def quantities(context: Context) -> pl.DataFrame:
         error=pl.col("error") + pl.col("seen_error"),
     )
     as_seen = seen * conversion("seen_units", "units") / pl.col("recomputed")
-    is_surrogate, cleanup = pl.col("analyte_type") == "Surrogate", pl.col("cleanup")
+    is_surrogate = pl.col("analyte_type") == "Surrogate"
     sound = (
-        agrees(),
-        # Volumes with no efficiency, and the form of the equation that has the two volumes the other way up.
-        agrees(pl.col("shrinkage")) | agrees(1 / pl.col("shrinkage")) | agrees(cleanup.pow(-2)),
+        follows_from_equation(),
         # A surrogate may be given as the instrument saw it.
         is_surrogate
         & (agrees(as_seen) | agrees(as_seen * pl.col("dilution")) | agrees(1 / pl.col("dilution"))),

@@ -4,8 +4,8 @@ import polars as pl
 
 from sedd._model.decimals import half_step, less, number, shown
 from sedd.engine.association.calibration import curves, points, with_curve
-from sedd.engine.association.columns import ECD
 from sedd.engine.association.peaks import peaks, seconds, with_peak_key
+from sedd.engine.association.roles import ECD
 from sedd.engine.context import Context, once
 from sedd.engine.limits import with_limits
 

@@ -1,7 +1,9 @@
-"""What each sample and standard is for, and what it is made of."""
+"""What each sample and standard is for, what it is made of, and which fractions share an instrument."""
 
 import polars as pl
 
+GC_MS = ["volatiles", "semivolatiles"]
+ECD = ["pesticides", "aroclors"]
 FIELD = ("field", "field_duplicate", "field_blank", "pe")  # the samples whose results are qualified
 SITE = ("field", "field_duplicate")  # those of them that hold material from the site
 BLANKS = (

@@ -74,11 +74,16 @@ def runs(context: Context) -> pl.DataFrame:
     )
 
 
+def is_cleanup() -> pl.Expr:
+    """Of a PreparationPlusCleanup. One that does not say is a cleanup if it names a kind of cleanup."""
+    return (pl.col("preparation_plus_cleanup_type") == "Cleanup").fill_null(
+        pl.col("cleanup_type").is_not_null()
+    )
+
+
 def _preparations(context: Context) -> pl.DataFrame:
-    kind = pl.col("preparation_plus_cleanup_type")
-    is_cleanup = (kind == "Cleanup").fill_null(pl.col("cleanup_type").is_not_null())
     return (
-        context.deliverable.preparations.filter(~is_cleanup)
+        context.deliverable.preparations.filter(~is_cleanup())
         .select(
             "preparation_batch",
             analysis="parent",

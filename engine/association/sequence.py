@@ -6,7 +6,8 @@ from typing import Literal
 
 import polars as pl
 
-from sedd.engine.association.peaks import GC_MS, peaks
+from sedd.engine.association.peaks import peaks
+from sedd.engine.association.roles import ECD, GC_MS
 from sedd.engine.association.runs import requirement, runs
 from sedd.engine.context import Context, once
 from sedd.engine.limits import with_limits
@@ -110,7 +111,7 @@ def _completed(frame: pl.DataFrame, name: str) -> pl.DataFrame:
 def _column_by_calibration() -> pl.Expr:
     """Two unnamed columns show themselves where one injection of a sample has two calibrations."""
     twice = pl.col("run_batch").drop_nulls().n_unique().over("owner", "analyzed") > 1
-    two_columns = twice & ~pl.col("is_standard") & pl.col("fraction").is_in(["pesticides", "aroclors"])
+    two_columns = twice & ~pl.col("is_standard") & pl.col("fraction").is_in(ECD)
     return pl.when(pl.col("scope").is_in(pl.col("scope").filter(two_columns).implode())).then("run_batch")
 
 

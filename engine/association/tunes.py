@@ -3,7 +3,8 @@
 import polars as pl
 
 from sedd._model.decimals import number, shown
-from sedd.engine.association.peaks import GC_MS, peaks
+from sedd.engine.association.peaks import peaks
+from sedd.engine.association.roles import GC_MS
 from sedd.engine.association.sequence import of, sequence
 from sedd.engine.context import Context, once
 from sedd.engine.recompute import Span, settle, written

@@ -8,7 +8,7 @@ from sedd._model.decimals import less, shown
 from sedd.engine.association.batches import governed_by, ties
 from sedd.engine.association.blank_levels import blank_readings, governing_blanks
 from sedd.engine.association.reportable import targets
-from sedd.engine.association.roles import BLANKS, SITE
+from sedd.engine.association.roles import BLANKS, GC_MS, SITE
 from sedd.engine.association.runs import runs, with_run
 from sedd.engine.context import Context
 from sedd.engine.limits import with_limits
@@ -100,7 +100,7 @@ def _actions(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
 
 
 def _tics(context: Context, frame: pl.DataFrame) -> Measured:
-    frame = frame.filter(pl.col("fraction").is_in(["volatiles", "semivolatiles"]))
+    frame = frame.filter(pl.col("fraction").is_in(GC_MS))
     figures = frame.with_columns(band=bands((less(pl.col("value"), pl.col("ql")), "pass"), otherwise="tic"))
 
     def reach(found: pl.DataFrame) -> pl.DataFrame:

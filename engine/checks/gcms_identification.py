@@ -10,9 +10,10 @@ from sedd._model.units import conversion
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.calibration import references
 from sedd.engine.association.over_range import over_range
-from sedd.engine.association.peaks import GC_MS, responses
+from sedd.engine.association.peaks import responses
 from sedd.engine.association.readings import analytes
 from sedd.engine.association.reportable import targets
+from sedd.engine.association.roles import GC_MS
 from sedd.engine.association.sequence import carries_calibration, injections
 from sedd.engine.checks.instrument_reach import calibrated_runs, collapsed, unjudged
 from sedd.engine.context import Context

@@ -7,7 +7,7 @@ import polars as pl
 from sedd._model.decimals import shown
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.calibration import NO_LEVELS, curves, points, summarised, without_levels
-from sedd.engine.association.peaks import GC_MS
+from sedd.engine.association.roles import GC_MS
 from sedd.engine.association.sequence import carries_calibration, of, sequence
 from sedd.engine.checks.calibration_bands import surrogates_waived
 from sedd.engine.checks.calibration_linearity import linearity

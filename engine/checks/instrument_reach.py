@@ -7,9 +7,9 @@ import polars as pl
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.calibration import with_curve
 from sedd.engine.association.calibration_checks import brackets, speakers
-from sedd.engine.association.peaks import GC_MS
 from sedd.engine.association.readings import analyte_names
 from sedd.engine.association.reportable import targets
+from sedd.engine.association.roles import GC_MS
 from sedd.engine.association.runs import requirement, with_run
 from sedd.engine.association.samples import samples
 from sedd.engine.association.sequence import carries_calibration, sequence

@@ -9,8 +9,9 @@ from sedd._model.decimals import number, shown
 from sedd._model.units import conversion
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.calibration import references
-from sedd.engine.association.peaks import GC_MS, responses
+from sedd.engine.association.peaks import responses
 from sedd.engine.association.readings import analyte_names, analytes
+from sedd.engine.association.roles import GC_MS
 from sedd.engine.association.runs import with_run
 from sedd.engine.association.sequence import carries_calibration
 from sedd.engine.association.standards import own_targets

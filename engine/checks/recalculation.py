@@ -8,7 +8,7 @@ from sedd._model.decimals import half_step, number, shown
 from sedd._model.units import conversion
 from sedd.engine.association.adjustments import adjustments
 from sedd.engine.association.portions import portions
-from sedd.engine.association.quantities import KEYS, agrees, quantities
+from sedd.engine.association.quantities import KEYS, agrees, follows_from_equation, quantities
 from sedd.engine.association.reportable import targets
 from sedd.engine.checks.instrument_reach import collapsed
 from sedd.engine.context import Context
@@ -160,16 +160,10 @@ def _quantitation_limits(context: Context) -> Measured:
         default=pl.when(by_blank).then("implied").otherwise("default"),
         error=pl.col("error") + pl.when(by_blank).then("slack").otherwise(0.0),
     ).with_columns(recomputed=pl.col("ratio") / pl.col("default"))
-    sound = (
-        agrees()
-        | agrees(pl.col("shrinkage"))
-        | agrees(1 / pl.col("shrinkage"))
-        | agrees(pl.col("cleanup").pow(-2))
-    )
     unknown = pl.col("recomputed").is_null() | pl.col("stated").is_null()
     frame = frame.with_columns(
         band=bands(
-            (sound, "pass"),
+            (follows_from_equation(), "pass"),
             (unknown | pl.col("solids_unknown"), "not_evaluated"),
             otherwise="quantitation_limit",
         )

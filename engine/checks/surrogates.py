@@ -10,6 +10,7 @@ from sedd._model.units import conversion
 from sedd.engine.association.batches import reporting_runs
 from sedd.engine.association.quantities import as_recomputed
 from sedd.engine.association.readings import is_analyte, readings, reported
+from sedd.engine.association.roles import ECD
 from sedd.engine.association.runs import carries, requirement, runs, with_run
 from sedd.engine.association.spikes import RECOVERY_EQUATION, with_recovery
 from sedd.engine.association.standards import own_targets
@@ -54,7 +55,7 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
     frame = with_limits(context, frame, "surrogate", "recovery")
     frame = with_limits(context, frame, "surrogate", "expanded_recovery", name="expanded")
     fraction, diluted = pl.col("fraction"), pl.col("dilution") > 1
-    semivolatile, ecd = fraction == "semivolatiles", fraction.is_in(["pesticides", "aroclors"])
+    semivolatile, ecd = fraction == "semivolatiles", fraction.is_in(ECD)
     heavy = reported(context).filter("detected", is_analyte(context, *_HEAVY_AROCLORS))["owner"].implode()
     masked = (
         (fraction == "aroclors") & is_analyte(context, *_DECACHLOROBIPHENYL) & pl.col("owner").is_in(heavy)

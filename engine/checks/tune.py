@@ -6,8 +6,9 @@ import polars as pl
 
 from sedd._model.decimals import number
 from sedd.engine.association.batches import reporting_runs
-from sedd.engine.association.peaks import GC_MS, peaks
+from sedd.engine.association.peaks import peaks
 from sedd.engine.association.readings import analyte_key
+from sedd.engine.association.roles import GC_MS
 from sedd.engine.association.runs import requirement
 from sedd.engine.association.sequence import carries_calibration, of, sequence
 from sedd.engine.association.tunes import ion_ratios, misassigned, tuned

@@ -8,9 +8,9 @@ from markupsafe import Markup
 
 from sedd._model.decimals import number as to_number
 from sedd.engine.association.calibration import curves, points
-from sedd.engine.association.columns import ECD
 from sedd.engine.association.periods import periods
 from sedd.engine.association.readings import analyte_names
+from sedd.engine.association.roles import ECD
 from sedd.engine.association.runs import with_run
 from sedd.engine.association.sequence import sequence
 from sedd.exporters.html.markup import tag

@@ -7,9 +7,10 @@ import polars as pl
 
 from sedd._model.decimals import less, shown
 from sedd.engine.association.calibration import NO_LEVELS, curves, summarised, with_curve, without_levels
-from sedd.engine.association.columns import ECD, is_sum, on_demand, rests_on, without_standards
+from sedd.engine.association.columns import is_sum, on_demand, rests_on, without_standards
 from sedd.engine.association.periods import ecd_sequence
 from sedd.engine.association.retention import curve_windows
+from sedd.engine.association.roles import ECD
 from sedd.engine.association.runs import requirement, with_run
 from sedd.engine.association.sequence import carries_calibration, of
 from sedd.engine.checks.calibration_linearity import linearity

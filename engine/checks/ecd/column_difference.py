@@ -6,9 +6,10 @@ import polars as pl
 
 from sedd._model.decimals import less
 from sedd._model.units import conversion
-from sedd.engine.association.columns import ECD, partners
+from sedd.engine.association.columns import partners
 from sedd.engine.association.readings import analytes, reported
 from sedd.engine.association.reportable import targets
+from sedd.engine.association.roles import ECD
 from sedd.engine.association.runs import has_option
 from sedd.engine.checks.ecd.gaps import unevaluated
 from sedd.engine.context import Context

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd._model.units import conversion
-from sedd.engine.association.columns import ECD, by_mass_spectrometer, is_sum, rests_on
+from sedd.engine.association.columns import by_mass_spectrometer, is_sum, rests_on
 from sedd.engine.association.readings import analytes, reported
 from sedd.engine.association.reportable import targets
+from sedd.engine.association.roles import ECD
 from sedd.engine.association.runs import with_run
 from sedd.engine.checks.ecd.gaps import unevaluated
 from sedd.engine.context import Context

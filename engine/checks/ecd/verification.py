@@ -7,8 +7,9 @@ import polars as pl
 from sedd._model.decimals import less, shown
 from sedd.engine.association.calibration import as_settled
 from sedd.engine.association.calibration_checks import brackets, speakers, verifications
-from sedd.engine.association.columns import ECD, by_column
+from sedd.engine.association.columns import by_column
 from sedd.engine.association.retention import timed_peaks
+from sedd.engine.association.roles import ECD
 from sedd.engine.checks.ecd.gaps import IN_STANDARD, OF_PEAK, located, unevaluated
 from sedd.engine.context import Context, once
 from sedd.engine.limits import above, below, no_limits, with_limits
