@@ -11,6 +11,7 @@ from sedd.engine.association.samples import samples
 from sedd.engine.context import Context
 from sedd.engine.limits import above, with_limits
 from sedd.engine.measured import Measured, bands, through
+from sedd.engine.name_lists import some_samples
 
 _NO_PLACE = "a deliverable of this stage or format has no place for {}"
 _UNKNOWN_NEED = " Whether this method requires one is not known."
@@ -160,10 +161,7 @@ def _once_for_each(
     """One figure for each set of analyses, standing at the first of them and reaching them all."""
     frame = frame.with_columns(first=pl.col("analysis").first().over(keys))
     names = pl.col("sample_id").unique(maintain_order=True)
-    listed = frame.group_by("first").agg(count=names.len(), names=names.head(8).str.join(", "))
-    listed = listed.with_columns(
-        names=pl.when(pl.col("count") > 8).then(pl.col("names") + " and others").otherwise("names")
-    )
+    listed = frame.group_by("first").agg(count=names.len(), names=some_samples(names))
     figures = frame.filter(pl.col("analysis") == pl.col("first")).join(listed, on="first")
     held = pl.format("{}, with {} sample(s): {}", "batch", "count", "names")
     figures = figures.with_columns(

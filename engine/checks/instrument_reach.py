@@ -15,6 +15,7 @@ from sedd.engine.association.samples import samples
 from sedd.engine.association.sequence import carries_calibration, sequence
 from sedd.engine.context import Context, once
 from sedd.engine.measured import Reach, bands
+from sedd.engine.name_lists import first_and_count
 
 # GC/ECD and dioxin calibrations have tables of their own.
 JUDGED_HERE = [*GC_MS, "general"]
@@ -108,9 +109,7 @@ def collapsed(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
 
     def listed(column: str) -> pl.Expr:
         names = pl.col(column).drop_nulls().unique().sort()
-        more = names.len().cast(pl.Int64) - _NAMES_SHOWN
-        rest = pl.when(more > 0).then(pl.format(" and {} more", more)).otherwise(pl.lit(""))
-        return pl.when(names.len() > 0).then(names.head(_NAMES_SHOWN).str.join(", ") + rest)
+        return pl.when(names.len() > 0).then(first_and_count(names, _NAMES_SHOWN, ", "))
 
     few = frame.group_by("scope", "band", "lacks").agg(
         pl.col("analysis").sort_by("sample_id", "analysis_id").first(),

@@ -10,6 +10,7 @@ from sedd.engine.association.runs import runs
 from sedd.engine.dioxins.checklist import dioxin_tally
 from sedd.engine.dioxins.compounds import DIOXINS, NATIVE, with_compound
 from sedd.engine.dioxins.names import data
+from sedd.engine.name_lists import first_and_count
 from sedd.engine.review import FINDING_OUTCOMES, Trail
 
 _MOST_STATEMENTS, _MOST_NAMES = 40, 8
@@ -49,10 +50,7 @@ def data_assessment(trail: Trail) -> list[Section]:
 
 
 def _listed(names: pl.Expr) -> pl.Expr:
-    distinct = names.unique().sort()
-    more = distinct.len().cast(pl.Int64) - _MOST_NAMES
-    rest = pl.when(more > 0).then(pl.format(" and {} more", more)).otherwise(pl.lit(""))
-    return distinct.head(_MOST_NAMES).str.join("; ") + rest
+    return first_and_count(names.unique().sort(), _MOST_NAMES, "; ")
 
 
 def _findings(trail: Trail) -> pl.DataFrame:

@@ -10,6 +10,7 @@ from sedd.engine.association.runs import runs, with_run
 from sedd.engine.association.sequence import carries_calibration
 from sedd.engine.context import Context, once
 from sedd.engine.measured import Measured
+from sedd.engine.name_lists import some_samples
 
 IN_STANDARD = "{analysis_id}{on_column}"
 OF_PEAK = "{analyte_name}{of_peak}"
@@ -39,8 +40,7 @@ def first_of_each(
     frame = frame.sort("sample_id", "analysis_id", "analysis")
     frame = frame.with_columns(set=pl.struct("scope", *keys).rank("dense"))
     names = pl.col("sample_id").unique(maintain_order=True)
-    more = pl.when(names.len() > 8).then(pl.lit(" and others")).otherwise(pl.lit(""))
-    listed = frame.group_by("set").agg(names=names.head(8).str.join(", ") + more)
+    listed = frame.group_by("set").agg(names=some_samples(names))
     figures = frame.unique("set", keep="first", maintain_order=True).join(listed, on="set")
     return located(context, figures), frame.select("set", governed="analysis").unique()
 
