@@ -10,7 +10,8 @@ from typing import TypeVar, cast
 import polars as pl
 
 from sedd._model.deliverable import Deliverable
-from sedd.engine.criteria.lookup import Criteria
+
+from .criteria.lookup import Criteria
 
 T = TypeVar("T")
 

@@ -1,6 +1,6 @@
 """From a deliverable to its review: evaluate, qualify, label."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -8,20 +8,22 @@ import polars as pl
 
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable
-from sedd.engine.association.peaks import peaks, responses
-from sedd.engine.association.quantities import quantities
-from sedd.engine.association.readings import analytes
-from sedd.engine.association.runs import with_run
-from sedd.engine.checks import CHECKS, owed_work, unmatched
-from sedd.engine.checks.dioxins import with_totals
-from sedd.engine.context import Context, forget
-from sedd.engine.criteria.lookup import Criteria
-from sedd.engine.decisions.model import Decisions
-from sedd.engine.findings import Evaluation, Gatherer, evaluate
-from sedd.engine.label import labels
-from sedd.engine.measured import Measured
-from sedd.engine.qualify import qualify
-from sedd.engine.review import Review, Trail
+
+from .association.instruments.peaks import peaks, responses
+from .association.instruments.quantities import quantities
+from .association.samples.readings import analytes
+from .association.samples.runs import with_run
+from .checks import measure, wanted
+from .checks.deliverable import corrective_action, unused_overrides
+from .context import Context, forget
+from .criteria.lookup import Criteria
+from .hw25.hooks import with_totals
+from .judging.decisions.model import Decisions
+from .judging.findings import Evaluation, Gatherer, evaluate
+from .judging.label import labels
+from .judging.qualify import qualify
+from .measuring.measured import Measured
+from .review import Review, Trail
 
 _ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "criteria", "dilution_text")
 _CHECKS_AT_ONCE = 2  # one runs Python while the other waits for polars
@@ -30,16 +32,16 @@ _CHECKS_AT_ONCE = 2  # one runs Python while the other waits for polars
 def _evaluate(context: Context) -> Evaluation:
     """The checks run side by side, and are gathered in their listed order."""
     with ThreadPoolExecutor(min(_CHECKS_AT_ONCE, pl.thread_pool_size())) as threads:
-        done = list(threads.map(partial(_run, context), CHECKS))
+        done = list(threads.map(partial(_run, context), wanted(context)))
     followed = [measured for _, own in done for measured in own]
     return evaluate(context, _last_checks(context, followed), [gatherer for gatherer, _ in done])
 
 
-def _run(context: Context, check: Callable[[Context], Iterable[Measured]]) -> tuple[Gatherer, list[Measured]]:
+def _run(context: Context, check: str) -> tuple[Gatherer, list[Measured]]:
     gatherer, followed = Gatherer(context), []
-    for measured in check(context):
+    for measured in measure(context, check):
         gatherer.add(measured)
-        if (measured.check, measured.figure) in owed_work.FOLLOWED:
+        if (measured.check, measured.figure) in corrective_action.FOLLOWED:
             followed.append(measured)
     return gatherer, followed
 
@@ -48,10 +50,10 @@ def _last_checks(context: Context, earlier: list[Measured]) -> Iterator[Measured
     """The two that depend on what the others found."""
     followed = {
         key: [each.figures for each in earlier if (each.check, each.figure) == key]
-        for key in owed_work.FOLLOWED
+        for key in corrective_action.FOLLOWED
     }
-    yield from owed_work.check(context, followed)
-    yield from unmatched.check(context)
+    yield from corrective_action.check(context, followed)
+    yield from unused_overrides.check(context)
     forget(context, peaks, responses, analytes, quantities)  # a third of the memory, which no report needs
 
 
@@ -63,7 +65,7 @@ def review_deliverable(
         raise InputError(f"{files}: holds no SamplePlusMethod, so there is nothing to review")
     trail = _judge(Context(deliverable, criteria))
     if decisions is not None:
-        from sedd.engine.decisions.apply import decide
+        from .judging.decisions.apply import decide
 
         trail = decide(trail, decisions, _judge)
     return Review(deliverable, trail)

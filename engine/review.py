@@ -7,12 +7,13 @@ import polars as pl
 
 from sedd._model.decimals import number
 from sedd._model.deliverable import Deliverable
-from sedd.engine.context import Context
-from sedd.engine.decisions.keys import with_keys
-from sedd.engine.decisions.model import Ledger
-from sedd.engine.dioxins.teq import teq_table
-from sedd.engine.label import LABELS
-from sedd.engine.rules import Rule
+
+from .context import Context
+from .criteria.rules import Rule
+from .hw25.teq import teq_table
+from .judging.decisions.keys import with_keys
+from .judging.decisions.model import Ledger
+from .judging.label import LABELS
 
 FINDING_OUTCOMES = ("fail", "waived", "judgment", "not_evaluated")
 

@@ -12,9 +12,10 @@ from pathlib import Path
 from secrets import token_hex
 
 from sedd._errors import OutputError
-from sedd.engine.review import Review
-from sedd.exporters import summary
-from sedd.exporters.formats import WriteOptions, writer
+
+from ..engine.review import Review
+from . import summary
+from .formats import WriteOptions, writer
 
 UNFINISHED = ".sedd-unfinished-"  # how the name of a folder starts while it is written or removed
 _SET_ASIDE = (

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from sedd._errors import SettingsError
 
 if TYPE_CHECKING:
-    from sedd.engine.review import Review
+    from ..engine.review import Review
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,12 @@ from typing import Any
 import polars as pl
 
 from sedd._version import VERSION
-from sedd.engine.association.samples import samples
-from sedd.engine.checks import unmatched
-from sedd.engine.decisions.model import REFUSED, Ledger
-from sedd.engine.review import FINDING_OUTCOMES, Review
-from sedd.exporters.formats import WriteOptions
+
+from ..engine.association.samples.records import samples
+from ..engine.checks.deliverable import unused_overrides
+from ..engine.judging.decisions.model import REFUSED, Ledger
+from ..engine.review import FINDING_OUTCOMES, Review
+from .formats import WriteOptions
 
 FILE = "review.json"
 FORMAT_VERSION = 1
@@ -52,7 +53,7 @@ def describe(review: Review) -> dict[str, Any]:
         "sdgs": samples(trail.context)["sdg"].unique().sort().to_list(),
         "methods": [row | {"criteria": criteria.method(row["criteria"]).name} for row in used.to_dicts()],
         "criteria": criteria.describe(),
-        "warnings": trail.figures.filter(pl.col("figure").is_in([unmatched.FIGURE, REFUSED]))[
+        "warnings": trail.figures.filter(pl.col("figure").is_in([unused_overrides.FIGURE, REFUSED]))[
             "message"
         ].to_list(),
         "decisions": trail.decisions and _decisions(trail.decisions),

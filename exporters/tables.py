@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from sedd.engine.dioxins.teq import teq_table
-from sedd.engine.review import Review
-from sedd.exporters.csv_text import write_csv
-from sedd.exporters.formats import WriteOptions
+from ..engine.hw25.teq import teq_table
+from ..engine.review import Review
+from .csv_text import write_csv
+from .formats import WriteOptions
 
 
 def write(review: Review, folder: Path, options: WriteOptions) -> None:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from sedd.schemas.values import valid_values
-from sedd.schemas.vocabulary import NUMBER_PATTERN, STAGES, Node, nodes
+from .values import valid_values
+from .vocabulary import NUMBER_PATTERN, STAGES, Node, nodes
 
 QUALIFIED = "sedd-5.2-qualified.xsd"
 _TYPES = {"text": "xs:string", "number": "Number", "date": "Date"}

@@ -9,7 +9,7 @@ from sedd._errors import InputError, SettingsError
 from sedd._model.deliverable import Deliverable
 from sedd._readers import ReadOptions, find_inputs, read_input
 from sedd.engine.criteria.lookup import Criteria
-from sedd.engine.decisions.model import Decision, Decisions
+from sedd.engine.judging.decisions.model import Decision, Decisions
 from sedd.engine.pipeline import review_deliverable
 from sedd.engine.review import Review
 from sedd.exporters.folder import write_folder

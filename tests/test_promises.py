@@ -8,7 +8,7 @@ import typer
 
 import sedd
 from sedd._cli.app import app
-from sedd.engine.rules import rules_of
+from sedd.engine.criteria.rules import rules_of
 from tests.build import document, review
 from tests.engine.cases import batch
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from sedd.engine.rules import rules_of
+from sedd.engine.criteria.rules import rules_of
 from tests import triggered
 
 

@@ -1,7 +1,7 @@
 """Notes which rows of the action tables the tests trigger."""
 
-from sedd.engine import findings
-from sedd.engine.dioxins import totals
+from sedd.engine.hw25 import totals
+from sedd.engine.judging import findings
 
 RULES = set()
 

@@ -1,65 +1,29 @@
 """The checks, a file for each section of the guidelines. A check measures; the action tables act."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import import_module
 
-from sedd.engine.checks import (
-    blanks,
-    calibration_arithmetic,
-    cleanup,
-    completeness,
-    deliverable,
-    dioxins,
-    duplicates,
-    ecd,
-    frequency,
-    gcms_identification,
-    holding_time,
-    initial_calibration,
-    internal_standards,
-    lcs,
-    matrix_spike,
-    method_terms,
-    pe_sample,
-    percent_solids,
-    preservation,
-    quantitation,
-    recalculation,
-    sensitivity,
-    surrogates,
-    tic,
-    tune,
-    verification,
-    verification_sequence,
-)
-from sedd.engine.context import Context
-from sedd.engine.measured import Measured
+from ..association.samples.records import samples
+from ..association.samples.runs import with_run
+from ..context import Context
+from ..criteria.fractions import takes, taking, vocabulary
+from ..measuring.measured import Measured
 
-CHECKS: tuple[Callable[[Context], Iterable[Measured]], ...] = (
-    deliverable.check,
-    completeness.check,
-    sensitivity.check,
-    preservation.check,
-    holding_time.check,
-    tune.check,
-    initial_calibration.check,
-    verification.check,
-    verification_sequence.check,
-    calibration_arithmetic.check,
-    internal_standards.check,
-    gcms_identification.check,
-    frequency.check,
-    blanks.check,
-    surrogates.check,
-    matrix_spike.check,
-    lcs.check,
-    duplicates.check,
-    pe_sample.check,
-    ecd.check,
-    cleanup.check,
-    quantitation.check,
-    recalculation.check,
-    percent_solids.check,
-    tic.check,
-    dioxins.check,
-    method_terms.check,
-)
+
+def wanted(context: Context) -> list[str]:
+    """The checks that some fraction of the deliverable takes. No other is imported."""
+    present = set(samples(context)["fraction"])
+    return [name for name in vocabulary()["checks"] if not present.isdisjoint(taking(name))]
+
+
+def measure(context: Context, name: str) -> Iterator[Measured]:
+    """What the check of this name finds, in the fractions that take it."""
+    for_all = set(samples(context)["fraction"]) <= set(taking(name))
+    for measured in import_module(f"{__name__}.{name}").check(context):
+        figures = measured.figures
+        if for_all or figures.is_empty() or "analysis" not in figures.columns:
+            yield measured
+        else:
+            own = with_run(context, figures[["analysis"]], "fraction").select(takes(name).fill_null(True))
+            yield replace(measured, figures=figures.filter(own.to_series()))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from sedd.engine.criteria.schema import alias
+from .schema import alias
 
 
 @cache

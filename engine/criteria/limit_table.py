@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from sedd.engine.criteria.project import pattern
-from sedd.engine.criteria.schema import Limit, alias
+from .project import pattern
+from .schema import Limit, alias
 
 
 class LimitQuery(NamedTuple):

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from sedd.engine.criteria.analytes import synonyms
-from sedd.engine.criteria.limit_table import LimitQuery, LimitTable, applies, breadth
-from sedd.engine.criteria.method_files import shipped
-from sedd.engine.criteria.project import SOLID_KINDS, Named, Project, Wish, matrix_kinds, pattern
-from sedd.engine.criteria.recognise import MethodMatch, is_sim, recognise
-from sedd.engine.criteria.schema import Association, Limit, Method, StandardKind, alias
-from sedd.engine.criteria.spelled import closeness
+from .analytes import synonyms
+from .limit_table import LimitQuery, LimitTable, applies, breadth
+from .method_files import shipped
+from .project import SOLID_KINDS, Named, Project, Wish, matrix_kinds, pattern
+from .project_methods import closeness
+from .recognise import MethodMatch, is_sim, recognise
+from .schema import Association, Limit, Method, StandardKind, alias
 
 T = TypeVar("T")
 

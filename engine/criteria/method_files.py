@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from sedd._errors import SettingsError
-from sedd.engine.criteria.schema import Association, Basis, Fraction, Limit, Method, Target
+
+from .fractions import fractions
+from .schema import Association, Basis, Limit, Method, Target
 
 _METHODS = Path(__file__).with_name("methods")
 Table = dict[str, Any]
@@ -36,7 +38,7 @@ def shipped(name: str) -> Method:
 
 
 def _check(method: Method) -> None:
-    if method.fraction not in get_args(Fraction):
+    if method.fraction not in fractions():
         raise ValueError(f"there is no fraction {method.fraction!r}")
     for limit in method.limits:
         sides = [float(side) for side in (limit.low, limit.high) if side and side != "D"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Generic, NamedTuple, TypeVar
 
-from sedd.engine.criteria.schema import Association, Limit, Method
+from .schema import Association, Limit, Method
 
 T = TypeVar("T")
 

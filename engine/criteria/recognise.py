@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from sedd.engine.criteria.method_files import shipped, shipped_names
-from sedd.engine.criteria.schema import alias
+from .fractions import GENERAL
+from .method_files import shipped, shipped_names
+from .schema import alias
 
-GENERAL = "general"
 _BY_GENERAL = "the general table and the deliverable's limits are used."
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Literal
 
-Fraction = Literal["volatiles", "semivolatiles", "pesticides", "aroclors", "dioxins", "general"]
 StandardKind = Literal["surrogate", "internal_standard"]
 
 _GREEK = str.maketrans({"\u03b1": "alpha", "\u03b2": "beta", "\u03b3": "gamma", "\u03b4": "delta"})
@@ -99,7 +98,7 @@ class Basis:
 class Method:
     name: str
     title: str
-    fraction: Fraction
+    fraction: str
     based_on: str | None = None  # the method that supplies whatever this one leaves out
     note: str | None = None  # said in every review that uses it
     requires: tuple[str, ...] = ()  # QC whose absence is a defect, and earns the table's action

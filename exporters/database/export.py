@@ -7,21 +7,14 @@ from sqlalchemy import select
 
 from sedd._errors import SettingsError
 from sedd._model.decimals import number
-from sedd.engine.review import location
-from sedd.exporters.csv_text import write_csv
-from sedd.exporters.database import versions
-from sedd.exporters.database.connection import Database
-from sedd.exporters.database.query import Filters, fetch
-from sedd.exporters.database.schema import (
-    analyses,
-    decisions,
-    deliverables,
-    packages,
-    results,
-    reviews,
-    samples,
-)
-from sedd.exporters.folder import replacing_file
+
+from ...engine.review import location
+from ..csv_text import write_csv
+from ..folder import replacing_file
+from . import versions
+from .connection import Database
+from .query import Filters, fetch
+from .schema import analyses, decisions, deliverables, packages, results, reviews, samples
 
 _NUMBERS = ("detection_limit", "quantitation_limit", "dilution_factor", "result")
 _ORDER = ("sdg", "sample_id", "collected_date", "method", "total_or_dissolved", "analyte_name", "analyte_id")
@@ -40,7 +33,7 @@ def export_results(database: Database, filters: Filters, path: Path) -> int:
             with draft.open("wb") as file:
                 frame.with_columns(number(name) for name in _NUMBERS).write_parquet(file)
         else:
-            from sedd.exporters.workbook.book import Book
+            from ..workbook.book import Book
 
             book = Book(draft)
             book.add("Results", frame, ("lab_result", *_NUMBERS))

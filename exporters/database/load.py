@@ -4,11 +4,12 @@ import polars as pl
 from sqlalchemy import Column, Connection, func, select
 
 from sedd._version import VERSION
-from sedd.exporters.database import bulk, versions
-from sedd.exporters.database.connection import Database
-from sedd.exporters.database.rows import Rows
-from sedd.exporters.database.schema import deliverables, packages, reviews
-from sedd.exporters.database.superseding import Standing, Submission, current, standing
+
+from . import bulk, versions
+from .connection import Database
+from .rows import Rows
+from .schema import deliverables, packages, reviews
+from .superseding import Standing, Submission, current, standing
 
 
 def prepare(database: Database) -> None:

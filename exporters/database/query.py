@@ -8,8 +8,8 @@ from typing import Any
 import polars as pl
 from sqlalchemy import ColumnElement, Connection, Select, func, or_
 
-from sedd.exporters.database.rows import method_key
-from sedd.exporters.database.schema import packages, results, samples
+from .rows import method_key
+from .schema import packages, results, samples
 
 _Names = Sequence[str] | None
 _TYPES: dict[type, pl.DataType] = {

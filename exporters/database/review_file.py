@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from sedd.engine.review import Review
-from sedd.exporters.database import versions
-from sedd.exporters.database.connection import Database
-from sedd.exporters.database.load import insert_review
-from sedd.exporters.database.rows import rows_of
-from sedd.exporters.database.schema import deliverables
-from sedd.exporters.formats import WriteOptions
+from ...engine.review import Review
+from ..formats import WriteOptions
+from . import versions
+from .connection import Database
+from .load import insert_review
+from .rows import rows_of
+from .schema import deliverables
 
 
 def write(review: Review, folder: Path, options: WriteOptions) -> None:

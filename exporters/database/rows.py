@@ -8,11 +8,12 @@ from weakref import WeakKeyDictionary
 import polars as pl
 
 from sedd._model.decimals import number
-from sedd.engine.association.runs import runs
-from sedd.engine.association.samples import samples
-from sedd.engine.decisions.keys import with_keys
-from sedd.engine.review import FINDING_OUTCOMES, Review
-from sedd.exporters.database.superseding import Submission
+
+from ...engine.association.samples.records import samples
+from ...engine.association.samples.runs import runs
+from ...engine.judging.decisions.keys import with_keys
+from ...engine.review import FINDING_OUTCOMES, Review
+from .superseding import Submission
 
 _SUBJECT = ("sdg", "laboratory_key", "method_key")
 

@@ -7,11 +7,12 @@ from sqlalchemy import select
 
 from sedd._model.decimals import less
 from sedd._model.units import conversion
-from sedd.engine.association.roles import BLANKS
-from sedd.exporters.database import versions
-from sedd.exporters.database.connection import Database
-from sedd.exporters.database.query import Filters, fetch
-from sedd.exporters.database.schema import analyses, packages, qc_figures, samples
+
+from ...engine.association.samples.roles import BLANKS
+from . import versions
+from .connection import Database
+from .query import Filters, fetch
+from .schema import analyses, packages, qc_figures, samples
 
 ENOUGH = 30  # section 8.9.2
 _GROUP = ("laboratory_key", "method_key", "matrix", "qc")

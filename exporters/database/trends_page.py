@@ -5,13 +5,13 @@ from typing import Any
 
 import polars as pl
 
-from sedd.exporters.csv_text import write_csv
-from sedd.exporters.database.trends import ENOUGH, Trends
-from sedd.exporters.folder import replacing_file
-from sedd.exporters.html.markup import Child, note, table, tag
-from sedd.exporters.html.page import Section, page, save
-from sedd.exporters.html.svg import Line, Point, Shape, figure, key, xy_chart
-from sedd.exporters.html.words import capital, count, number
+from ..csv_text import write_csv
+from ..folder import replacing_file
+from ..html.markup import Child, note, table, tag
+from ..html.page import Section, page, save
+from ..html.svg import Line, Point, Shape, figure, key, xy_chart
+from ..html.words import capital, count, number
+from .trends import ENOUGH, Trends
 
 _MOST_CHARTS = 200
 _FEWEST_DRAWN = 3  # points

@@ -7,8 +7,9 @@ from sqlalchemy.schema import CreateIndex, CreateTable
 
 from sedd._errors import SettingsError
 from sedd._version import VERSION
-from sedd.exporters.database.schema import metadata
-from sedd.exporters.database.views import VIEWS
+
+from .schema import metadata
+from .views import VIEWS
 
 REVISIONS = ("0001",)  # every migration, oldest first
 REVISION = REVISIONS[-1]

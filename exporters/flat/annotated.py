@@ -6,11 +6,12 @@ import polars as pl
 
 from sedd._readers.flat.layout import ADDED_COLUMNS, header_key
 from sedd._readers.flat.tables import Table
-from sedd.engine.review import Review
-from sedd.exporters.csv_text import as_text
-from sedd.exporters.flat.described import yes_no
-from sedd.exporters.flat.rewrite import NEW_FIRST_LINE, Cells, decimal_comma, reopened, rewrite
-from sedd.exporters.formats import WriteOptions
+
+from ...engine.review import Review
+from ..csv_text import as_text
+from ..formats import WriteOptions
+from .described import yes_no
+from .rewrite import NEW_FIRST_LINE, Cells, decimal_comma, reopened, rewrite
 
 
 def write(review: Review, folder: Path, options: WriteOptions) -> None:

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from sedd.engine.association.runs import runs
-from sedd.engine.review import Review
+from ...engine.association.samples.runs import runs
+from ...engine.review import Review
 
 
 def with_details(review: Review, rows: pl.DataFrame) -> pl.DataFrame:

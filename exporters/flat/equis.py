@@ -7,11 +7,12 @@ import polars as pl
 from sedd._model.units import factor
 from sedd._readers.flat.layout import header_key
 from sedd._readers.flat.tables import PADDING, Table
-from sedd.engine.review import Review
-from sedd.exporters.csv_text import write_csv
-from sedd.exporters.flat.equis_tables import three_tables
-from sedd.exporters.flat.rewrite import Cells, decimal_comma, reopened, rewrite
-from sedd.exporters.formats import WriteOptions
+
+from ...engine.review import Review
+from ..csv_text import write_csv
+from ..formats import WriteOptions
+from .equis_tables import three_tables
+from .rewrite import Cells, decimal_comma, reopened, rewrite
 
 
 def write(review: Review, folder: Path, options: WriteOptions) -> None:

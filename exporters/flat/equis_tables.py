@@ -5,10 +5,11 @@ import polars as pl
 from sedd._model.decimals import shown
 from sedd._model.units import conversion
 from sedd._readers.flat.layout_file import shipped
-from sedd.engine.association.readings import readings
-from sedd.engine.association.roles import FIELD
-from sedd.engine.review import Review
-from sedd.exporters.flat.described import in_order, result_type_code, us_date, with_details, yes_no
+
+from ...engine.association.samples.readings import readings
+from ...engine.association.samples.roles import FIELD
+from ...engine.review import Review
+from .described import in_order, result_type_code, us_date, with_details, yes_no
 
 _SAMPLE_TYPES = {
     "field": "N",

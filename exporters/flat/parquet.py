@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from sedd.engine.review import Review
-from sedd.exporters.formats import WriteOptions
+from ...engine.review import Review
+from ..formats import WriteOptions
 
 
 def write(review: Review, folder: Path, options: WriteOptions) -> None:

@@ -17,8 +17,8 @@ from sedd._readers.flat.grid import Dialect, Grid, fingerprint
 from sedd._readers.flat.survey import tables_of
 from sedd._readers.flat.tables import Table
 from sedd._readers.flat.text import decode
-from sedd._readers.sources_names import safe_name
-from sedd._readers.sources_zip import head
+from sedd._readers.sources.archives import head
+from sedd._readers.sources.names import safe_name
 
 Cells = Mapping[int, Mapping[int, str]]  # by line, then by column
 NEW_FIRST_LINE = 0

@@ -5,10 +5,11 @@ from pathlib import Path
 import polars as pl
 
 from sedd._model.decimals import shown
-from sedd.engine.review import Review
-from sedd.exporters.csv_text import write_csv
-from sedd.exporters.flat.described import result_type_code, us_date, with_details, yes_no
-from sedd.exporters.formats import WriteOptions
+
+from ...engine.review import Review
+from ..csv_text import write_csv
+from ..formats import WriteOptions
+from .described import result_type_code, us_date, with_details, yes_no
 
 _DAY = "%m/%d/%Y"
 

@@ -4,12 +4,12 @@ from typing import Any
 
 from markupsafe import Markup
 
-from sedd.engine.action_levels import CONCERNS, action_level_concerns, levels
-from sedd.exporters.html.answer import line
-from sedd.exporters.html.markup import Child, folded_table, note, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import count, number
+from ...engine.judging.action_levels import CONCERNS, action_level_concerns, levels
+from .answer import line
+from .markup import Child, folded_table, note, tag
+from .page import Section
+from .report import Report
+from .words import count, number
 
 MOST_ROWS = 300  # of one concern
 _HEADS = ("Sample", "Analyte", "Result", "Qualifier", "Action level", "Result over level")

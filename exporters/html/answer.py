@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import polars as pl
 from markupsafe import Markup
 
-from sedd.exporters.html.causes import EFFECTS, Cause
-from sedd.exporters.html.markup import Child, join, tag
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import LABELS, check_name, check_order, count, listing, within_sentence
+from .causes import EFFECTS, Cause
+from .markup import Child, join, tag
+from .report import Report
+from .words import LABELS, check_name, check_order, count, listing, within_sentence
 
 _MOST_CAUSES = 4
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from sedd.engine.review import Trail
-from sedd.engine.rules import ANY_CHECK, COMMON, Rule
-from sedd.exporters.html.words import check_name, check_order, figure_name, within_sentence
+from ...engine.criteria.rules import ANY_CHECK, COMMON, Rule
+from ...engine.review import Trail
+from .words import check_name, check_order, figure_name, within_sentence
 
 MOST_MESSAGES = 30
 MOST_NAMES = 25

@@ -1,9 +1,9 @@
 """The reviewer's checklist: the rows of the tables that no deliverable can answer."""
 
-from sedd.exporters.html.markup import note, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import check_name, check_order, within_sentence
+from .markup import note, tag
+from .page import Section
+from .report import Report
+from .words import check_name, check_order, within_sentence
 
 
 def checklist(report: Report) -> Section | None:

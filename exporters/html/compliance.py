@@ -5,15 +5,15 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
-from sedd.engine.decisions.model import REFUSED
-from sedd.exporters.html.answer import instrument_qc_unreviewed
-from sedd.exporters.html.causes import cause_title, kind_of_figure
-from sedd.exporters.html.markup import Child, folded_table, note, table, tag
-from sedd.exporters.html.page import Section, page
-from sedd.exporters.html.record import provenance, signature
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.summary_grid import standing
-from sedd.exporters.html.words import check_name, check_order, count, limits, listing, whose
+from ...engine.judging.decisions.model import REFUSED
+from .answer import instrument_qc_unreviewed
+from .causes import cause_title, kind_of_figure
+from .markup import Child, folded_table, note, table, tag
+from .page import Section, page
+from .record import provenance, signature
+from .report import Report
+from .summary_grid import standing
+from .words import check_name, check_order, count, limits, listing, whose
 
 FILE = "compliance.html"
 MOST_ROWS = 200  # of one kind of defect

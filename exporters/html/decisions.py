@@ -5,12 +5,12 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
-from sedd.exporters.html.answer import line
-from sedd.exporters.html.causes import Names, names
-from sedd.exporters.html.markup import Child, folded_table, note, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import count, listing
+from .answer import line
+from .causes import Names, names
+from .markup import Child, folded_table, note, tag
+from .page import Section
+from .report import Report
+from .words import count, listing
 
 MOST_ROWS = 500
 _HEADS = ("Results", "Automatic", "Decided", "Reason", "Reviewer")

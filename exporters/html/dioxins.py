@@ -6,14 +6,14 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
-from sedd.engine.dioxins.assessment import data_assessment
-from sedd.engine.dioxins.checklist import checklist
-from sedd.engine.dioxins.teq import HEADLINE_SCHEME, headline_teq
-from sedd.exporters.html.answer import line
-from sedd.exporters.html.markup import Child, folded_list, note, table, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import count, listing, number
+from ...engine.hw25.assessment import data_assessment
+from ...engine.hw25.checklist import checklist
+from ...engine.hw25.teq import HEADLINE_SCHEME, headline_teq
+from .answer import line
+from .markup import Child, folded_list, note, table, tag
+from .page import Section
+from .report import Report
+from .words import count, listing, number
 
 _MOST_SAMPLES = 500
 _CONGENERS = {

@@ -5,23 +5,14 @@ from typing import Any
 
 import polars as pl
 
-from sedd.exporters.html.causes import Names, names
-from sedd.exporters.html.instrument_plots import calibration_curves, run_sequence, standard_areas
-from sedd.exporters.html.markup import Child, table, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.range_plots import range_plots
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.summary_grid import standing
-from sedd.exporters.html.words import (
-    capital,
-    check_name,
-    check_order,
-    figure_name,
-    limits,
-    listing,
-    number,
-    whose,
-)
+from .causes import Names, names
+from .instrument_plots import calibration_curves, run_sequence, standard_areas
+from .markup import Child, table, tag
+from .page import Section
+from .range_plots import range_plots
+from .report import Report
+from .summary_grid import standing
+from .words import capital, check_name, check_order, figure_name, limits, listing, number, whose
 
 _HEADS = ["Figure", "Outcome", "Observed", "Limits, and whose"]
 _MOST_LIMITS = 3

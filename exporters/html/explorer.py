@@ -4,11 +4,11 @@ import json
 
 import polars as pl
 
-from sedd.exporters.html.markup import note, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.qualified import GRADES, grade
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import SOURCES, check_name, figure_name
+from .markup import note, tag
+from .page import Section
+from .qualified import GRADES, grade
+from .report import Report
+from .words import SOURCES, check_name, figure_name
 
 SCRIPTS = ("data.js", "chain.js", "matrix.js", "results.js")
 MOST_RESULTS = 150_000

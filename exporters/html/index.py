@@ -9,10 +9,10 @@ from urllib.parse import quote
 
 from markupsafe import Markup
 
-from sedd.exporters.folder import replacing_file
-from sedd.exporters.html.markup import Child, note, separated, table, tag
-from sedd.exporters.html.page import Section, page, save
-from sedd.exporters.html.words import count, listing
+from ..folder import replacing_file
+from .markup import Child, note, separated, table, tag
+from .page import Section, page, save
+from .words import count, listing
 
 FILE = "index.html"
 _KIND = "Index of reviews"

@@ -7,17 +7,18 @@ import polars as pl
 from markupsafe import Markup
 
 from sedd._model.decimals import number as to_number
-from sedd.engine.association.calibration import curves, points
-from sedd.engine.association.periods import periods
-from sedd.engine.association.readings import analyte_names
-from sedd.engine.association.roles import ECD
-from sedd.engine.association.runs import with_run
-from sedd.engine.association.sequence import sequence
-from sedd.exporters.html.markup import tag
-from sedd.exporters.html.range_plots import KEY, SHAPES
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.svg import Line, Point, Shape, Strip, figure, key, strip_chart, xy_chart
-from sedd.exporters.html.words import count, listing, number
+
+from ...engine.association.instruments.calibration import curves, points
+from ...engine.association.instruments.ecd_periods import periods
+from ...engine.association.instruments.sequence import sequence
+from ...engine.association.samples.readings import analyte_names
+from ...engine.association.samples.runs import with_run
+from ...engine.criteria.fractions import GC_ECD, using
+from .markup import tag
+from .range_plots import KEY, SHAPES
+from .report import Report
+from .svg import Line, Point, Shape, Strip, figure, key, strip_chart, xy_chart
+from .words import count, listing, number
 
 _USUAL_CURVES, _MOST_CURVES = 6, 12  # more than the usual are drawn only for what did not pass
 _MOST_WINDOWS = 24
@@ -169,7 +170,7 @@ def _windows(report: Report) -> list[dict[str, Any]]:
         "opening",
         "calibration",
     )
-    if not set(ECD).isdisjoint(report.fractions):
+    if not set(using(GC_ECD)).isdisjoint(report.fractions):
         # There the clock starts at the instrument blank before the opening standard.
         openers = dict(
             sorted(periods(report.trail.context).select("opening", "opener").drop_nulls().unique().rows())

@@ -2,20 +2,12 @@
 
 from markupsafe import Markup
 
-from sedd.exporters.html.answer import instrument_qc_unreviewed
-from sedd.exporters.html.causes import Cause, Names
-from sedd.exporters.html.markup import Child, folded_list, join, note, separated, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import (
-    check_name,
-    check_order,
-    count,
-    in_reading_order,
-    listing,
-    methods,
-    within_sentence,
-)
+from .answer import instrument_qc_unreviewed
+from .causes import Cause, Names
+from .markup import Child, folded_list, join, note, separated, tag
+from .page import Section
+from .report import Report
+from .words import check_name, check_order, count, in_reading_order, listing, methods, within_sentence
 
 _MOST_ANALYTES = 12
 _PARTS = {

@@ -2,18 +2,19 @@
 
 from markupsafe import Markup
 
-from sedd.exporters.html import dioxins, explorer
-from sedd.exporters.html.action_levels import action_levels
-from sedd.exporters.html.answer import answer
-from sedd.exporters.html.checklist import checklist
-from sedd.exporters.html.decisions import decisions
-from sedd.exporters.html.elements import elements
-from sedd.exporters.html.narrative import narrative
-from sedd.exporters.html.page import Section, page
-from sedd.exporters.html.qualified import qualified
-from sedd.exporters.html.record import provenance, signature
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.summary_grid import summary_grid
+from ...engine.criteria.fractions import taking
+from . import dioxins, explorer
+from .action_levels import action_levels
+from .answer import answer
+from .checklist import checklist
+from .decisions import decisions
+from .elements import elements
+from .narrative import narrative
+from .page import Section, page
+from .qualified import qualified
+from .record import provenance, signature
+from .report import Report
+from .summary_grid import summary_grid
 
 FILE = "nfg.html"
 _STATEMENT = (
@@ -27,7 +28,7 @@ def nfg_page(report: Report, particulars: Markup) -> str:
     headlines = [
         each for each in (decisions(report), action_levels(report), dioxins.equivalents(report)) if each
     ]
-    by_hw25 = "dioxins" in report.fractions
+    by_hw25 = not set(taking("hw25")).isdisjoint(report.fractions)
     sections = [
         summary_grid(report),
         *(section for _, section in headlines),

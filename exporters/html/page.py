@@ -10,7 +10,8 @@ from typing import NamedTuple
 from markupsafe import Markup, escape
 
 from sedd._version import VERSION
-from sedd.exporters.html.markup import Child, join, tag
+
+from .markup import Child, join, tag
 
 _ASSETS = Path(__file__).with_name("assets")
 

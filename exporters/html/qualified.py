@@ -7,11 +7,11 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
-from sedd.exporters.html.causes import EFFECTS
-from sedd.exporters.html.markup import Child, facts, folded_table, note, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import QUALIFIERS, count
+from .causes import EFFECTS
+from .markup import Child, facts, folded_table, note, tag
+from .page import Section
+from .report import Report
+from .words import QUALIFIERS, count
 
 MOST_ROWS = 1000
 MOST_RESULTS = 8000

@@ -8,9 +8,10 @@ import polars as pl
 from markupsafe import Markup
 
 from sedd._model.decimals import number as to_number
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.svg import Point, Shape, Strip, figure, key, strip_chart
-from sedd.exporters.html.words import check_name, limits, number
+
+from .report import Report
+from .svg import Point, Shape, Strip, figure, key, strip_chart
+from .words import check_name, limits, number
 
 MOST_STRIPS = 40
 _USUAL_STRIPS = 18  # more are drawn only for what did not pass

@@ -4,10 +4,11 @@ import polars as pl
 from markupsafe import Markup
 
 from sedd._version import VERSION
-from sedd.exporters.html.markup import Child, facts, join, table, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.report import Report
-from sedd.exporters.html.words import listing, methods
+
+from .markup import Child, facts, join, table, tag
+from .page import Section
+from .report import Report
+from .words import listing, methods
 
 
 def particulars(report: Report) -> Markup:

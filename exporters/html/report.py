@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import polars as pl
 
-from sedd.engine.association.roles import FIELD
-from sedd.engine.association.samples import samples
-from sedd.engine.review import Review, Trail
-from sedd.engine.rules import COMMON, FRACTIONS, Rule, rules_of
-from sedd.exporters.html.causes import Cause, causes
-from sedd.exporters.summary import counts
+from ...engine.association.samples.records import samples
+from ...engine.association.samples.roles import FIELD
+from ...engine.criteria.rules import COMMON, FRACTIONS, Rule, rules_of
+from ...engine.review import Review, Trail
+from ..summary import counts
+from .causes import Cause, causes
 
 _INSTRUMENT_QC = ("tune", "instrument_performance", "initial_calibration", "icv", "ccv")
 

@@ -5,11 +5,11 @@ from collections import Counter
 import polars as pl
 from markupsafe import Markup
 
-from sedd.exporters.html.causes import EFFECTS
-from sedd.exporters.html.markup import Child, note, separated, table, tag
-from sedd.exporters.html.page import Section
-from sedd.exporters.html.report import Report, Suite
-from sedd.exporters.html.words import check_name, count
+from .causes import EFFECTS
+from .markup import Child, note, separated, table, tag
+from .page import Section
+from .report import Report, Suite
+from .words import check_name, count
 
 # Each row of the form, and its checks. The two cleanup rows are told apart by the figure's tag.
 _CRITERIA = {

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from markupsafe import Markup
 
-from sedd.exporters.html.markup import Child, tag
-from sedd.exporters.html.words import number
+from .markup import Child, tag
+from .words import number
 
 Shape = Literal["dot", "cross", "ring", "square", "triangle"]
 Stroke = Literal["limit", "guide", "trace"]

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from sedd.engine.review import Review
-from sedd.exporters.formats import WriteOptions
-from sedd.exporters.html import compliance, nfg
-from sedd.exporters.html.page import save
-from sedd.exporters.html.record import particulars
-from sedd.exporters.html.report import Report
+from ...engine.review import Review
+from ..formats import WriteOptions
+from . import compliance, nfg
+from .page import save
+from .record import particulars
+from .report import Report
 
 
 def write(review: Review, folder: Path, options: WriteOptions) -> None:

@@ -6,15 +6,16 @@ from typing import Any
 import polars as pl
 
 from sedd._errors import SettingsError
-from sedd.engine.association.readings import analyte_names
-from sedd.engine.decisions.keys import with_keys
-from sedd.engine.decisions.matching import plain_method
-from sedd.engine.review import FINDING_OUTCOMES, Trail
-from sedd.engine.rules import TO_NONDETECT
-from sedd.exporters.html.words import QUALIFIERS, check_name, figure_name, limits, whose
-from sedd.exporters.terminal.names import unknown
-from sedd.exporters.terminal.rules import offered
-from sedd.exporters.terminal.tables import Tables
+
+from ...engine.association.samples.readings import analyte_names
+from ...engine.criteria.rules import TO_NONDETECT
+from ...engine.judging.decisions.keys import with_keys
+from ...engine.judging.decisions.matching import plain_method
+from ...engine.review import FINDING_OUTCOMES, Trail
+from ..html.words import QUALIFIERS, check_name, figure_name, limits, whose
+from .names import unknown
+from .rules import offered
+from .tables import Tables
 
 _ACTIONS = {"none": "no qualifier", "judgment": "left to judgment"}
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import polars as pl
 
 from sedd._model.decimals import number
-from sedd.engine.decisions.matching import plain_method
-from sedd.exporters.terminal.tables import Tables
+
+from ...engine.judging.decisions.matching import plain_method
+from .tables import Tables
 
 Row = dict[str, str]
 _NUMBERS = ("lab_result", "result", "detection_limit", "quantitation_limit", "dilution_factor")

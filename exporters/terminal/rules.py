@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from sedd._errors import SettingsError
-from sedd.engine.rules import COMMON, FRACTIONS, Rule, rules_of
-from sedd.exporters.html.words import QUALIFIERS
-from sedd.exporters.terminal.names import unknown
+
+from ...engine.criteria.rules import COMMON, FRACTIONS, Rule, rules_of
+from ..html.words import QUALIFIERS
+from .names import unknown
 
 DEFINITIONS = "NFG 2020, General Table 1"
 _STATUSES = {

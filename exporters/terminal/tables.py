@@ -7,8 +7,9 @@ from pathlib import Path
 import polars as pl
 
 from sedd._errors import InputError
-from sedd.engine.review import Review, Trail
-from sedd.exporters import summary
+
+from ...engine.review import Review, Trail
+from .. import summary
 
 _OF_RESULTS = (
     *(

@@ -5,12 +5,12 @@ from typing import Any
 
 import polars as pl
 
-from sedd.engine.decisions.analyses import alternatives
-from sedd.engine.decisions.apply import covered
-from sedd.engine.decisions.keys import stated_sdg
-from sedd.engine.decisions.model import NO_QUALIFIER, QUALIFIERS, Decision
-from sedd.engine.review import Trail, location
-from sedd.exporters.workbook.book import MOST_ROWS, Book
+from ...engine.judging.decisions.analyses import alternatives
+from ...engine.judging.decisions.apply import covered
+from ...engine.judging.decisions.keys import stated_sdg
+from ...engine.judging.decisions.model import NO_QUALIFIER, QUALIFIERS, Decision
+from ...engine.review import Trail, location
+from .book import MOST_ROWS, Book
 
 _ENTRIES = ("qualifier", "result", "analysis_id", "reason", "reviewer")
 _COLUMNS = (

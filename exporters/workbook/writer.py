@@ -4,13 +4,13 @@ from pathlib import Path
 
 import polars as pl
 
-from sedd.engine.dioxins.teq import teq_table
-from sedd.engine.review import Review
-from sedd.exporters.formats import WriteOptions
-from sedd.exporters.html.words import LABELS, check_name, check_order
-from sedd.exporters.summary import describe
-from sedd.exporters.workbook.book import Book
-from sedd.exporters.workbook.judgment import add_judgment
+from ...engine.hw25.teq import teq_table
+from ...engine.review import Review
+from ..formats import WriteOptions
+from ..html.words import LABELS, check_name, check_order
+from ..summary import describe
+from .book import Book
+from .judgment import add_judgment
 
 FILE = "review.xlsx"
 _OF_RESULTS = ("lab_result", "detection_limit", "quantitation_limit", "dilution_factor", "result")

@@ -6,11 +6,12 @@ import polars as pl
 
 from sedd._model.deliverable import Deliverable
 from sedd._readers.xml.annotations import VALIDATION_MARK
-from sedd.engine.review import Review
-from sedd.exporters.formats import WriteOptions
-from sedd.exporters.xml.build import build, number_as_sedd
-from sedd.exporters.xml.markup import as_annotation, as_elements, escaped
-from sedd.exporters.xml.splice import splice
+
+from ...engine.review import Review
+from ..formats import WriteOptions
+from .build import build, number_as_sedd
+from .markup import as_annotation, as_elements, escaped
+from .splice import splice
 
 FORMAT_VERSION = "1"
 

@@ -7,8 +7,9 @@ import polars as pl
 from sedd._model.deliverable import Deliverable
 from sedd._readers.xml.annotations import SOURCE_MARK
 from sedd._readers.xml.values import as_number
-from sedd.exporters.xml.markup import as_annotation, as_elements, escaped
-from sedd.schemas.vocabulary import Element, Node, nodes
+
+from ...schemas.vocabulary import Element, Node, nodes
+from .markup import as_annotation, as_elements, escaped
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 

@@ -15,7 +15,8 @@ from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile, Spans
 from sedd._readers.xml.annotations import VALIDATION_MARK
 from sedd._readers.xml.decoding import Text, readings
-from sedd.schemas.vocabulary import nodes
+
+from ...schemas.vocabulary import nodes
 
 _NAMES = "|".join(sorted({name for node in nodes().values() for name in node.validation}))
 _OPAQUE = r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>"

@@ -15,7 +15,7 @@ from sedd.exporters.formats import choose
 
 if TYPE_CHECKING:
     from sedd._jobs.one import Outcome
-    from sedd.engine.decisions.model import Decisions
+    from sedd.engine.judging.decisions.model import Decisions
 
 
 def review(

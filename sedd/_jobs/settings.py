@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    from sedd.engine.decisions.model import Decisions
+    from sedd.engine.judging.decisions.model import Decisions
 
 
 @dataclass(frozen=True)

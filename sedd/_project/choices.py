@@ -2,7 +2,7 @@
 
 from sedd._project.entry import Entry
 from sedd.engine.criteria.project import pattern
-from sedd.engine.rules import DETECT_ACTIONS, NONDETECT_ACTIONS, Rule, rules_of
+from sedd.engine.criteria.rules import DETECT_ACTIONS, NONDETECT_ACTIONS, Rule, rules_of
 
 _SIDES = {"detect": DETECT_ACTIONS, "nondetect": NONDETECT_ACTIONS}
 

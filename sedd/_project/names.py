@@ -9,10 +9,10 @@ from typing import Any
 import polars as pl
 
 from sedd._project.entry import Entry
-from sedd.engine.association.roles import matrix_class
+from sedd.engine.association.samples.roles import matrix_class
 from sedd.engine.criteria.method_files import shipped, shipped_names
 from sedd.engine.criteria.project import SOLID_KINDS, matrix_kinds
-from sedd.engine.rules import FRACTIONS, guideline_limits
+from sedd.engine.criteria.rules import FRACTIONS, guideline_limits
 
 _MATRICES = ("water", "groundwater", "soil", "sediment", "sludge", "waste", "wipe", "tissue", "air")
 LEVELS = ("trace", "low", "medium", "high")

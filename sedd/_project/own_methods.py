@@ -7,9 +7,10 @@ from typing import Any, cast, get_args
 from sedd._model.cas import is_valid_cas
 from sedd._project import limits, names
 from sedd._project.entry import Entry
+from sedd.engine.criteria.fractions import GENERAL, fractions
 from sedd.engine.criteria.method_files import AMOUNTS, PLURALS, as_basis, as_method, shipped, shipped_names
-from sedd.engine.criteria.recognise import GENERAL, recognise
-from sedd.engine.criteria.schema import Association, Basis, Fraction, Method, StandardKind, Target
+from sedd.engine.criteria.recognise import recognise
+from sedd.engine.criteria.schema import Association, Basis, Method, StandardKind, Target
 
 
 def method(entry: Entry) -> Method:
@@ -42,7 +43,7 @@ def method(entry: Entry) -> Method:
     named = {
         "name": name,
         "title": entry.text("title") or name,
-        "fraction": entry.one_of(fraction.casefold(), get_args(Fraction), "fraction", "fraction"),
+        "fraction": entry.one_of(fraction.casefold(), tuple(fractions()), "fraction", "fraction"),
         "based_on": base.name if base else None,
     }
     return as_method(named | {key: value for key, value in read.items() if key in entry.table})

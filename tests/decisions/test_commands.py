@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import sedd
-from sedd.engine.rules import rules_of
+from sedd.engine.criteria.rules import rules_of
 from tests.build import analysis, document, result, sample, surrogate
 from tests.decisions.cases import BENZENE, HEADER, TOLUENE, deliverable, run, write
 

@@ -1,8 +1,8 @@
 import pytest
 
 from sedd._model.cas import is_valid_cas
+from sedd.engine.association.isotope_dilution.compound_names import data, identify, listed
 from sedd.engine.criteria.method_files import shipped
-from sedd.engine.dioxins.names import data, identify, listed
 from tests.build import shared
 
 

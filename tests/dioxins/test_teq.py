@@ -6,9 +6,9 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from sedd.engine.dioxins.assessment import data_assessment
-from sedd.engine.dioxins.checklist import checklist
-from sedd.engine.dioxins.teq import headline_teq, teq_table
+from sedd.engine.hw25.assessment import data_assessment
+from sedd.engine.hw25.checklist import checklist
+from sedd.engine.hw25.teq import headline_teq, teq_table
 from sedd.exporters import tables
 from sedd.exporters.formats import WriteOptions
 from synthetic import deliverable

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import sedd
-from sedd.engine.association.roles import declared_role, matrix_class
+from sedd.engine.association.samples.roles import declared_role, matrix_class
 from tests.build import (
     analysis,
     day,

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 from sedd._errors import InputError
-from sedd._readers import find_inputs, read_input, sources_zip
-from sedd._readers.sources_names import safe_name
+from sedd._readers import find_inputs, read_input
+from sedd._readers.sources import archives
+from sedd._readers.sources.names import safe_name
 from tests.flat.edds import four_file, messages, one_table, read, save, save_all, save_zip, three_file, zipped
 
 SEDD = """<Header><SamplePlusMethod><ClientSampleID>A</ClientSampleID><ClientMethodID>8260D</ClientMethodID>
@@ -125,7 +126,7 @@ def test_a_zip_that_unpacks_without_end_is_refused(tmp_path):
 
 @pytest.mark.parametrize(("limit", "said"), [("MAX_MEMBERS", "files"), ("MAX_BYTES", "MB")])
 def test_a_zip_past_a_limit_is_refused(tmp_path, monkeypatch, limit, said):
-    monkeypatch.setattr(sources_zip, limit, 2)
+    monkeypatch.setattr(archives, limit, 2)
     with pytest.raises(InputError, match=f"limit of .* {said}"):
         read(save_zip(tmp_path / "a.zip", three_file()))
 

@@ -1,6 +1,6 @@
 """Targets, samples and limits: what was asked for against what came."""
 
-from sedd.engine.action_levels import action_level_concerns
+from sedd.engine.judging.action_levels import action_level_concerns
 from tests.build import analysis, document, findings, result, review, sample
 
 

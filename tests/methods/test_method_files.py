@@ -12,14 +12,14 @@ from sedd._model.cas import is_valid_cas
 from sedd._project.entry import Entry
 from sedd._project.load import load_project
 from sedd._project.names import check_and_figure, tags, vocabulary
-from sedd.engine.checks.optional_limits import optional_range
+from sedd.engine.association.isotope_dilution.compound_names import identify
+from sedd.engine.checks.sample_qc.low_spike_limits import optional_range
 from sedd.engine.criteria import method_files
 from sedd.engine.criteria.analytes import cas_of, names_by_cas, synonyms
 from sedd.engine.criteria.method_files import shipped, shipped_names
 from sedd.engine.criteria.project import Place
+from sedd.engine.criteria.rules import FRACTIONS, guideline_limits
 from sedd.engine.criteria.schema import Limit, Method, alias
-from sedd.engine.dioxins.names import identify
-from sedd.engine.rules import FRACTIONS, guideline_limits
 from tests.build import analysis, document, findings, qualifiers, result, review, sample, shared, surrogate
 
 METHODS = [shipped(name) for name in shipped_names()]

@@ -3,8 +3,8 @@
 import pytest
 
 from sedd.engine.criteria.method_files import shipped
+from sedd.engine.criteria.project_methods import closeness
 from sedd.engine.criteria.recognise import recognise
-from sedd.engine.criteria.spelled import closeness
 from tests.build import analysis, document, findings, qualifiers, result, review, sample, spike, surrogate
 
 

@@ -15,8 +15,9 @@ from benchmarks.inputs import DIRTY, SHAPES, USUAL, large_order
 from sedd._model import decimals, frames, units
 from sedd._readers.xml import decoding, document
 from sedd._readers.xml.tokens import NotPlainError
-from sedd.engine import limits, pipeline
-from sedd.engine.association import runs
+from sedd.engine import pipeline
+from sedd.engine.association.samples import runs
+from sedd.engine.measuring import limits
 from sedd.exporters import folder, tables
 from synthetic import Order, build
 from tests.generator.expected import assert_reviewed_as_expected

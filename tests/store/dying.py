@@ -9,9 +9,8 @@ from importlib import import_module
 from itertools import count
 
 from sedd.engine import pipeline
-from sedd.engine.checks import surrogates
 
-pipeline.CHECKS = (surrogates.check,)
+pipeline.wanted = lambda context: ["sample_qc.surrogates"]
 
 
 def die_at(module, path, fatal):

@@ -14,10 +14,9 @@ import pytest
 
 from sedd._errors import OutputError
 from sedd._jobs import one, pool
-from sedd._readers import sources_zip
+from sedd._readers.sources import archives
 from sedd._watch import command, inbox, state, stop, watcher
 from sedd.engine import pipeline
-from sedd.engine.checks import surrogates
 from sedd.exporters import tables
 from sedd.exporters.database import load
 from tests.flat import edds
@@ -50,7 +49,7 @@ def site(tmp_path, monkeypatch):
         site.read.append(input.name)
         return read_input(input, options)
 
-    monkeypatch.setattr(pipeline, "CHECKS", (surrogates.check,))
+    monkeypatch.setattr(pipeline, "wanted", lambda context: ["sample_qc.surrogates"])
     monkeypatch.setattr(one, "read_input", reading)
     monkeypatch.setattr(pool, "run_all", lambda tasks, *_: (task() for task in tasks))
     return site
@@ -143,7 +142,7 @@ def test_a_bad_file_blocks_nothing_and_is_not_tried_until_it_changes(site):
         (load, "prepare", OutputError("the database is away")),
         (load, "load", OutputError("the database is away")),
         (tables, "write_csv", OSError(errno.ENOSPC, "No space left on device")),
-        (sources_zip, "_open_path", PermissionError(errno.EACCES, "in use by another process")),
+        (archives, "_open_path", PermissionError(errno.EACCES, "in use by another process")),
     ],
 )
 def test_a_passing_fault_is_tried_again(site, monkeypatch, module, name, fault):

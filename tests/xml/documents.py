@@ -8,7 +8,7 @@ from polars.testing import assert_frame_equal
 
 from sedd._model.deliverable import SourceFile
 from sedd._model.frames import schemas
-from sedd._readers.consistency import with_consistency_problems
+from sedd._readers.consistency.checks import with_consistency_problems
 from sedd._readers.xml import read_sedd
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "xml"

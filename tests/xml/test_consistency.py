@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from sedd._model.cas import is_valid_cas
-from sedd._readers.consistency import with_consistency_problems
+from sedd._readers.consistency.checks import with_consistency_problems
 from sedd._readers.xml import read_sedd
 from tests.xml.documents import SMALL, changed, line_of, problems, read, source
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from sedd.engine.association.cleanups import cleanups
-from sedd.engine.association.periods import periods
-from sedd.engine.association.roles import FIELD
-from sedd.engine.association.runs import carries, requirement, runs
-from sedd.engine.association.sequence import carries_calibration
-from sedd.engine.checks.ecd.gaps import in_use, once_for_each, unevaluated
-from sedd.engine.context import Context
-from sedd.engine.measured import Measured, bands
+from ...association.batch_qc.cleanups import cleanups
+from ...association.instruments.ecd_periods import periods
+from ...association.instruments.sequence import carries_calibration
+from ...association.samples.roles import FIELD
+from ...association.samples.runs import carries, requirement, runs
+from ...context import Context
+from ...measuring.measured import Measured, bands
+from .missing_data import in_use, once_for_each, unevaluated
 
 
 def check(context: Context) -> Iterator[Measured]:

@@ -7,18 +7,20 @@ import polars as pl
 
 from sedd._model.decimals import half_step, less, number, shown
 from sedd._model.units import conversion
-from sedd.engine.association.calibration import curves, nominal
-from sedd.engine.association.calibration_checks import verifications
-from sedd.engine.association.columns import reached, rests_on
-from sedd.engine.association.periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
-from sedd.engine.association.readings import is_analyte
-from sedd.engine.association.runs import requirement, with_run
-from sedd.engine.association.sequence import carries_calibration, of
-from sedd.engine.checks.ecd.gaps import IN_STANDARD, in_use, located, once_for_each, unevaluated
-from sedd.engine.context import Context, once
-from sedd.engine.limits import above, with_limits
-from sedd.engine.measured import Measured, bands
-from sedd.engine.recompute import Span, arithmetic, settle, written
+
+from ...association.instruments.calibration import curves, nominal
+from ...association.instruments.columns import reached, rests_on
+from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
+from ...association.instruments.sequence import carries_calibration, of
+from ...association.instruments.verifications import verifications
+from ...association.samples.readings import is_analyte
+from ...association.samples.runs import requirement, with_run
+from ...context import Context, once
+from ...criteria.fractions import has
+from ...measuring.limits import above, with_limits
+from ...measuring.measured import Measured, bands
+from ...measuring.recompute import Span, arithmetic, settle, written
+from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 
 
 class _Family(NamedTuple):
@@ -39,7 +41,7 @@ _LONGEST_PERIOD = 14  # hours
 
 
 def check(context: Context) -> Iterator[Measured]:
-    order = ecd_sequence(context).filter(pl.col("fraction") == "pesticides")
+    order = ecd_sequence(context).filter(has("performance_mixtures"))
     if order.is_empty():
         return
     yield _presence(context)
@@ -89,7 +91,7 @@ def governing_pems(context: Context) -> pl.DataFrame:
 
 def _presence(context: Context) -> Measured:
     frame = periods(context).join(in_use(context), on="analysis", how="semi")
-    frame = frame.filter(pl.col("fraction") == "pesticides", carries_calibration())
+    frame = frame.filter(has("performance_mixtures"), carries_calibration())
     absent = ~pl.col("analysis").is_in(_of_the_period(context)["governed"].implode())
     required = (requirement(context, "pem") == "required").fill_null(False)
     frame = frame.select(
@@ -113,7 +115,7 @@ def _with_family(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _breakdowns(context: Context) -> pl.DataFrame:
-    frame = verifications(context).filter(pl.col("fraction") == "pesticides")
+    frame = verifications(context).filter(has("performance_mixtures"))
     own = context.deliverable.analytes.select("node", "percent_breakdown_text")
     frame = _with_family(context, frame).join(own, on="node").sort("analysis", "analyte")
     is_parent, stated = pl.col("is_parent"), pl.col("percent_breakdown_text")

@@ -6,26 +6,20 @@ from dataclasses import replace
 import polars as pl
 
 from sedd._model.decimals import less, shown
-from sedd.engine.association.calibration import NO_LEVELS, curves, summarised, with_curve, without_levels
-from sedd.engine.association.columns import is_sum, on_demand, rests_on, without_standards
-from sedd.engine.association.periods import ecd_sequence
-from sedd.engine.association.retention import curve_windows
-from sedd.engine.association.roles import ECD
-from sedd.engine.association.runs import requirement, with_run
-from sedd.engine.association.sequence import carries_calibration, of
-from sedd.engine.checks.calibration_linearity import linearity
-from sedd.engine.checks.ecd.gaps import (
-    IN_STANDARD,
-    OF_PEAK,
-    first_of_each,
-    located,
-    once_for_each,
-    unevaluated,
-)
-from sedd.engine.checks.initial_calibration import concentrations
-from sedd.engine.context import Context, once
-from sedd.engine.limits import below, with_limits
-from sedd.engine.measured import Measured, Reach, bands
+
+from ...association.instruments.calibration import NO_LEVELS, curves, summarised, with_curve, without_levels
+from ...association.instruments.columns import is_sum, on_demand, rests_on, without_standards
+from ...association.instruments.ecd_periods import ecd_sequence
+from ...association.instruments.retention_windows import curve_windows
+from ...association.instruments.sequence import carries_calibration, of
+from ...association.samples.runs import requirement, with_run
+from ...context import Context, once
+from ...criteria.fractions import GC_ECD, uses
+from ...measuring.limits import below, with_limits
+from ...measuring.measured import Measured, Reach, bands
+from ..calibration.initial_calibration import concentrations
+from ..calibration.linearity import linearity
+from .missing_data import IN_STANDARD, OF_PEAK, first_of_each, located, once_for_each, unevaluated
 
 _CHECK = "initial_calibration"
 _CURVE = f"{OF_PEAK} in the calibration {IN_STANDARD}"
@@ -43,7 +37,7 @@ def on_curves(context: Context) -> pl.DataFrame:
 def check(context: Context) -> Iterator[Measured]:
     yield from _presence(context)
     yield _second_column(context)
-    frame = located(context, curves(context).filter(pl.col("fraction").is_in(ECD)))
+    frame = located(context, curves(context).filter(uses(GC_ECD)))
     if frame.is_empty():
         return
     yield _levels(context, frame)

@@ -6,24 +6,23 @@ import polars as pl
 
 from sedd._model.decimals import less
 from sedd._model.units import conversion
-from sedd.engine.association.columns import partners
-from sedd.engine.association.readings import analytes, reported
-from sedd.engine.association.reportable import targets
-from sedd.engine.association.roles import ECD
-from sedd.engine.association.runs import has_option
-from sedd.engine.checks.ecd.gaps import unevaluated
-from sedd.engine.context import Context
-from sedd.engine.limits import above, with_limits
-from sedd.engine.measured import Measured, bands, same
-from sedd.engine.recompute import Span, arithmetic, settle, written
+
+from ...association.instruments.columns import partners
+from ...association.samples.readings import analytes, reported
+from ...association.samples.reportable import targets
+from ...association.samples.runs import has_option
+from ...context import Context
+from ...criteria.fractions import GC_ECD, uses
+from ...measuring.limits import above, with_limits
+from ...measuring.measured import Measured, bands, same
+from ...measuring.recompute import Span, arithmetic, settle, written
+from .missing_data import unevaluated
 
 _SUBJECT = "The difference between the columns for {analyte_name} in {sample_id}"
 
 
 def check(context: Context) -> Iterator[Measured]:
-    frame = targets(context).filter(
-        "detected", pl.col("fraction").is_in(ECD), pl.col("analyte_type") != "TIC"
-    )
+    frame = targets(context).filter("detected", uses(GC_ECD), pl.col("analyte_type") != "TIC")
     if frame.is_empty():
         return
     frame = with_limits(context, _with_columns(context, frame), "identification", "percent_difference")
@@ -57,7 +56,7 @@ def check(context: Context) -> Iterator[Measured]:
 def _with_columns(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """Adds the `first` and `second` column's result as text, each with its `_scale` to the result's units."""
     own = ["analysis", "analyte", "value_text", "units", "detected", "difference_text"]
-    wanted = pl.col("fraction").is_in(ECD) & pl.col("analyte").is_in(frame["analyte"].unique().implode())
+    wanted = uses(GC_ECD) & pl.col("analyte").is_in(frame["analyte"].unique().implode())
     sides = pl.concat(source.filter(wanted).select(own) for source in (analytes(context), reported(context)))
     sides = sides.sort(pl.col("value_text").is_null(), maintain_order=True).unique(own[:2], keep="first")
     frame = frame.join(partners(context).select("analysis", "partner"), on="analysis", how="left")

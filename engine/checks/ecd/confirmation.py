@@ -6,24 +6,23 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd._model.units import conversion
-from sedd.engine.association.columns import by_mass_spectrometer, is_sum, rests_on
-from sedd.engine.association.readings import analytes, reported
-from sedd.engine.association.reportable import targets
-from sedd.engine.association.roles import ECD
-from sedd.engine.association.runs import with_run
-from sedd.engine.checks.ecd.gaps import unevaluated
-from sedd.engine.context import Context
-from sedd.engine.limits import above, with_limits
-from sedd.engine.measured import Measured, bands, same
+
+from ...association.instruments.columns import by_mass_spectrometer, is_sum, rests_on
+from ...association.samples.readings import analytes, reported
+from ...association.samples.reportable import targets
+from ...association.samples.runs import with_run
+from ...context import Context
+from ...criteria.fractions import GC_ECD, has, uses
+from ...measuring.limits import above, with_limits
+from ...measuring.measured import Measured, bands, same
+from .missing_data import unevaluated
 
 _GC_MS = re.compile(r"gc.?ms|mass.?spec", re.IGNORECASE)
 _DENIAL = re.compile(r"\bnot\b|\bun|fail|\bno\b", re.IGNORECASE)
 
 
 def check(context: Context) -> Iterator[Measured]:
-    frame = targets(context).filter(
-        "detected", pl.col("fraction").is_in(ECD), pl.col("analyte_type") != "TIC"
-    )
+    frame = targets(context).filter("detected", uses(GC_ECD), pl.col("analyte_type") != "TIC")
     if frame.is_empty():
         return
     frame = with_run(context, frame, "document").join(_on_column(context), on="result", how="left")
@@ -106,14 +105,14 @@ def _with_spectra(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
         pl.col("analyte_type") == "Target"
     )
     pcbs = looked.filter(is_pcb).group_by("owner").agg(pcbs=pl.col("detected").any())
-    semivolatiles = reported(context).filter("detected", pl.col("fraction") == "semivolatiles")
+    semivolatiles = reported(context).filter("detected", has("confirms_ecd"))
     keys = ["sdg", "sample_id", "analyte"]
     semivolatiles = with_run(context, semivolatiles, *keys[:2]).select(*keys, as_semivolatile=True).unique()
     return (
         frame.join(each, on=["owner", "analyte"], how="left")
         .join(pcbs, on="owner", how="left")
         .join(semivolatiles, on=keys, how="left")
-        .with_columns(seen=pl.when(pl.col("fraction") == "aroclors").then("pcbs").otherwise("itself"))
+        .with_columns(seen=pl.when(has("mixtures")).then("pcbs").otherwise("itself"))
     )
 
 

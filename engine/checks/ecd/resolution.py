@@ -5,17 +5,19 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd._model.decimals import number
-from sedd.engine.association.calibration import curves, points
-from sedd.engine.association.columns import by_column, on_demand
-from sedd.engine.association.periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
-from sedd.engine.association.readings import analyte_key
-from sedd.engine.association.runs import requirement
-from sedd.engine.association.sequence import carries_calibration
-from sedd.engine.checks.ecd.breakdown import governing_pems
-from sedd.engine.checks.ecd.gaps import IN_STANDARD, in_use, located, once_for_each, unevaluated
-from sedd.engine.context import Context
-from sedd.engine.limits import below, with_limits
-from sedd.engine.measured import Measured, bands
+
+from ...association.instruments.calibration import curves, points
+from ...association.instruments.columns import by_column, on_demand
+from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
+from ...association.instruments.sequence import carries_calibration
+from ...association.samples.readings import analyte_key
+from ...association.samples.runs import requirement
+from ...context import Context
+from ...criteria.fractions import has
+from ...measuring.limits import below, with_limits
+from ...measuring.measured import Measured, bands
+from .breakdown import governing_pems
+from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 
 _KINDS = {"resolution": "resc", "pem": "pem", "ical": "midpoint", "ccv": "midpoint"}
 _NAMES = {"resc": "resolution check", "pem": "PEM", "midpoint": "mid-point standard"}
@@ -23,7 +25,7 @@ _CHECK = "instrument_performance"
 
 
 def check(context: Context) -> Iterator[Measured]:
-    standards = ecd_sequence(context).filter(pl.col("fraction") == "pesticides")
+    standards = ecd_sequence(context).filter(has("performance_mixtures"))
     if standards.is_empty():
         return
     standards = standards.filter(pl.col("role").is_in(list(_KINDS)))

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd._model.decimals import less, shown
-from sedd.engine.association.calibration import as_settled
-from sedd.engine.association.calibration_checks import brackets, speakers, verifications
-from sedd.engine.association.columns import by_column
-from sedd.engine.association.retention import timed_peaks
-from sedd.engine.association.roles import ECD
-from sedd.engine.checks.ecd.gaps import IN_STANDARD, OF_PEAK, located, unevaluated
-from sedd.engine.context import Context, once
-from sedd.engine.limits import above, below, no_limits, with_limits
-from sedd.engine.measured import Measured, Reach, bands
-from sedd.engine.recompute import arithmetic
+
+from ...association.instruments.calibration import as_settled
+from ...association.instruments.columns import by_column
+from ...association.instruments.retention_windows import timed_peaks
+from ...association.instruments.verifications import brackets, speakers, verifications
+from ...context import Context, once
+from ...criteria.fractions import GC_ECD, has, uses
+from ...measuring.limits import above, below, no_limits, with_limits
+from ...measuring.measured import Measured, Reach, bands
+from ...measuring.recompute import arithmetic
+from .missing_data import IN_STANDARD, OF_PEAK, located, unevaluated
 
 _KEYS = ("side", "analysis", "analyte")
 _IS_SURROGATE = pl.col("analyte_type") == "Surrogate"
@@ -25,7 +26,7 @@ _DIFFERS = f"The %D of {_WHERE} is {{observed_text}}; the limits are {{limits}}.
 @once
 def spoken_for(context: Context) -> pl.DataFrame:
     """Each `side`, standard `analysis` and `analyte`, with the standard's `role` and its `anchor`."""
-    own = verifications(context).filter(pl.col("fraction").is_in(ECD)).select("analysis", "analyte")
+    own = verifications(context).filter(uses(GC_ECD)).select("analysis", "analyte")
     return speakers(context).join(own, on=["analysis", "analyte"], how="semi")
 
 
@@ -47,7 +48,7 @@ def _on_each_side(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def check(context: Context) -> Iterator[Measured]:
-    frame = verifications(context).filter(pl.col("fraction").is_in(ECD), pl.col("included"))
+    frame = verifications(context).filter(uses(GC_ECD), pl.col("included"))
     if frame.is_empty():
         return
     frame = as_settled(frame, "difference").with_columns(
@@ -92,7 +93,7 @@ def _differences(context: Context, frame: pl.DataFrame) -> Measured:
 
 
 def _pem_differences(context: Context, frame: pl.DataFrame) -> Measured:
-    frame = frame.filter(pl.col("fraction") == "pesticides").with_columns(when="pem " + pl.col("side"))
+    frame = frame.filter(has("performance_mixtures")).with_columns(when="pem " + pl.col("side"))
     frame = with_limits(context, frame, "instrument_performance", "percent_difference")
     figures = frame.with_columns(band=_band("pem_difference"))
     return Measured("ccv", "percent_difference", figures, _DIFFERS, _in_the_period(context))

@@ -5,19 +5,20 @@ from datetime import timedelta
 
 import polars as pl
 
-from sedd.engine.association.calibration import points
-from sedd.engine.association.calibration_checks import brackets
-from sedd.engine.association.columns import by_column, on_demand
-from sedd.engine.association.periods import ecd_sequence, in_the_brackets, periods
-from sedd.engine.association.roles import FIELD
-from sedd.engine.association.runs import requirement
-from sedd.engine.association.sequence import carries_calibration, of
-from sedd.engine.checks.ecd.calibration import on_curves
-from sedd.engine.checks.ecd.gaps import IN_STANDARD, in_use, located, once_for_each, unevaluated
-from sedd.engine.checks.ecd.verification import spoken_for
-from sedd.engine.context import Context
-from sedd.engine.limits import above, with_limits
-from sedd.engine.measured import Measured, bands
+from ...association.instruments.calibration import points
+from ...association.instruments.columns import by_column, on_demand
+from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, periods
+from ...association.instruments.sequence import carries_calibration, of
+from ...association.instruments.verifications import brackets
+from ...association.samples.roles import FIELD
+from ...association.samples.runs import requirement
+from ...context import Context
+from ...criteria.fractions import has
+from ...measuring.limits import above, with_limits
+from ...measuring.measured import Measured, bands
+from .calibration import on_curves
+from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
+from .verification import spoken_for
 
 _FRESH = timedelta(hours=12)  # for so long a calibration needs no verification
 
@@ -75,9 +76,9 @@ def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
     # Between two PEMs no mid-point standard was run at all, for which the pesticides have a row of their own.
     standards = in_the_brackets(context).filter(pl.col("role") == "ccv")["governed"].implode()
     only_pems = (of(order, "opening", "role") == "pem") & (of(order, "closing", "role") == "pem")
-    only_pems = (
-        only_pems & ~pl.col("analysis").is_in(standards) & (pl.col("fraction") == "pesticides")
-    ).fill_null(False)
+    only_pems = (only_pems & ~pl.col("analysis").is_in(standards) & has("performance_mixtures")).fill_null(
+        False
+    )
     keys = ["opening", "closing", "target"]
     for part, check, band, says in (
         (

@@ -11,7 +11,7 @@ from sedd._readers.flat.grid import Grid, read_grids
 from sedd._readers.flat.layout import Layout, header_key
 from sedd._readers.flat.layout_file import SHIPPED, VERSION, layouts, shipped
 from sedd._readers.flat.tables import PADDING, recognise, top_rows
-from sedd._readers.sources_zip import is_archive, on_disk
+from sedd._readers.sources.archives import is_archive, on_disk
 
 _NEEDED = ("sample_id", "method", "analyte_name", "result", "units")
 _CODES_LISTED = 40

@@ -7,7 +7,7 @@ import polars as pl
 
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
-from sedd._readers.sources_zip import MB, head
+from sedd._readers.sources.archives import MB, head
 
 MAX_TABLE_BYTES = 1024 * MB
 MAX_COLUMNS = 1000

@@ -12,7 +12,7 @@ import polars as pl
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
 from sedd._readers.flat.grid import Dialect, Grid, refuse_oversize
-from sedd._readers.sources_zip import head
+from sedd._readers.sources.archives import head
 
 _PREVIEW = 1 << 16
 _LARGE = 1 << 20

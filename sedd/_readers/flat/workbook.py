@@ -11,7 +11,7 @@ import polars as pl
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
 from sedd._readers.flat.grid import MAX_TABLE_BYTES, Grid, refuse_oversize
-from sedd._readers.sources_zip import MB, head, refuse_endless
+from sedd._readers.sources.archives import MB, head, refuse_endless
 
 MAX_SHEET_CELLS = 80_000_000
 _LAST_SERIAL = 2_958_465

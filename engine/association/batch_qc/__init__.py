@@ -1,0 +1,1 @@
+"""Which blanks, control samples, spikes, surrogates and cleanup checks govern which results."""

@@ -1,0 +1,213 @@
+"""Which blanks and control samples govern which analyses.
+
+Both sides name a `group`, such as one preparation batch, so that no table grows as samples times blanks.
+"""
+
+import polars as pl
+
+from ...context import Context, once
+from ...criteria.fractions import GC_MS, uses
+from ..instruments.columns import has_ecd, partners
+from ..instruments.ecd_periods import INSTRUMENT_BLANKS, instrument_blanks
+from ..instruments.over_range import over_range
+from ..samples.readings import reported
+from ..samples.roles import FIELD, SITE
+from ..samples.runs import runs
+from .cleanups import gpc_blanks
+
+_BY_LINKAGE = {
+    "PreparationBatch": "preparation",
+    "AnalysisBatch": "analysis",
+    "AnalysisBatchEnd": "analysis_end",
+    "RunBatch": "run",
+    "CleanupBatch": "cleanup",
+    "HandlingBatch": "handling",
+    "StorageBatch": "storage",
+    "SamplingBatch": "sampling",
+    "EquipmentBatch": "equipment",
+    "ShippingBatch": "shipping",
+    "MethodBatch": "method",
+    "LabReportingBatch": "sdg",
+}
+# Without a batch, laboratory QC is tied by the day of its work, and last of all to the whole method.
+GUESSES = ("prepared_on", "analyzed_on", "medium", "scope")
+_OF_THE_BATCH = ("preparation", "analysis", *GUESSES)
+# For QC whose QCLinkage leads nowhere: the kinds of group to try, in order.
+_BY_ROLE = {
+    "method_blank": _OF_THE_BATCH,
+    "lcs": _OF_THE_BATCH,
+    "lcsd": _OF_THE_BATCH,
+    "pe": ("preparation", "sdg"),
+    "field_blank": ("sdg",),
+    "storage_blank": ("storage", "sdg"),
+    "cleanup_blank": ("cleanup", *_OF_THE_BATCH),
+    "leachate_blank": ("handling", "leachates"),
+    "instrument_blank": ("analysis", "analyzed_on"),
+    "icb": ("analysis", "run", "analyzed_on"),
+    "ccb": ("analysis", "analyzed_on"),
+}
+
+
+@once
+def memberships(context: Context) -> pl.DataFrame:
+    """Each `analysis`, and each `kind` of `group` that it belongs to, with the `batch` as delivered."""
+    deliverable, frame = context.deliverable, runs(context)
+    medium = pl.col("matrix").replace({"waste": "soil"}).fill_null("")
+    own = frame.select(
+        pl.col("analysis").alias("key"),
+        *(pl.col(f"{kind}_batch").alias(kind) for kind in ("preparation", "analysis", "run", "storage")),
+        *(pl.col(f"{kind}_batch").alias(kind) for kind in ("sampling", "equipment", "shipping", "method")),
+        "sdg",
+        analysis_end="analysis_batch_end",
+        prepared_on=pl.concat_str(pl.col("prepared").dt.date(), medium, separator=" "),
+        analyzed_on=pl.concat_str(pl.col("analyzed").dt.date(), medium, separator=" "),
+        medium=medium,
+        scope=pl.lit(""),
+        leachates=pl.when("is_leachate").then("sdg"),
+    ).unpivot(index="key", variable_name="kind", value_name="batch")
+    cleanups = deliverable.preparations.select(key="parent", kind=pl.lit("cleanup"), batch="cleanup_batch")
+    handlings = deliverable.handlings.select("owner", batch="handling_batch").join(
+        frame.select("owner", key="analysis"), on="owner"
+    )
+    long = pl.concat([own, cleanups, handlings.select("key", kind=pl.lit("handling"), batch="batch")])
+    return (
+        long.drop_nulls("batch")
+        .rename({"key": "analysis"})
+        .unique()
+        .join(frame.select("analysis", "scope", "role"), on="analysis")
+        .with_columns(group=pl.concat_str("scope", "kind", "batch", separator="|"))
+    )
+
+
+@once
+def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The QC analyses (`analysis`, `role`, `kind`, `batch`, `group`), and the field analyses (`governed`, `group`)."""
+    frame, belongs = runs(context), memberships(context)
+    members = belongs.filter(pl.col("role").is_in(FIELD))
+    order = pl.DataFrame(
+        [(role, kind, rank) for role, kinds in _BY_ROLE.items() for rank, kind in enumerate(kinds, 1)],
+        schema={"role": pl.String, "kind": pl.String, "rank": pl.Int64},
+        orient="row",
+    )
+    # A closing instrument blank belongs to the period that it ends as well as to the one that it opens.
+    closes = (pl.col("role") == "instrument_blank") & (pl.col("kind") == "analysis_end")
+    linked = pl.col("qc_linkage").replace_strict(_BY_LINKAGE, default=None, return_dtype=pl.String) == pl.col(
+        "kind"
+    )
+    in_use = (
+        pl.when(pl.col("kind").is_in(GUESSES))
+        .then("group")
+        .otherwise(pl.concat_str("scope", "kind", separator="|"))
+    )
+
+    def used_by(some: pl.DataFrame) -> pl.Expr:
+        return in_use.is_in(some.select(in_use.unique()).to_series().implode())
+
+    # A field blank or a PE sample is a member too, but a kind of batch that no site sample has leads nowhere.
+    sites = members.filter(pl.col("role").is_in(SITE))
+    leads_somewhere = pl.when(pl.col("role").is_in(FIELD)).then(used_by(sites)).otherwise(used_by(members))
+    heads = (
+        belongs.filter(pl.col("role").is_in(list(_BY_ROLE)), leads_somewhere)
+        .join(frame.select("analysis", "qc_linkage", "fraction"), on="analysis")
+        .join(order, on=["role", "kind"], how="left")
+        .with_columns(rank=pl.when(linked).then(0).otherwise("rank"))
+        .filter((pl.col("rank") == pl.col("rank").min().over("analysis")) | closes)
+        .filter((pl.col("role") != "instrument_blank") | ~uses(GC_MS))
+        .select("analysis", "role", "kind", "batch", "group")
+    )
+    governed = members.select("group", governed="analysis")
+    for role, kind, pairs, replaces in (
+        ("field_blank", "project", _named_by_project(context), _blanks_with_lists(context)),
+        ("instrument_blank", "carryover", _after_over_range(context), None),
+    ):
+        if replaces is not None:
+            heads = heads.filter(~pl.col("analysis").is_in(replaces.implode()))
+        pairs = pairs.with_columns(group=pl.format(f"{kind}|{{}}", "analysis"))
+        own = pairs.select("analysis", role=pl.lit(role), kind=pl.lit(kind), batch=pl.lit(""), group="group")
+        heads = pl.concat([heads, own.unique()])
+        governed = pl.concat([governed, pairs.select("group", "governed")])
+    if has_ecd(context) and frame["role"].is_in(INSTRUMENT_BLANKS).any():
+        heads, governed = _with_periods(context, heads, governed)
+    if (frame["role"] == "cleanup_blank").any():
+        heads = heads.join(gpc_blanks(context), on="analysis", how="anti")
+    return heads, governed.filter(pl.col("group").is_in(heads["group"].implode()))
+
+
+def _with_periods(
+    context: Context, heads: pl.DataFrame, governed: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A GC/ECD instrument blank also governs the periods that it brackets, which replace any guess by the day."""
+    about = runs(context).select("analysis", "role")
+    field = about.filter(pl.col("role").is_in(FIELD)).select(governed="analysis")
+    pairs = instrument_blanks(context).join(field, on="governed")
+    pairs = pairs.with_columns(group=pl.format("period|{}", "analysis"))
+    own = pairs.join(about, on="analysis").with_columns(kind=pl.lit("period"), batch=pl.lit(""))
+    guessed = pl.col("kind").is_in(GUESSES) & pl.col("analysis").is_in(pairs["analysis"].implode())
+    heads = pl.concat([heads.filter(~guessed), own.select(heads.columns).unique()])
+    # A blank's reported result was seen on both columns, whichever of them it is taken from.
+    reporting = partners(context).join(reported(context).select("analysis").unique(), on="analysis")
+    lent = reporting.join(
+        heads.filter(pl.col("role").is_in(INSTRUMENT_BLANKS)).rename({"analysis": "partner"}), on="partner"
+    )
+    heads = pl.concat([heads, lent.select(heads.columns)]).unique()
+    return heads, pl.concat([governed, pairs.select("group", "governed")])
+
+
+def governed_by(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    """For the QC analyses among these figures: `analysis`, and each analysis that it has `governed`."""
+    heads, members = ties(context)
+    tied = heads.filter(pl.col("analysis").is_in(figures["analysis"].implode())).join(members, on="group")
+    return tied.filter(pl.col("analysis") != pl.col("governed")).select("analysis", "governed").unique()
+
+
+@once
+def reporting_runs(context: Context) -> pl.DataFrame:
+    """The field samples' analyses that a result was reported from."""
+    used = reported(context)["analysis"].unique().implode()
+    return runs(context).filter(pl.col("role").is_in(FIELD), pl.col("analysis").is_in(used))
+
+
+@once
+def _project_lists(context: Context) -> dict[str, list[str]]:
+    names = runs(context).filter(~pl.col("is_standard"))["sample_id"].unique().sort().to_list()
+    return {blank: own for blank, own in context.criteria.field_blanks(names).items() if own is not None}
+
+
+def _blanks_with_lists(context: Context) -> pl.Series:
+    listed = pl.col("sample_id").is_in(list(_project_lists(context)))
+    return runs(context).filter(listed, pl.col("role") == "field_blank")["analysis"]
+
+
+def _named_by_project(context: Context) -> pl.DataFrame:
+    pairs = pl.DataFrame(
+        [(blank, sample) for blank, own in _project_lists(context).items() for sample in own],
+        schema={"sample_id": pl.String, "sample": pl.String},
+        orient="row",
+    )
+    frame = runs(context)
+    blanks = frame.filter(pl.col("role") == "field_blank").select("analysis", "scope", "sample_id")
+    sites = frame.filter(pl.col("role").is_in(SITE)).select("scope", sample="sample_id", governed="analysis")
+    return (
+        blanks.join(pairs, on="sample_id").join(sites, on=["scope", "sample"]).select("analysis", "governed")
+    )
+
+
+def _after_over_range(context: Context) -> pl.DataFrame:
+    """A GC/MS instrument blank governs only the sample that follows an over-range one (Volatiles Table 6)."""
+    is_blank, instrument = pl.col("role") == "instrument_blank", ("scope", "instrument")
+    sequence = runs(context).filter(
+        uses(GC_MS), pl.col("analyzed").is_not_null(), ~pl.col("is_standard") | is_blank
+    )
+    if sequence.filter(is_blank).is_empty():
+        return sequence.select("analysis", governed="analysis").clear()
+    sample = pl.when(~is_blank).then("analysis")
+    was_high = pl.when(~is_blank).then(pl.col("analysis").is_in(over_range(context)["analysis"].implode()))
+    return (
+        sequence.sort("analyzed", "analysis_id")
+        .with_columns(
+            follows_high=was_high.forward_fill().over(instrument),
+            governed=sample.backward_fill().over(instrument),
+        )
+        .filter(is_blank, "follows_high", pl.col("governed").is_not_null())
+        .select("analysis", "governed")
+    )

@@ -1,0 +1,134 @@
+"""Which targets a surrogate or an internal standard stands for."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from ...context import Context, once
+from ...criteria.schema import Association, StandardKind, alias
+from ...measuring.measured import Reach
+from ..samples.readings import aliases, analyte_key, analyte_names, analytes
+from ..samples.reportable import targets
+from ..samples.runs import with_run
+
+BY_PROJECT = "the project's table"
+_ANALYTE_TYPES = {"surrogate": "Surrogate", "internal_standard": "Internal_Standard"}
+
+
+@once
+def delivered_links(context: Context) -> pl.DataFrame:
+    """The deliverable's own links from an `analyte` of an `analysis` to a `standard`, with that one's `kind`."""
+    deliverable, own = context.deliverable, analytes(context)
+    named = deliverable.peak_comparisons.select(peak="parent", standard=analyte_key(), name="analyte_name")
+    by_peak = (
+        named.filter(pl.col("standard") != "")
+        .join(deliverable.peaks.select(peak="node", node="parent"), on="peak")
+        .join(own.select("node", "analysis", "analyte", "scope"), on="node")
+    )
+    # A comparison may name its standard by CAS number or name, where the standard's own node has a client's ID.
+    known = {spelling: key for key, spellings in aliases(context).items() for spelling in spellings}
+    keys = {name: known.get(alias(name), name) for name in by_peak["standard"].unique()}
+    keys |= {key: key for key in analyte_names(context)["analyte"] if key in keys}
+    by_peak = by_peak.select("scope", "analysis", "analyte", pl.col("standard").replace(keys))
+    is_standard = pl.col("analyte_type").is_in(list(_ANALYTE_TYPES.values()))
+    groups = deliverable.analytes.select("node", "analyte_group_id").drop_nulls()
+    grouped = groups.join(own.select("node", "scope", "analysis", "analyte", "analyte_type"), on="node")
+    by_group = grouped.filter(~is_standard).join(
+        grouped.filter(is_standard).select("analysis", "analyte_group_id", standard="analyte"),
+        on=["analysis", "analyte_group_id"],
+    )
+    kinds = own.filter(is_standard).select("scope", standard="analyte", kind="analyte_type").unique()
+    return (
+        pl.concat([by_peak, by_group.select(by_peak.columns)]).join(kinds, on=["scope", "standard"]).unique()
+    )
+
+
+def stands_for(context: Context, kind: StandardKind, wanted: pl.DataFrame) -> pl.DataFrame:
+    """For each wanted `analysis`, `standard` and `analyte`: whether the standard `acts` on it, and on what `basis`.
+
+    The project's table decides, else the deliverable's links (of that analysis, else of its method), else the
+    method's table. A target that none of them places answers to every standard.
+    """
+    frame = with_run(context, wanted, "scope", "criteria")
+    links = delivered_links(context).filter(pl.col("kind") == _ANALYTE_TYPES[kind])
+    for name, keys in (("in_analysis", ["analysis", "analyte"]), ("in_method", ["scope", "analyte"])):
+        linked = links.group_by(keys).agg(pl.col("standard").unique().alias(name))
+        frame = frame.join(linked, on=keys, how="left").with_columns(
+            pl.col(name).list.contains(pl.col("standard")).alias(name)
+        )
+    pairs = frame.select("criteria", "standard", "analyte").unique()
+    tables = {
+        method: (
+            _Table(context.criteria.project_associations(method, kind)),
+            _Table(context.criteria.method_associations(method, kind)),
+        )
+        for method in pairs["criteria"].unique()
+    }
+    spellings = aliases(context)
+    answers = []
+    for method, standard, analyte in pairs.rows():
+        project, own = tables[method]
+        names = spellings.get(standard, frozenset({alias(standard)})), spellings[analyte]
+        answers.append((project.acts(*names), own.acts(*names), own.basis))
+    schema = {"by_project": pl.Boolean, "by_method": pl.Boolean, "table": pl.String}
+    frame = frame.join(pairs.hstack(pl.DataFrame(answers, schema=schema, orient="row")), on=pairs.columns)
+    sources = {
+        "by_project": pl.lit(BY_PROJECT),
+        "in_analysis": pl.lit("the deliverable's link"),
+        "in_method": pl.lit("the deliverable's link"),
+        "by_method": pl.col("table"),
+    }
+    basis = pl.coalesce(pl.when(pl.col(name).is_not_null()).then(words) for name, words in sources.items())
+    return frame.select(*wanted.columns, acts=pl.coalesce(*sources, True), basis=basis)
+
+
+def own_targets(context: Context, kind: StandardKind) -> Reach:
+    """A standard (the figure's `analyte`) reaches its own targets in its own analysis. No `analyte` reaches all."""
+
+    def reach(figures: pl.DataFrame) -> pl.DataFrame:
+        results = (
+            targets(context).filter(pl.col("analyte_type") != "TIC").select("analysis", "analyte", "result")
+        )
+        results = _from_each_analysis(context, results)
+        pairs = figures.select("figure_id", "analysis", standard="analyte").join(results, on="analysis")
+        whole = pairs.filter(pl.col("standard").is_null()).select("figure_id", "result")
+        if (named := pairs.drop_nulls("standard")).is_empty():
+            return whole
+        note = pl.coalesce(
+            pl.format("It stands for this target by {}.", "basis"),
+            pl.lit("No table ties this target to one standard, so each of them acts on it."),
+        )
+        reached = stands_for(context, kind, named).filter("acts").select("figure_id", "result", note=note)
+        return pl.concat([whole, reached], how="diagonal")
+
+    return reach
+
+
+def _from_each_analysis(context: Context, results: pl.DataFrame) -> pl.DataFrame:
+    """A result that combines a group of analyses came from every one of them."""
+    deliverable, keys = context.deliverable, ["owner", "analysis_group_id"]
+    combined = deliverable.results.select(*keys, "lab_analysis_id", result="node").filter(
+        pl.col("lab_analysis_id").is_null(), pl.col("analysis_group_id").is_not_null()
+    )
+    if combined.is_empty():
+        return results
+    members = combined.join(deliverable.analyses.select(*keys, analysis="node"), on=keys)
+    others = results.drop("analysis").join(members.select("result", "analysis"), on="result")
+    return pl.concat([results, others.select(results.columns)]).unique()
+
+
+class _Table:
+    def __init__(self, entries: Iterable[Association]) -> None:
+        listed = list(entries)
+        self.entries = [
+            ({*map(alias, each.standards)}, {*map(alias, each.targets)}, each.all_others) for each in listed
+        ]
+        self.basis = "the method's table" + " (unverified)" * any(each.unverified for each in listed)
+
+    def acts(self, standard: frozenset[str], target: frozenset[str]) -> bool | None:
+        """None where the table does not know both the standard and the target."""
+        if not any(standard & standards for standards, _, _ in self.entries):
+            return None
+        own = [standards for standards, listed, _ in self.entries if target & listed]
+        own = own or [standards for standards, _, all_others in self.entries if all_others]
+        return any(standard & standards for standards in own) if own else None

@@ -1,0 +1,1 @@
+"""Run order, calibrations, tunes and peaks."""

@@ -1,0 +1,1 @@
+"""Labeled standards and their natives."""

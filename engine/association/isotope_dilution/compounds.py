@@ -1,0 +1,119 @@
+"""What each analyte of a deliverable is to Method 1613B, and which results a standard bears on."""
+
+import re
+
+import polars as pl
+
+from ...context import Context, once
+from ...criteria.fractions import takes
+from ..samples.readings import analyte_names
+from ..samples.reportable import targets
+from ..samples.runs import with_run
+from .compound_names import Compound, data, identify, listed
+
+DIOXINS = takes("hw25")
+NATIVE = pl.col("kind") == "native"
+STANDARD = pl.col("kind").is_in(["labeled", "cleanup", "internal"])
+_SCHEMA: dict[str, pl.DataType] = {
+    **dict.fromkeys(("analyte", "compound", "kind", "homologue"), pl.String()),
+    "test": pl.Float64(),
+}
+_MEANS_EMPC = re.compile(r"(?i)EMPC|maximum possible")
+
+
+@once
+def compounds(context: Context) -> pl.DataFrame:
+    """Each `analyte`, with its `compound` (the method's name for it), `kind`, `homologue` and `test` concentration."""
+    rows = []
+    for analyte, *spellings in analyte_names(context).rows():
+        found = identify(spellings) or Compound(analyte, "unknown")
+        rows.append((analyte, found.name, found.kind, found.homologue, found.test))
+    return pl.DataFrame(rows, schema=_SCHEMA, orient="row")
+
+
+def with_compound(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    return frame.join(compounds(context), on="analyte", how="left", maintain_order="left")
+
+
+@once
+def results(context: Context) -> pl.DataFrame:
+    """The dioxin rows of `targets`, each with its compound and whether the laboratory calls it an `empc`."""
+    frame = with_compound(context, targets(context).filter(DIOXINS))
+    return frame.with_columns(empc=marked_empc(context))
+
+
+def marked_empc(context: Context) -> pl.Expr:
+    """The flag EMPC, a flag that the header defines so, or K where the header gives K no other meaning."""
+    pairs = (
+        pair.partition(":")
+        for text in context.deliverable.header["lab_qualifiers_definition"].drop_nulls()
+        for pair in text.split(";")
+    )
+    meanings = {"K": "EMPC"} | {flag.strip().upper(): meaning for flag, _, meaning in pairs if flag.strip()}
+    flags = ["EMPC", *(flag for flag, meaning in meanings.items() if _MEANS_EMPC.search(meaning))]
+    typed = context.deliverable.results.filter(pl.col("detection_limit_type").str.contains("(?i)EMPC"))
+    return pl.any_horizontal(
+        pl.col("lab_qualifiers").str.to_uppercase().str.contains_any(flags),
+        pl.col("result_type").str.contains("(?i)EMPC"),
+        pl.col("result").is_in(typed["node"].implode()),
+    ).fill_null(False)
+
+
+def with_list_tag(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """Sets `when` to tetra_only where only TCDD and TCDF are tested, for which Tables 6A and 7A hold."""
+    natives = results(context).filter(NATIVE).group_by("scope")
+    tetra = natives.agg(only=pl.col("homologue").str.starts_with("T").all()).filter("only")["scope"]
+    return with_run(context, frame, "scope").with_columns(
+        when=pl.when(pl.col("scope").is_in(tetra.implode())).then(pl.lit("tetra_only"))
+    )
+
+
+def tefs() -> pl.DataFrame:
+    """Each `compound`, `scheme` and `tef`."""
+    table = data("tefs")
+    rows = [
+        (name, scheme, float(factor))
+        for name, factors in table["factors"].items()
+        for scheme, factor in zip(table["schemes"], factors, strict=True)
+    ]
+    return pl.DataFrame(rows, schema=["compound", "scheme", "tef"], orient="row")
+
+
+@once
+def bearings(context: Context) -> pl.DataFrame:
+    """Each `analyte`, and each `target` that rests on it.
+
+    A congener bears on itself, a labeled compound on the congeners measured against it, an internal standard on
+    those of its labeled compounds, and the cleanup standard on all.
+    """
+    known = compounds(context)
+    pairs = [
+        (standard, native.name)
+        for native in listed().values()
+        if native.kind == "native"
+        for label in native.against
+        for standard in (label, *listed()[label].against, "37Cl-2,3,7,8-TCDD")
+    ]
+    resting = (
+        pl.DataFrame(pairs, schema=["compound", "native"], orient="row")
+        .join(known.select("compound", "analyte"), on="compound")
+        .join(known.select(native="compound", target="analyte"), on="native")
+    )
+    own = known.select("analyte", target="analyte")
+    return pl.concat([own, resting.select(own.columns)]).unique()
+
+
+def resting_on(context: Context, figures: pl.DataFrame, analysis: str = "analysis") -> pl.DataFrame:
+    """The results, of the analyses in that column, that rest on each figure's `analyte`."""
+    tied = figures.select("figure_id", "analyte", governed=analysis).join(bearings(context), on="analyte")
+    reached = results(context).select("result", governed="analysis", target="analyte")
+    return tied.join(reached, on=["governed", "target"]).select("figure_id", "result")
+
+
+def with_empc_band(context: Context, links: pl.DataFrame, figures: pl.DataFrame, band: str) -> pl.DataFrame:
+    """Where this band reaches a result that the laboratory reports as an EMPC, the link takes `<band>_empc`."""
+    marked = results(context).filter("empc", "detected")["result"].implode()
+    special = (pl.col("band") == band) & pl.col("result").is_in(marked)
+    return links.join(figures.select("figure_id", "band"), on="figure_id").with_columns(
+        band=pl.when(special).then(pl.lit(f"{band}_empc")).otherwise("band")
+    )

@@ -1,0 +1,129 @@
+"""What the mass spectrometer saw of each compound in each analysis: its two ions taken together."""
+
+import polars as pl
+
+from sedd._model.decimals import number
+
+from ...context import Context, once
+from ...measuring.recompute import Span, settle, written
+from ..instruments.peaks import peaks
+from ..samples.runs import with_run
+from .compound_names import data, listed
+from .compounds import DIOXINS, NATIVE, with_compound
+
+CONFIRMING_COLUMN = pl.col("column").str.contains("(?i)225|233[01]|dioxin|^2C$").fill_null(False)
+_LOWEST_MASS = 250  # a PeakID under this is a peak's number, not its m/z
+_WHOLE_MASS, _EXACT_MASS = 1.0, 0.1
+
+
+@once
+def ions(context: Context) -> pl.DataFrame:
+    """The dioxin rows of `peaks`, with their compound, `mass`, `is_ether`, `wrong_ion` and `height`."""
+    deliverable = context.deliverable
+    compared = deliverable.peak_comparisons.group_by(peak_node="parent").agg(
+        compared=pl.col("peak_ratio_text").min()
+    )
+    is_height = pl.col("response_type").str.contains("(?i)height").fill_null(False)
+    heights = deliverable.peak_replicates.filter(is_height).group_by(peak_node="parent")
+    own = deliverable.peaks.select(
+        *("mass", "peak_ratio_text", "percent_valley", "resolution", "resolution_limit_high"),
+        peak_node="node",
+        signal_to_noise="signal_to_noise_ratio",
+        is_height=is_height,
+    )
+    frame = with_compound(context, peaks(context).filter(DIOXINS))
+    for more in (own, compared, heights.agg(height=pl.col("response").max())):
+        frame = frame.join(more, on="peak_node", how="left")
+    stated = pl.coalesce("mass", number(pl.col("peak_id").str.extract(r"(\d+(?:\.\d+)?)")))
+    mass, kind = pl.col("mass"), pl.col("kind")
+    table = pl.DataFrame(
+        [
+            (homologue, name, masses[0], masses[-1], row.get("ether", [None])[0])
+            for homologue, row in data("compounds")["ions"].items()
+            for name, masses in row.items()
+        ],
+        schema=["homologue", "ions_of", "first_mass", "second_mass", "ether_mass"],
+        orient="row",
+    )
+
+    def near(column: str) -> pl.Expr:
+        return (mass - pl.col(column)).abs() < pl.when(mass == mass.floor()).then(_WHOLE_MASS).otherwise(
+            _EXACT_MASS
+        )
+
+    return (
+        frame.with_columns(
+            mass=pl.when(stated > _LOWEST_MASS).then(stated),
+            ions_of=kind.replace({"internal": "labeled", "isomer": "native", "total": "native"}),
+            height=pl.when("is_height").then("response").otherwise("height"),
+        )
+        .join(table, on=["homologue", "ions_of"], how="left")
+        .with_columns(is_ether=(kind == "ether") | near("ether_mass").fill_null(False))
+        .with_columns(wrong_ion=~near("first_mass") & ~near("second_mass") & ~pl.col("is_ether"))
+        .sort("analysis", "analyte", "mass", "peak_id", "line")
+    )
+
+
+@once
+def signals(context: Context) -> pl.DataFrame:
+    """One row for each `analysis` and `analyte`.
+
+    `area` and `height` are sums over its ions, `signal_to_noise` is the least, and `ions_apart` is in seconds.
+    `first_text` and `second_text` are the ions' responses, and `reference_*` is of its retention reference.
+    """
+    two = pl.len() == 2
+    firsts = ("line", "rt", "rt_text", "rt_scale", "rrt_text", "amount", "amount_text", "amount_units")
+    frame = (
+        ions(context)
+        .filter(~pl.col("is_ether"))
+        .group_by("analysis", "analyte", maintain_order=True)
+        .agg(
+            pl.col("owner", "scope", "role", "compound", "kind", "homologue", "detected").first(),
+            pl.col(*firsts, "response_low", "rt_low", "rt_high").drop_nulls().first(),
+            pl.col("signal_to_noise").min(),
+            area=_whole_sum(pl.when(~pl.col("is_height")).then("response")),
+            height=_whole_sum(pl.col("height")),
+            first_text=pl.when(two).then(pl.col("response_text").first()),
+            second_text=pl.when(two).then(pl.col("response_text").last()),
+            ratio_text=pl.coalesce("peak_ratio_text", "compared").drop_nulls().first(),
+            ions_apart=pl.when(pl.col("rt").count() > 1).then(pl.col("rt").max() - pl.col("rt").min()),
+            masses=pl.col("mass").count(),
+            wrong_ion=pl.col("mass").filter("wrong_ion").first(),
+        )
+    )
+    against = {each.name: each.against[-1] for each in listed().values() if each.against}
+    references = frame.unique(["analysis", "compound"], keep="first").select(
+        "analysis",
+        reference="compound",
+        reference_rt="rt",
+        reference_text="rt_text",
+        reference_scale="rt_scale",
+    )
+    frame = frame.with_columns(
+        reference=pl.col("compound").replace_strict(against, default=None, return_dtype=pl.String),
+        when=pl.when(NATIVE).then(pl.lit("native")),
+    ).join(references, on=["analysis", "reference"], how="left", maintain_order="left")
+    return with_run(context, frame, "column")
+
+
+def _whole_sum(values: pl.Expr) -> pl.Expr:
+    return pl.when(values.count() == pl.len()).then(values.sum())
+
+
+def _quotient(top: Span, bottom: Span) -> Span:
+    return Span(top.value / bottom.value, top.least / bottom.most, top.most / bottom.least)
+
+
+def abundance_ratios(frame: pl.DataFrame) -> pl.DataFrame:
+    """These `signals`, with the ratio of the two ions settled. The cleanup standard has only one ion."""
+    frame = frame.filter(pl.col("kind") != "cleanup")
+    return settle(frame, "ratio_text", _quotient(written("first_text"), written("second_text")))
+
+
+def relative_retentions(frame: pl.DataFrame) -> pl.DataFrame:
+    """These `signals`, with the relative retention time settled. Table 2 is for the primary column."""
+    frame = frame.filter(pl.col("reference").is_not_null(), ~CONFIRMING_COLUMN)
+    own = _quotient(
+        written("rt_text", pl.col("rt_scale")), written("reference_text", pl.col("reference_scale"))
+    )
+    return settle(frame, "rrt_text", own)

@@ -1,0 +1,1 @@
+"""Samples, their analyses and what each reports."""

@@ -1,0 +1,89 @@
+"""Which records are one sample, and which sample a spike or a duplicate was made from."""
+
+import polars as pl
+
+from .roles import FIELD
+
+_MADE_FROM_A_SAMPLE = ["ms", "msd", "duplicate", "post_spike", "serial_dilution"]
+_QC_SUFFIX = r"(?i)[-_ ]*(MSD|MS|DUP|SD|[SDLA])$"
+_OF_THE_SAMPLE = ("received", "temperature", "solids")
+
+
+def with_specimens(frame: pl.DataFrame) -> pl.DataFrame:
+    """Adds `specimen`: the first of the records that report one field sample by one method.
+
+    A rerun, or the dissolved half of a pair, may be a record of its own that repeats nothing of the sampling.
+    """
+    name = ["scope", "sdg", "sample_id", "role"]
+    is_field = pl.col("role").is_in(FIELD)
+    if not frame.filter(is_field).select(name).is_duplicated().any():
+        return frame.with_columns(specimen="owner")
+
+    def lent(column: str, keys: list[str]) -> pl.Expr:
+        known = pl.col(column).drop_nulls()
+        agreed = pl.when(known.n_unique() == 1).then(known.first()).over(keys)
+        return pl.col(column).fill_null(pl.when(is_field).then(agreed))
+
+    first = pl.col("owner").min().over(*name, "collected")
+    return (
+        frame.with_columns(lent("collected", name))
+        .with_columns(specimen=pl.when(is_field).then(first).otherwise("owner"))
+        .with_columns(lent(column, ["specimen"]) for column in _OF_THE_SAMPLE)
+    )
+
+
+def with_parents(frame: pl.DataFrame) -> pl.DataFrame:
+    """Adds `parent_sample`, `parent_specimen`, `parent_role`, and whether no other record fits: `parent_certain`."""
+    frame = frame.join(_best_fits(frame), on="owner", how="left", maintain_order="left")
+    says_duplicate = (pl.col("qc_category") == "Duplicate") & pl.col("parent_sample").is_not_null()
+    return frame.with_columns(
+        parent_id=pl.coalesce("parent_name", "parent_id", "parent_lab_id"),
+        role=pl.when((pl.col("role") == "field") & says_duplicate)
+        .then(pl.lit("field_duplicate"))
+        .otherwise("role"),
+    ).drop("parent_name", "parent_lab_id")
+
+
+def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
+    made = pl.col("role").is_in(_MADE_FROM_A_SAMPLE)
+    own = frame.filter(~pl.col("is_standard"))
+    # Where no parent is named, the QC's own name is its parent's, with or without a suffix.
+    name = pl.when(made, pl.col("parent_id").is_null(), pl.col("parent_lab_id").is_null()).then("sample_id")
+    clues = [
+        (pl.col("parent_lab_id"), True),
+        (pl.col("parent_id"), False),
+        (name, False),
+        (name.str.replace(_QC_SUFFIX, ""), False),
+    ]
+    about = ("scope", "sdg", "collected", "is_leachate")
+    wanted = pl.concat(
+        own.select("owner", *about, key=key, by_lab=pl.lit(by_lab), clue=pl.lit(rank))
+        for rank, (key, by_lab) in enumerate(clues)
+    ).drop_nulls("key")
+    # A spike often carries its parent's own ID, so it is never taken for a parent.
+    offered = pl.concat(
+        own.filter(~made).select(
+            *about,
+            key=key,
+            by_lab=pl.lit(by_lab),
+            parent_sample="owner",
+            parent_specimen="specimen",
+            parent_name="sample_id",
+            parent_role="role",
+        )
+        for key, by_lab in (("lab_sample_id", True), ("sample_id", False))
+    )
+    fit = ["clue", "other_sdg", "other_sampling"]
+    return (
+        wanted.join(offered, on=["scope", "key", "by_lab"])
+        .filter(pl.col("owner") != pl.col("parent_sample"))
+        .with_columns(
+            other_sdg=pl.col("sdg") != pl.col("sdg_right"),
+            other_sampling=pl.col("collected").ne_missing(pl.col("collected_right")),
+            other_phase=pl.col("is_leachate") != pl.col("is_leachate_right"),
+        )
+        .with_columns(parent_certain=pl.len().over("owner", *fit) == 1)
+        .sort(*fit, "other_phase", "parent_sample")
+        .unique("owner", keep="first")
+        .select("owner", "^parent_.*$")
+    )

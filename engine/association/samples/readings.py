@@ -1,0 +1,164 @@
+"""Reported results and each analysis's own analytes, in one narrow shape."""
+
+import polars as pl
+
+from sedd._model.decimals import shown
+from sedd._model.units import conversion
+
+from ...context import Context, once
+from ...criteria.schema import alias
+from ..isotope_dilution.compound_names import with_own_name
+from .runs import result_analyses, with_run
+
+RUN_COLUMNS = ("role", "scope", "fraction", "phase", "dilution")
+
+# The QC figures that may stand on a ReportedResult or on its Analyte.
+QC_FIGURES = {
+    "expected": "expected_result",
+    "expected_text": "expected_result_text",
+    "expected_units": "expected_result_units",
+    "recovery_text": "percent_recovery_text",
+    "recovery_low": "percent_recovery_limit_low_text",
+    "recovery_high": "percent_recovery_limit_high_text",
+    "recovery_mark": "percent_recovery_mark",
+    "rpd_text": "rpd_text",
+    "rpd_high": "rpd_limit_high_text",
+    "rpd_type": "rpd_type",
+    "rpd_mark": "rpd_mark",
+    "original_text": "original_result_text",
+    "difference_text": "percent_difference_text",
+    "difference_high": "percent_difference_limit_high_text",
+    "result_low": "result_limit_low_text",
+    "result_high": "result_limit_high_text",
+}
+
+
+def analyte_id() -> pl.Expr:
+    return pl.coalesce(
+        "client_analyte_id", "cas_registry_number", "analyte_name", "lab_analyte_id", pl.lit("")
+    )
+
+
+def analyte_key() -> pl.Expr:
+    """What `analyte` holds in every frame, for any node that names an analyte."""
+    return analyte_id().str.to_uppercase()
+
+
+@once
+def reported(context: Context) -> pl.DataFrame:
+    """Every ReportedResult, QC samples' included, keyed by `result`. `dl` and `ql` are in its `units`."""
+    frame = _narrow(context.deliverable.results).rename({"node": "result"}).drop("parent")
+    frame = frame.with_columns(analysis=result_analyses(context)["analysis"])
+    return with_run(context, frame, *RUN_COLUMNS)
+
+
+@once
+def analytes(context: Context) -> pl.DataFrame:
+    """Every Analyte of an analysis, keyed by `node`, with the columns of `reported` and `percent_match`."""
+    source = context.deliverable.analytes
+    frame = _narrow(source).rename({"parent": "analysis"}).with_columns(source["percent_match"])
+    return with_run(context, frame, *RUN_COLUMNS).filter(pl.col("scope").is_not_null())
+
+
+def readings(context: Context, wanted: pl.Expr) -> pl.DataFrame:
+    """The wanted results and analytes, each once: a result takes what it lacks from its own analyte.
+
+    `result` is null for an analyte that was not reported, such as a surrogate or the second column's.
+    """
+    keys = ["analysis", "analyte"]
+    results, own = reported(context).filter(wanted), analytes(context).filter(wanted)
+    if own.is_empty():
+        return results.with_columns(percent_match=pl.lit(None, pl.Float64))
+    figures = own.select(*keys, *QC_FIGURES, "percent_match").unique(keys, keep="first")
+    filled = (
+        results.join(figures, on=keys, how="left", suffix="_own", maintain_order="left")
+        .with_columns(pl.coalesce(name, f"{name}_own") for name in QC_FIGURES)
+        .drop(f"{name}_own" for name in QC_FIGURES)
+    )
+    unreported = own.join(results.select(keys), on=keys, how="anti", maintain_order="left").drop("node")
+    return pl.concat([filled, unreported], how="diagonal")
+
+
+@once
+def analyte_names(context: Context) -> pl.DataFrame:
+    """Each `analyte` once, with its ID as delivered, its name and its CAS number."""
+    named = [
+        frame.select(
+            analyte=analyte_key(),
+            analyte_id=analyte_id(),
+            analyte_name=pl.coalesce("analyte_name", "client_analyte_name"),
+            cas="cas_registry_number",
+        )
+        for frame in (context.deliverable.results, context.deliverable.analytes)
+    ]
+    return (
+        pl.concat(named)
+        .group_by("analyte")
+        .agg(pl.all().min())
+        .with_columns(analyte_name=pl.coalesce("analyte_name", "analyte_id"))
+        .sort("analyte")
+    )
+
+
+@once
+def aliases(context: Context) -> dict[str, frozenset[str]]:
+    """For each `analyte`, the spellings by which criteria may name it."""
+    return {row[0]: context.criteria.spellings(with_own_name(row)) for row in analyte_names(context).rows()}
+
+
+def is_analyte(context: Context, *names: str) -> pl.Expr:
+    """Whether `analyte` is one of these, each given by CAS number or name."""
+    wanted = {alias(name) for name in names}
+    return pl.col("analyte").is_in([key for key, known in aliases(context).items() if known & wanted])
+
+
+def _narrow(frame: pl.DataFrame) -> pl.DataFrame:
+    kind, flags = pl.col("result_type"), pl.col("lab_qualifiers").str.to_uppercase()
+    uses_rl = pl.col("quantitation_limit").is_null()
+
+    def limit(suffix: str) -> pl.Expr:
+        return pl.when(uses_rl).then(f"reporting_limit{suffix}").otherwise(f"quantitation_limit{suffix}")
+
+    narrow = frame.select(
+        *("node", "parent", "owner", "file", "line", "lab_qualifiers", "result_type"),
+        analyte=analyte_key(),
+        analyte_id=analyte_id(),
+        analyte_name=pl.coalesce("analyte_name", "client_analyte_name", analyte_id()),
+        analyte_type=pl.col("analyte_type").fill_null("Target"),
+        value="result",
+        value_text="result_text",
+        units=pl.coalesce("result_units", limit("_units"), "detection_limit_units"),
+        detected=pl.when(kind.is_in(["Not_Detected", "<", "Negative"]) | flags.str.starts_with("U"))
+        .then(False)
+        .when(kind.is_in(["=", ">"]))
+        .then(True)
+        .when(flags.str.contains("^[A-Z*]{0,2}U|^ND$"))
+        .then(False)
+        .when(pl.col("result_text").is_not_null())
+        .then(True),
+        dl="detection_limit",
+        dl_text="detection_limit_text",
+        dl_units="detection_limit_units",
+        ql=limit(""),
+        ql_text=limit("_text"),
+        ql_units=limit("_units"),
+        **QC_FIGURES,
+    )
+    for name in ("dl", "ql"):
+        if (narrow[f"{name}_units"] != narrow["units"]).any():
+            narrow = _convert_limit(narrow, name)
+    return narrow.drop("dl_units", "ql_units")
+
+
+def _convert_limit(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+    """A limit whose units cannot be compared with the result's becomes null, and so is not evaluated."""
+    factor = pl.col("factor")
+    converted = (pl.col(name) * factor).round_sig_figs(12)
+    return (
+        frame.with_columns(factor=conversion(f"{name}_units", "units"))
+        .with_columns(
+            converted.alias(name),
+            pl.when(factor == 1).then(f"{name}_text").otherwise(shown(converted, 12)).alias(f"{name}_text"),
+        )
+        .drop("factor")
+    )

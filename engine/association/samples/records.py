@@ -1,0 +1,173 @@
+"""One row for each SamplePlusMethod and InstrumentQC, with its role, method and condition."""
+
+import polars as pl
+
+from ...context import Context, once
+from .parents import with_parents, with_specimens
+from .roles import declared_role, matrix_class, role_in_its_fraction
+
+SAMPLE_BATCHES = ("sampling", "equipment", "shipping", "storage", "method")
+_OTHER_HANDLING = "(?i)filt|dry|dried|homogen|siev|grind|composit|decant|centrifug|subsampl"
+_METHOD_HINTS = (
+    "client_method_name",
+    "client_method_type",
+    "client_method_category",
+    "method_id",
+    "package",
+)
+
+
+@once
+def samples(context: Context) -> pl.DataFrame:
+    """Keyed by `owner`.
+
+    `method` is as delivered and `criteria` names the method file. QC is shared only within a `scope`: one
+    suite of one document. `parent_sample` is the owner that a spike or duplicate was made from. The
+    records of one field sample share a `specimen`.
+    """
+    deliverable = context.deliverable
+    shared = ["owner", "file", "line", "qc_type", "qc_linkage", "client_method_name", "method_id", "lab_name"]
+    place = [pl.col("parent").alias("document"), pl.col("client_method_id").alias("method"), pl.col("lab_id")]
+    own = deliverable.samples.select(
+        *shared,
+        *place,
+        *("lab_sample_id", "qc_category", "matrix_id", "matrix_medium", "preservative", "bottle_type"),
+        *("client_method_type", "client_method_category", "lab_reporting_batch", "filtered"),
+        *(f"{kind}_batch" for kind in SAMPLE_BATCHES),
+        sample_id=pl.coalesce("client_sample_id", "lab_sample_id", pl.format("line {}", "line")),
+        parent_id="original_client_sample_id",
+        parent_lab_id="original_lab_sample_id",
+        collected=pl.coalesce("collected_end_date", "collected_date"),
+        received="lab_receipt_date",
+        level=pl.col("method_level").str.to_lowercase(),
+        is_standard=False,
+    )
+    standards = deliverable.instrument_qc.select(
+        *shared, *place, sample_id=pl.coalesce("lab_instrument_qc_id", "qc_type"), is_standard=True
+    )
+    headers = deliverable.header.select(
+        "stage",
+        "lab_data_package_id",
+        document="node",
+        package="lab_data_package_name",
+        omits=pl.col("source_omits").fill_null(""),
+        header_lab=pl.coalesce("lab_name", "lab_id"),
+    )
+    unknown_role = pl.when("is_standard").then(pl.lit("other")).otherwise(pl.lit("field"))
+    frame = (
+        pl.concat([own, standards], how="diagonal")
+        .join(headers, on="document", how="left", maintain_order="left")
+        .join(_conditions(context), on="owner", how="left", maintain_order="left")
+        .join(_leachings(context), on="owner", how="left", maintain_order="left")
+        .with_columns(
+            method=pl.coalesce(
+                "method", "method_id", "client_method_name", _analysis_method(context), pl.lit("")
+            ),
+            sdg=pl.coalesce("lab_data_package_id", "lab_reporting_batch", pl.lit(deliverable.name)),
+            laboratory=pl.coalesce("lab_name", "header_lab", "lab_id"),
+            role=declared_role().fill_null(unknown_role),
+            role_known=declared_role().is_not_null(),
+            matrix=matrix_class(),
+            is_leachate=pl.col("is_leachate").fill_null(False),
+        )
+        .with_columns(sdg=pl.coalesce(_own_sdg(), "sdg"))
+    )
+    frame = _with_methods(context, frame).with_columns(role=role_in_its_fraction())
+    return with_parents(with_specimens(_with_project_roles(context, frame)))
+
+
+def _own_sdg() -> pl.Expr:
+    """A sample's reporting batch stands for its SDG only where a document holds several."""
+    several = pl.col("lab_reporting_batch").drop_nulls().n_unique().over("document") > 1
+    return pl.when(several).then("lab_reporting_batch")
+
+
+def _analysis_method(context: Context) -> pl.Expr:
+    named = (
+        context.deliverable.analyses.select("owner", "client_method_id")
+        .drop_nulls()
+        .unique("owner", keep="first")
+    )
+    return pl.col("owner").replace_strict(
+        named["owner"], named["client_method_id"], default=None, return_dtype=pl.String
+    )
+
+
+def _conditions(context: Context) -> pl.DataFrame:
+    kind, value = pl.col("characteristic_type"), pl.col("characteristic_value")
+    on_sample = pl.col("parent") == pl.col("owner")
+    fahrenheit = pl.col("characteristic_units").str.contains("(?i)F(ahrenheit)?$").fill_null(False)
+    celsius = pl.when(fahrenheit).then((value - 32) / 1.8).otherwise(value)
+    return context.deliverable.characteristics.group_by("owner").agg(
+        # The temperature or pH of a leaching or an extraction says nothing of how the sample arrived.
+        temperature=celsius.filter((kind == "Temperature") & on_sample).max(),
+        ph=value.filter((kind == "pH") & on_sample).max(),
+        solids=pl.coalesce(
+            value.filter(kind == "Percent_Solids").min(), 100 - value.filter(kind == "Percent_Moisture").max()
+        ),
+    )
+
+
+def _leachings(context: Context) -> pl.DataFrame:
+    names = ("handling_type", "client_method_id", "client_method_name", "procedure_name")
+    described = pl.concat_str(names, separator=" ", ignore_nulls=True)
+    # Leaching is the usual reason for the node, so one that says nothing else is taken for that.
+    says_otherwise = pl.col("handling_type").is_not_null() | described.str.contains(_OTHER_HANDLING)
+    is_leaching = described.str.contains("(?i)tclp|splp|leach|zhe|131[12]") | ~says_otherwise
+    return (
+        context.deliverable.handlings.filter(is_leaching)
+        .group_by("owner")
+        .agg(leached=pl.col("handled_date").max(), is_leachate=pl.lit(True))
+    )
+
+
+def _with_methods(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    # Instrument QC has fewer elements that tell a method apart, so it borrows its samples'.
+    lent = [
+        pl.col(hint).fill_null(
+            pl.when(pl.col(hint).drop_nulls().n_unique() == 1)
+            .then(pl.col(hint).max())
+            .over("document", "method")
+        )
+        for hint in _METHOD_HINTS
+    ]
+    frame = frame.with_columns(lent)
+    spellings = frame.select("method", *_METHOD_HINTS).unique(maintain_order=True)
+    matches = [
+        context.criteria.recognise(method, [hint for hint in hints if hint])
+        for method, *hints in spellings.rows()
+    ]
+    recognised = spellings.with_columns(
+        criteria=pl.Series([match.method for match in matches], dtype=pl.String),
+        fraction=pl.Series(
+            [context.criteria.method(match.method).fraction for match in matches], dtype=pl.String
+        ),
+        suite=pl.Series([match.suite for match in matches], dtype=pl.String),
+        sim=pl.Series([match.sim for match in matches], dtype=pl.Boolean),
+        method_level=pl.Series([match.level for match in matches], dtype=pl.String),
+        method_note=pl.Series([match.note for match in matches], dtype=pl.String),
+    )
+    return (
+        frame.join(recognised, on=["method", *_METHOD_HINTS], nulls_equal=True, maintain_order="left")
+        .with_columns(
+            level=pl.coalesce("level", "method_level"), scope=pl.struct("document", "suite").rank("dense")
+        )
+        .drop("method_level", "header_lab", "lab_data_package_id", "lab_name", "lab_id", *_METHOD_HINTS)
+    )
+
+
+def _with_project_roles(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    names = frame.filter(~pl.col("is_standard"))["sample_id"].unique().sort().to_list()
+    duplicates = context.criteria.field_duplicates(names)
+    roles = (
+        dict.fromkeys(duplicates, "field_duplicate")
+        | dict.fromkeys(context.criteria.field_blanks(names), "field_blank")
+        | dict.fromkeys(context.criteria.pe_samples(names), "pe")
+    )
+    if not roles:
+        return frame
+    name = pl.when(pl.col("role").is_in(["field", "field_duplicate", "field_blank"])).then("sample_id")
+    return frame.with_columns(
+        role=name.replace_strict(roles, default=pl.col("role"), return_dtype=pl.String),
+        parent_id=name.replace_strict(duplicates, default=pl.col("parent_id"), return_dtype=pl.String),
+    )

@@ -1,0 +1,58 @@
+"""The results that are qualified: exactly one for each field sample, method, analyte and phase."""
+
+import polars as pl
+
+from ...context import Context, once
+from ...criteria.fractions import has
+from .readings import reported
+from .roles import FIELD
+from .runs import with_run
+
+_NOT_TARGETS = ["Surrogate", "Internal_Standard", "Instrument_Performance", "Tracer"]
+# Two samplings under one name are two samples.
+_IDENTITY = ("sdg", "sample_id", "collected", "suite", "analyte", "phase")
+
+
+def flagged_over_range() -> pl.Expr:
+    """In inorganic work an E means an interference, and not a result above the calibration."""
+    flags = pl.col("lab_qualifiers").str.replace("EMPC", "", literal=True)
+    flagged = flags.str.contains("E") & ~has("inorganic_flags")
+    return ((pl.col("result_type") == ">") | flagged).fill_null(False)
+
+
+@once
+def candidates(context: Context) -> pl.DataFrame:
+    """The field samples' targets and TICs, with the result that is `chosen` for each."""
+    if context.choice is not None:
+        return context.choice.drop("by_reviewer")
+    frame = reported(context).filter(pl.col("role").is_in(FIELD), ~pl.col("analyte_type").is_in(_NOT_TARGETS))
+    frame = with_run(context, frame, "sdg", "sample_id", "collected", "suite", "analyzed", "analysis_id")
+    # Several TICs may be called "Unknown", and several nameless results are not one analyte.
+    stands_alone = (pl.col("analyte_type") == "TIC") | (pl.col("analyte") == "")
+    identity = [*_IDENTITY, pl.when(stands_alone).then("result").alias("alone")]
+    if not frame.select(identity).is_duplicated().any():
+        return frame.with_columns(chosen="result")
+    # The best is within the calibration, a detect, the least diluted, the lower of two columns, and the earliest.
+    two_columns = pl.col("column").drop_nulls().n_unique().over(identity) > 1
+    preference = [
+        pl.col("detected").is_null() | (pl.col("detected") & pl.col("value").is_null()),
+        flagged_over_range(),
+        ~pl.col("detected"),
+        pl.when(flagged_over_range()).then(-pl.col("dilution")).otherwise("dilution"),
+        pl.when(two_columns).then("value"),
+        pl.col("analyzed"),
+        pl.col("analysis_id"),
+        -pl.col("value"),
+    ]
+    ranked = (
+        with_run(context, frame, "column")
+        .sort(preference, nulls_last=True, maintain_order=True)
+        .drop("column")
+    )
+    return ranked.with_columns(chosen=pl.col("result").first().over(identity)).sort("result")
+
+
+@once
+def targets(context: Context) -> pl.DataFrame:
+    """The rows of results.csv, before they are qualified."""
+    return candidates(context).filter(pl.col("chosen") == pl.col("result")).drop("chosen")

@@ -1,0 +1,1 @@
+"""Initial calibration and its verification, on an instrument with one detector."""

@@ -1,0 +1,1 @@
+"""Tunes, internal standards and identification by mass spectrometry."""

@@ -1,0 +1,1 @@
+"""What the methods that quantify by labeled standards share."""

@@ -1,0 +1,125 @@
+"""HW-25, 5.0: the initial five-point calibration."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import polars as pl
+
+from ...association.batch_qc.stands_for import delivered_links
+from ...association.instruments.calibration import as_settled, curves, factors
+from ...association.isotope_dilution.calibrations import dioxin_sequence, is_owed
+from ...association.isotope_dilution.compound_names import listed
+from ...association.isotope_dilution.compounds import (
+    DIOXINS,
+    NATIVE,
+    compounds,
+    resting_on,
+    results,
+    with_compound,
+)
+from ...context import Context
+from ...measuring.limits import above, below, with_limits
+from ...measuring.measured import Measured, Reach, bands, same
+from ...measuring.recompute import arithmetic
+from .missing_data import UNKNOWN, said_once
+from .standard_peaks import check_peaks
+
+_CHECK = "initial_calibration"
+
+
+def check(context: Context) -> Iterator[Measured]:
+    order = dioxin_sequence(context)
+    used = order.filter("reporting")
+    band = bands(
+        (pl.col("calibration").is_not_null(), "pass"),
+        (is_owed(context, "initial_calibration"), "missing"),
+        otherwise=None,
+    )
+    figures = used.select("analysis", band=band.fill_null("not_evaluated"))
+    figures = said_once(context, figures, "the deliverable holds no initial calibration for it")
+    says = "No initial calibration is reported for {sample_id}."
+    yield Measured(_CHECK, "presence", figures, says, same(context, "analysis"), keep_passes=False)
+    if not (order["role"] == "ical").any():
+        return
+    governs = used.select("calibration", governed="analysis")
+
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        tied = found.select("figure_id", "analysis", "analyte").join(
+            order.select("analysis", "calibration"), on="analysis"
+        )
+        tied = tied.join(governs, on="calibration").join(compounds(context), on="analyte")
+        return resting_on(context, tied.filter(pl.col("kind") != "cleanup"), "governed")
+
+    yield from check_peaks(context, _CHECK, ["ical"], reach)
+    own = with_compound(context, curves(context).filter(DIOXINS).drop("kind")).filter(
+        pl.col("kind") != "internal"
+    )
+    yield from _curves(context, own, reach)
+    yield _uncalibrated(context, own, governs)
+    yield _references(context)
+    yield from _arithmetic(context, own)
+
+
+def _curves(context: Context, own: pl.DataFrame, reach: Reach) -> Iterator[Measured]:
+    own = own.with_columns(when=pl.when(NATIVE).then(pl.lit("native")))
+    counts = with_limits(
+        context, own.filter(NATIVE).with_columns(observed=pl.col("levels").cast(pl.Float64)), _CHECK, "levels"
+    )
+    says = "{analyte_name} has {observed_text} levels in the calibration {sample_id}, not {limit_low}."
+    yield Measured(_CHECK, "levels", counts.with_columns(band=bands((below(), "too_few"))), says, reach)
+    figures = with_limits(context, as_settled(own, "rsd"), _CHECK, "rsd").with_columns(
+        band=bands((UNKNOWN, "not_evaluated"), (above(), "rsd")), units=pl.lit("%")
+    )
+    figures = said_once(context, figures, "neither its RSD nor its response factors are given")
+    says = "The RSD of {analyte_name} in the calibration {sample_id} is {observed_text}%, over {limit_high}%."
+    yield Measured(_CHECK, "rsd", figures, says, reach)
+
+
+def _uncalibrated(context: Context, own: pl.DataFrame, governs: pl.DataFrame) -> Measured:
+    wanted = results(context).filter(NATIVE).join(governs, left_on="analysis", right_on="governed")
+    absent = wanted.drop_nulls("calibration").join(own, on=["calibration", "compound"], how="anti")
+    says = "{analyte_name} is not in the initial calibration that {sample_id} ran under."
+    return Measured(
+        _CHECK, "presence", absent.with_columns(band=pl.lit("missing")), says, same(context, "result")
+    )
+
+
+def _references(context: Context) -> Measured:
+    """5.2.8 to 5.2.10: the labeled compound that the deliverable names for each congener."""
+    labels = (
+        compounds(context).filter(pl.col("kind") == "labeled").select(standard="analyte", label="compound")
+    )
+    links = (
+        with_compound(context, delivered_links(context).drop("kind"))
+        .filter(NATIVE)
+        .join(labels, on="standard")
+    )
+    links = links.join(dioxin_sequence(context).select("analysis", "position"), on="analysis")
+    right = [f"{each.name} {label}" for each in listed().values() for label in each.against]
+    links = links.with_columns(wrong=~pl.concat_str("compound", "label", separator=" ").is_in(right))
+    figures = links.sort("position").unique(["scope", "analyte", "label"], keep="first")
+
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        keys = ["scope", "analyte", "label"]
+        uses = found.select("figure_id", *keys).join(links.select("analysis", *keys), on=keys)
+        return same(context, "analysis", "analyte")(uses)
+
+    says = "{analyte_name} in {sample_id} is measured against {label}, which is not its reference in Table 2."
+    return Measured(
+        _CHECK, "reference", figures.with_columns(band=bands((pl.col("wrong"), "reference"))), says, reach
+    )
+
+
+def _arithmetic(context: Context, own: pl.DataFrame) -> Iterator[Measured]:
+    """5.2.10 and 6.3."""
+    of_areas = "({response_text} × {standard_amount_text}) / ({standard_response_text} × {amount_text})"
+    for frame, name, figure, what, equation in (
+        (factors(context).filter(DIOXINS), "factor", "rrf", "The response factor", of_areas),
+        (own, "mean", "mean_rrf", "The mean response factor", "the mean of {factor_list}"),
+        (own, "rsd", "rsd", "The RSD", "the RSD of {factor_list}"),
+    ):
+        measured = arithmetic(
+            as_settled(frame, name), figure, what + " of {analyte_name} in {sample_id}", equation
+        )
+        band = bands((pl.col("mismatch"), "response_factor"))
+        yield replace(measured, figures=measured.figures.with_columns(band=band))

@@ -1,0 +1,1 @@
+"""Results and standards worked out again, and results outside the calibrated range."""

@@ -1,0 +1,1 @@
+"""The condition of each sample, and the QC of its batch."""

@@ -1,0 +1,177 @@
+"""Whether each batch has its blanks and its control sample, and each matrix its spikes."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from ...association.batch_qc.batches import GUESSES, memberships, reporting_runs, ties
+from ...association.samples.records import samples
+from ...association.samples.roles import SITE
+from ...association.samples.runs import carries, has_option, requirement, runs
+from ...context import Context
+from ...criteria.fractions import has
+from ...measuring.limits import above, with_limits
+from ...measuring.measured import Measured, bands, through
+from ...measuring.name_lists import some_samples
+
+_NO_PLACE = "a deliverable of this stage or format has no place for {}"
+_UNKNOWN_NEED = " Whether this method requires one is not known."
+
+
+def check(context: Context) -> Iterator[Measured]:
+    frame = reporting_runs(context).sort("sample_id", "analysis_id")
+    others = frame.filter(~has("hw25_rows"))  # HW-25 has actions of its own for a missing blank
+    yield for_each_batch(context, others, "blank", "method_blank", ["method_blank"], "method blank")
+    yield for_each_batch(context, frame, "lcs", "lcs", ["lcs", "lcsd"], "laboratory control sample")
+    yield for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")
+    leachates = frame.filter("is_leachate")
+    yield for_each_batch(context, leachates, "blank", "leachate_blank", ["leachate_blank"], "leachate blank")
+    yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE)))
+
+
+def for_each_batch(
+    context: Context, frame: pl.DataFrame, check: str, qc: str, roles: list[str], name: str
+) -> Measured:
+    # The NFG asks for a leachate blank wherever there is a leachate, whatever the method.
+    need = pl.lit("required") if qc == "leachate_blank" else requirement(context, qc)
+    frame = frame.with_columns(need=need).drop_nulls("need")
+    if frame.is_empty():
+        return Measured(check, "frequency", frame, "")
+    every_run = runs(context).select("analysis", "owner", "specimen", "scope", "role")
+    heads, members = ties(context)
+    heads = heads.filter(pl.col("role").is_in(roles)).join(every_run.drop("role"), on="analysis")
+    sites = every_run.filter(pl.col("role").is_in(SITE)).select("specimen", governed="analysis")
+    served = members.join(sites, on="governed").group_by("group").agg(served=pl.col("specimen").n_unique())
+    # One name may stand for several blanks in a flat file, and one blank may be read on two columns.
+    each = pl.max_horizontal(pl.col("owner").n_unique(), pl.col("analysis").n_unique().floordiv(2))
+    loads = (
+        heads.group_by("group")
+        .agg(each=each, guessed=pl.col("kind").is_in(GUESSES).any())
+        .join(served, on="group", how="left")
+        .select(
+            "group", load=pl.when(~pl.col("guessed")).then(pl.col("served") / pl.col("each")).otherwise(0.0)
+        )
+    )
+    covered = (
+        members.join(loads, on="group").group_by("governed").agg(load=pl.col("load").fill_null(0.0).min())
+    )
+    present = every_run.filter(pl.col("role").is_in(roles))["scope"].implode()
+    by_guess = heads.filter(pl.col("kind").is_in(GUESSES))["scope"].implode()
+    # An analysis that names no batch of the kind that ties this QC cannot be said to lack it.
+    belongs = memberships(context).join(heads.select("scope", "kind"), on=["scope", "kind"], how="semi")
+    unplaced = pl.col("scope").is_in(heads["scope"].implode()) & ~pl.col("analysis").is_in(
+        belongs["analysis"].implode()
+    )
+    batch = pl.coalesce("preparation_batch", "analysis_batch")
+    frame = frame.join(covered, left_on="analysis", right_on="governed", how="left", maintain_order="left")
+    frame = frame.with_columns(
+        observed=pl.when(pl.col("load") > 0).then(pl.col("load").ceil()),
+        when=pl.lit(qc),
+        batch=pl.coalesce(pl.when(~unplaced).then(pl.format("batch {}", batch)), "sample_id"),
+        untold=pl.col("scope").is_in(present)
+        & (batch.is_null() | unplaced | pl.col("scope").is_in(by_guess)),
+    )
+    uncovered = pl.col("load").is_null()
+    if qc == "lcs" and frame.select(has_option(context, "lcs_for_each_sdg").any()).item():
+        sdgs = runs(context).filter(pl.col("role").is_in(roles)).select(pl.struct("scope", "sdg")).to_series()
+        uncovered &= ~(
+            has_option(context, "lcs_for_each_sdg") & pl.struct("scope", "sdg").is_in(sdgs.implode())
+        )
+    frame = with_limits(context, frame, check, "frequency").with_columns(
+        band=bands(
+            (uncovered & (~carries(qc) | pl.col("untold")), "not_evaluated"),
+            (uncovered & (pl.col("need") == "expected"), "absent"),
+            (uncovered, "missing"),
+            (above(), "too_few"),
+        ),
+        lacks=pl.when(carries(qc))
+        .then(pl.format(f"nothing in the deliverable tells which {name} goes with {{}}", "batch"))
+        .otherwise(pl.lit(_NO_PLACE.format(f"a {name}"))),
+    )
+    says = {
+        "missing": f"The {name} is missing for {{whom}}.",
+        "absent": f"The {name} is missing for {{whom}}.{_UNKNOWN_NEED}",
+        "too_few": f"There are {{observed_text}} samples to each {name} in {{batch}}; the limit is {{limit_high}}.",
+    }
+    whole_method = pl.when(carries(qc)).then("batch")
+    return _once_for_each(context, frame, ["scope", whole_method, "band"], check, says)
+
+
+def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
+    keys = ["scope", "sdg", "matrix", "raised"]
+    raised = pl.when(
+        has_option(context, "spike_for_each_level"), pl.col("level").is_in(["medium", "high"])
+    ).then("level")
+    frame = frame.with_columns(need=requirement(context, "matrix_spike"), raised=raised).drop_nulls("need")
+    role, of_ours = pl.col("role"), pl.col("parent_role").is_in(SITE)
+    counts = {
+        "ms": role == "ms",
+        "msd": role.is_in(["msd", "duplicate"]),
+        "own": (role == "ms") & of_ours,
+    }
+    # A spike counts for its parent's matrix, level and SDG, whatever it gives as its own.
+    parents = samples(context).select(
+        parent_sample="owner", their_sdg="sdg", their_matrix="matrix", their_level="level"
+    )
+    spikes = (
+        runs(context)
+        .select(
+            "scope", "sdg", "matrix", "level", "criteria", "owner", "role", "parent_sample", "parent_role"
+        )
+        .join(parents, on="parent_sample", how="left")
+        .with_columns(pl.coalesce(f"their_{name}", name).alias(name) for name in ("sdg", "matrix", "level"))
+        .with_columns(raised=raised)
+        .group_by(keys)
+        .agg(**{name: pl.col("owner").filter(holds).n_unique() for name, holds in counts.items()})
+    )
+    frame = frame.join(spikes, on=keys, how="left", nulls_equal=True, maintain_order="left").with_columns(
+        pairs=pl.when(has("single_matrix_spike")).then("ms").otherwise(pl.min_horizontal("ms", "msd")),
+        batch=pl.format(
+            "the {}{} samples",
+            (pl.col("raised") + " level ").fill_null(""),
+            pl.col("matrix").fill_null("field"),
+        ),
+    )
+    none = pl.col("pairs") == 0
+    load = pl.when(~none).then((pl.col("specimen").n_unique().over(keys) / pl.col("pairs")).ceil())
+    frame = with_limits(context, frame.with_columns(observed=load), "matrix_spike", "frequency").with_columns(
+        band=bands(
+            (none & ~carries("matrix_spike"), "not_evaluated"),
+            (none & (pl.col("need") == "expected"), "absent"),
+            (none, "missing"),
+            (above(), "too_few"),
+            ((pl.col("own") == 0) & (pl.col("need") == "required"), "none_from_field"),
+        ),
+        lacks=pl.lit(_NO_PLACE.format("a matrix spike")),
+        lacking=pl.when(pl.col("ms") == 0)
+        .then(pl.lit("matrix spike"))
+        .otherwise(pl.lit("matrix spike duplicate")),
+    )
+    says = {
+        "missing": "The {lacking} is missing for {batch}: {names}.",
+        "absent": "The {lacking} is missing for {batch}: {names}." + _UNKNOWN_NEED,
+        "too_few": "There are {observed_text} of {batch} to each matrix spike; the limit is {limit_high}.",
+        "none_from_field": "No matrix spike was made from one of {batch}: {names}.",
+    }
+    return _once_for_each(context, frame, [*keys, "band"], "matrix_spike", says)
+
+
+def _once_for_each(
+    context: Context, frame: pl.DataFrame, keys: list[str | pl.Expr], check: str, says: dict[str, str]
+) -> Measured:
+    """One figure for each set of analyses, standing at the first of them and reaching them all."""
+    frame = frame.with_columns(first=pl.col("analysis").first().over(keys))
+    names = pl.col("sample_id").unique(maintain_order=True)
+    listed = frame.group_by("first").agg(count=names.len(), names=some_samples(names))
+    figures = frame.filter(pl.col("analysis") == pl.col("first")).join(listed, on="first")
+    held = pl.format("{}, with {} sample(s): {}", "batch", "count", "names")
+    figures = figures.with_columns(
+        whom=pl.when(pl.col("batch") == pl.col("names")).then("names").otherwise(held)
+    )
+    return Measured(
+        check,
+        "frequency",
+        figures,
+        says,
+        through(context, frame.select("first", governed="analysis"), "first"),
+    )

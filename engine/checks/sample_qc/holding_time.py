@@ -1,0 +1,151 @@
+"""Section I of each fraction: technical holding times."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd._model.decimals import round_half_up
+
+from ...context import Context
+from ...criteria.fractions import has
+from ...measuring.limits import above, no_limits
+from ...measuring.measured import Measured, bands
+from .holding_limits import held_results, turns_on_time_of_day, waited, with_holding_times
+from .preservation import conditions
+
+_START = pl.when("is_leachate").then("leached").otherwise("collected")
+_FROM = pl.when("is_leachate").then(pl.lit("leaching")).otherwise(pl.lit("collection"))
+# Each step's tag, which limits name in `when`: its two dates, and the two events in words.
+_STEPS = {
+    "to_leaching": (pl.col("collected"), pl.col("leached"), pl.lit("collection"), "leaching"),
+    "to_preparation": (_START, pl.col("prepared"), _FROM, "preparation"),
+    "preparation_to_analysis": (pl.col("prepared"), pl.col("analyzed"), pl.lit("preparation"), "analysis"),
+    "to_analysis": (_START, pl.col("analyzed"), _FROM, "analysis"),
+}
+_WITHOUT_ACID_DAYS = 7
+_SAYS = {
+    "": "{sample_id} waited {observed_text} {units} from {since} to {until}; the limit is {limit_high}{state}.",
+    "very_late": "{sample_id} waited {observed_text} {units} from {since} to {until}, "
+    "over twice the limit of {limit_high}.",
+    "warm_within": "{sample_id} was not kept cool, and waited {observed_text} {units} from {since} to {until}.",
+    "warm_leaching": "{sample_id} was not kept cool, and waited {observed_text} {units} for leaching.",
+    "warm_leachate": "{sample_id} was not kept cool; its leachate waited {observed_text} {units} for analysis.",
+    "acid_unknown": "{sample_id} waited {observed_text} days for analysis, which is in time only if it was "
+    "acidified. The deliverable gives neither its pH nor its preservative.",
+}
+
+
+def check(context: Context) -> Iterator[Measured]:
+    frame = _with_own_limits(context, _steps(context))
+    frame = frame.with_columns(observed=waited())
+    frame = frame.with_columns(band=_band(), lacks=_lacks())
+
+    reach = held_results(context, frame)
+    for units in ("days", "hours"):
+        yield Measured("holding_time", units, frame.filter(pl.col("units") == units), _SAYS, reach)
+
+
+def _steps(context: Context) -> pl.DataFrame:
+    unacidified = has("acid_extends_holding") & (pl.col("matrix") == "water") & ~pl.col("acidified")
+    states = {
+        "leachate": pl.col("is_leachate"),
+        "unpreserved": unacidified & ~pl.col("is_leachate"),
+        "warm": pl.col("warm"),
+    }
+    tags = [pl.when(holds).then(pl.lit(tag)) for tag, holds in states.items()]
+    steps = [
+        conditions(context).select(
+            *("analysis", "fraction", "is_leachate", "warm", "acidified"),
+            matrix=pl.when(pl.col("is_leachate") & (step != "to_leaching"))
+            .then(pl.lit("water"))
+            .otherwise("matrix"),
+            step=pl.lit(step),
+            start=start,
+            end=end,
+            since=since,
+            until=pl.lit(until),
+            when=pl.concat_str(pl.lit(step), *tags, separator=" ", ignore_nulls=True),
+            state=pl.coalesce(
+                pl.when(states["unpreserved"]).then(pl.lit(" without acid")),
+                pl.when("warm").then(pl.lit(", and it was not kept cool")),
+                pl.lit(""),
+            ),
+        )
+        for step, (start, end, since, until) in _STEPS.items()
+    ]
+    return pl.concat(steps).filter((pl.col("step") != "to_leaching") | pl.col("is_leachate"))
+
+
+def _with_own_limits(context: Context, steps: pl.DataFrame) -> pl.DataFrame:
+    whole = with_holding_times(context, steps)
+    # A step that the fraction's table always times is kept, to say so where its limit could not be found.
+    timed = pl.when(has("timed_to_analysis")).then(pl.lit("to_analysis"))
+    unlimited = ~has("holding_time_by_analyte") | no_limits().all().over("analysis", "analyte")
+    return whole.filter(
+        ~no_limits() | (unlimited & (pl.col("step") == timed.otherwise(pl.lit("to_preparation"))))
+    )
+
+
+def _band() -> pl.Expr:
+    step, warm, leachate = (pl.col(name) for name in ("step", "warm", "is_leachate"))
+    late, water = above(), pl.col("matrix") == "water"
+    acid_matters = (
+        water.fill_null(True) & pl.col("acidified").is_null() & (pl.col("limit_source") != "project")
+    )
+    volatile = bands(
+        (leachate & late, "late_leachate"),
+        (leachate & warm, "warm_leachate"),
+        (late & ~water, "late_solid"),
+        (late & ~pl.col("acidified"), "late_unpreserved"),
+        (late, "late_preserved"),
+        (~leachate & acid_matters & (pl.col("observed") > _WITHOUT_ACID_DAYS), "acid_unknown"),
+    )
+    # The rows for extracts differ by matrix, by cooling, and by which of the two times was missed.
+    missed = pl.concat_str(
+        pl.when(water).then(pl.lit("water")).otherwise(pl.lit("solid")),
+        pl.when(warm).then(pl.lit("warm")),
+        pl.when(step == "to_preparation").then(pl.lit("late_extraction")).otherwise(pl.lit("late_analysis")),
+        separator="_",
+        ignore_nulls=True,
+    )
+    in_time = ~late.filter(step != "to_leaching").any().over("analysis", "analyte")
+    extract = (
+        pl.when(late)
+        .then(missed)
+        .otherwise(bands((warm & in_time & (step == "to_preparation"), "warm_within")))
+    )
+    twice = round_half_up(pl.col("observed"), pl.col("limit_high_places")) > 2 * pl.col("limit_high_value")
+    return (
+        pl.when(no_limits() | pl.col("observed").is_null() | (pl.col("observed") < 0))
+        .then(pl.lit("not_evaluated"))
+        .when(turns_on_time_of_day())
+        .then(pl.lit("not_evaluated"))
+        .when(has("late_by_multiple"))
+        .then(bands((twice, "very_late"), (late, "late")))
+        .when((step == "to_leaching") & has("leaching_rows"))
+        .then(bands((late, "late_leaching"), (warm, "warm_leaching")))
+        .when(has("acid_extends_holding"))
+        .then(volatile)
+        .otherwise(extract)
+    )
+
+
+def _lacks() -> pl.Expr:
+    return (
+        pl.when(no_limits() & pl.col("matrix").is_null())
+        .then(pl.lit("the matrix is not known, so neither is the holding time"))
+        .when(no_limits())
+        .then(pl.lit("no holding time is known for this method"))
+        .when(pl.col("start").is_null())
+        .then(pl.format("the date of {} is not given", "since"))
+        .when(pl.col("end").is_null())
+        .then(pl.format("the date of {} is not given", "until"))
+        .when(pl.col("observed") < 0)
+        .then(pl.format("{} is dated before {}", "until", "since"))
+        .otherwise(
+            pl.format(
+                "the limit is in hours, and the time of day of {} is not given",
+                pl.when(above()).then("since").otherwise("until"),
+            )
+        )
+    )

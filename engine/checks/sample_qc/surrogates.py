@@ -1,0 +1,112 @@
+"""Surrogates: Volatiles and Semivolatiles VII, Pesticides VI, Aroclors V."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from sedd._model.decimals import number, shown
+from sedd._model.frames import with_derived
+from sedd._model.units import conversion
+
+from ...association.batch_qc.batches import reporting_runs
+from ...association.batch_qc.spikes import RECOVERY_EQUATION, with_recovery
+from ...association.batch_qc.stands_for import own_targets
+from ...association.instruments.quantities import as_recomputed
+from ...association.samples.readings import is_analyte, readings, reported
+from ...association.samples.runs import carries, requirement, runs, with_run
+from ...context import Context, once
+from ...criteria.fractions import GC_ECD, ISOTOPE_DILUTION, has, uses
+from ...measuring.limits import above, below, with_limits
+from ...measuring.measured import Measured, bands
+from ...measuring.recompute import arithmetic
+from .recovery_bands import messages, outside, recovery_band, very_low
+
+_SUBJECT = "The recovery of the surrogate {analyte_name} in {sample_id}"
+_DECACHLOROBIPHENYL = ("2051-24-3", "Decachlorobiphenyl", "DCB")
+_HEAVY_AROCLORS = ("37324-23-5", "11100-14-4", "Aroclor-1262", "Aroclor-1268")
+
+
+@once
+def surrogate_recoveries(context: Context) -> pl.DataFrame:
+    """Each surrogate of each sample's analysis, with its recovery settled."""
+    frame = with_run(context, readings(context, pl.col("analyte_type") == "Surrogate"), "is_standard")
+    frame = as_recomputed(context, frame.filter(~pl.col("is_standard")))
+    # A laboratory may give a diluted surrogate as the instrument read it, beside the undiluted amount added.
+    as_given = 100 * pl.col("value") * conversion("units", "expected_units") / pl.col("expected")
+    stated, dilution = number("recovery_text"), pl.col("dilution")
+    as_read = (dilution > 1) & ((as_given * dilution / stated - 1).abs() < 0.1)
+    restored = pl.when(as_read).then(shown(pl.col("value") * dilution, 2)).otherwise("value_text")
+    # A flat file gives a surrogate as a percentage, often with nothing else.
+    is_percentage = (
+        (conversion("units", pl.lit("%")) == 1) & pl.col("units").is_not_null() & pl.col("expected").is_null()
+    )
+    stated_text = pl.coalesce("recovery_text", pl.when(is_percentage).then("value_text"))
+    return with_recovery(frame.with_columns(value_text=restored, recovery_text=stated_text))
+
+
+def check(context: Context) -> Iterator[Measured]:
+    frame = surrogate_recoveries(context)
+    yield arithmetic(frame, "recovery", _SUBJECT, RECOVERY_EQUATION)
+    frame = frame.filter(~uses(ISOTOPE_DILUTION))
+    yield _recoveries(context, frame)
+    yield _presence(context, frame)
+
+
+def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
+    frame = with_limits(context, frame, "surrogate", "recovery")
+    frame = with_limits(context, frame, "surrogate", "expanded_recovery", name="expanded")
+    diluted = pl.col("dilution") > 1
+    semivolatile, ecd = has("poor_recoveries_expected"), uses(GC_ECD)
+    heavy = reported(context).filter("detected", is_analyte(context, *_HEAVY_AROCLORS))["owner"].implode()
+    masked = has("mixtures") & is_analyte(context, *_DECACHLOROBIPHENYL) & pl.col("owner").is_in(heavy)
+    low_by_nature = semivolatile & (pl.col("limit_low_value") <= pl.col("expanded_low_value")).fill_null(
+        False
+    )
+    band = recovery_band(
+        (masked & (outside() | very_low()), "heavy_aroclor"),
+        (diluted & ((semivolatile & (below() | very_low())) | (ecd & very_low())), "diluted"),
+        (low_by_nature & below(), "low_by_nature"),
+        (very_low() & ~low_by_nature, "very_low"),
+        (ecd & above(name="expanded"), "very_high"),
+    )
+    says = messages(
+        _SUBJECT,
+        very_low="It is under {expanded_low}%.",
+        very_high="It is over {expanded_high}%.",
+        diluted="The extract was diluted.",
+        heavy_aroclor="Aroclor 1262 or 1268 is present, so it is only advisory.",
+    )
+    several = pl.col("analysis").min().over("owner") != pl.col("analysis").max().over("owner")
+    figures = with_derived(
+        with_run(context, frame, "analysis_id"),
+        band=band,
+        lacks=pl.lit("the surrogate has no recovery, nor the amounts for one"),
+        note=pl.when(several).then(pl.format("This is in analysis {}.", "analysis_id")),
+    )
+    return Measured("surrogate", "recovery", figures, says, own_targets(context, "surrogate"))
+
+
+def _presence(context: Context, surrogates: pl.DataFrame) -> Measured:
+    frame = reporting_runs(context).filter(
+        ~uses(ISOTOPE_DILUTION), requirement(context, "surrogate") == "required"
+    )
+    spiked = runs(context).filter(pl.col("analysis").is_in(surrogates["analysis"].implode()))
+    frame = frame.join(spiked, on="analysis", how="anti")
+    # Flat files often give a two-column analysis's surrogates once, under either column.
+    partner = spiked.select("owner", "dilution", other="column").drop_nulls().unique(["owner", "dilution"])
+    elsewhere = pl.col("other").is_not_null() & pl.col("other").ne_missing(pl.col("column"))
+    figures = frame.join(partner, on=["owner", "dilution"], how="left").select(
+        "analysis",
+        analyte=pl.lit(None, pl.String),
+        band=bands(
+            (~carries("surrogate") | elsewhere | pl.col("analysis_id").is_null(), "not_evaluated"),
+            otherwise="missing",
+        ),
+        lacks=pl.when(~carries("surrogate"))
+        .then(pl.lit("a deliverable of this stage or format has no place for surrogates"))
+        .when(elsewhere)
+        .then(pl.lit("surrogates are given for the other column only"))
+        .otherwise(pl.lit("the analysis that these results came from cannot be told")),
+    )
+    says = "Surrogates are missing from analysis {analysis_id} of {sample_id}."
+    return Measured("surrogate", "presence", figures, says, own_targets(context, "surrogate"))

@@ -1,0 +1,1 @@
+"""From measured figures to findings, qualifiers, the label and the reviewer's decisions."""

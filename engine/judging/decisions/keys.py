@@ -1,0 +1,26 @@
+"""A name for each finding that outlives changes to the rest of its deliverable."""
+
+import hashlib
+
+import polars as pl
+
+from ...context import Context
+
+# Users' files hold keys made from these, so the list and its order are fixed.
+_IDENTITY = ("method", "rule", "figure", "when", "sample_id", "analysis_id", "analyte_id", "observed_text")
+
+
+def stated_sdg(context: Context) -> pl.Expr:
+    """Null where the file's name stands in for an SDG, since a resubmission may have another name."""
+    deliverable = context.deliverable
+    stated = (deliverable.header["lab_data_package_id"], deliverable.samples["lab_reporting_batch"])
+    is_also_an_sdg = any(deliverable.name in names for names in stated)
+    return pl.when((pl.col("sdg") != deliverable.name) | is_also_an_sdg).then("sdg")
+
+
+def with_keys(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    """Adds `finding_key`. It starts with a letter, so that no spreadsheet takes it for a number."""
+    parts = [stated_sdg(context), *map(pl.col, _IDENTITY)]
+    named = figures.select(pl.concat_str([part.fill_null("") for part in parts], separator="\x1f"))
+    keys = ["F" + hashlib.sha256(text.encode()).hexdigest()[:12].upper() for text in named.to_series()]
+    return figures.with_columns(finding_key=pl.Series(keys, dtype=pl.String))

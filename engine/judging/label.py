@@ -1,0 +1,35 @@
+"""The validation label of EPA 540-R-08-005: that of the highest stage whose checks really ran."""
+
+import polars as pl
+
+from ..association.samples.records import samples
+from ..context import Context
+from ..measuring.measured import bands
+
+LABELS = ("S1VE", "S2AVE", "S2BVE", "S3VE")
+_SAMPLE_QC = ("blank", "surrogate", "lcs", "matrix_spike", "duplicate")
+_OF_THE_SEQUENCE = ("presence", "levels", "standard", "concentration", "hours", "closing_hours", "frequency")
+_FACTORS = ("rrf", "calibration_factor")
+
+
+def labels(context: Context, tally: pl.DataFrame) -> pl.DataFrame:
+    """Each `scope` and its `validation_label`."""
+    check = pl.col("check")
+    figure, ran = pl.col("figure"), pl.col("outcome") != "not_evaluated"
+    # That standards were run, and when, says nothing of them. That they are missing does.
+    told = ran & (~figure.is_in(_OF_THE_SEQUENCE) | (pl.col("outcome") == "fail"))
+    recalculation = check == "recalculation"
+    of_results = recalculation & (figure == "concentration")
+    of_standards = recalculation & ran & figure.is_in(_FACTORS)
+    stages = tally.group_by("scope").agg(
+        sample_qc=(ran & check.is_in(_SAMPLE_QC)).any(),
+        instrument_qc=(told & (check == "initial_calibration")).any() & (told & (check == "ccv")).any(),
+        # The standards alone will do only where there is no detect to recalculate.
+        recalculated=(of_results & ran).any() | (of_standards.any() & ~of_results.any()),
+    )
+    sample_qc = pl.col("sample_qc")
+    instrument_qc = sample_qc & pl.col("instrument_qc")
+    recalculated = instrument_qc & pl.col("recalculated") & (pl.col("stage") == "3")
+    label = bands((recalculated, "S3VE"), (instrument_qc, "S2BVE"), (sample_qc, "S2AVE"), otherwise="S1VE")
+    scopes = samples(context).select("scope", "stage").unique()
+    return scopes.join(stages, on="scope", how="left").select("scope", validation_label=label)

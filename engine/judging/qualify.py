@@ -1,0 +1,149 @@
+"""The one place where actions are combined into a result's qualifier."""
+
+import polars as pl
+
+from ..association.samples.reportable import targets
+from ..context import Context
+from ..criteria.fractions import has
+from ..criteria.rules import TO_NONDETECT, Rule
+from ..hw25.hooks import held_at_empc
+from .findings import Evaluation
+
+_MOST_ALIKE = 20
+
+
+def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The qualified results, and the links with the `action` that each took and whether it `needs_judgment`."""
+    results = targets(context)
+    links = _with_actions(context, evaluation, results)
+    action = pl.col("action")
+
+    def took(*names: str) -> pl.Expr:
+        return action.is_in(names).any()
+
+    matters = (action != "none") | pl.col("needs_judgment")
+    combined = (
+        links.with_columns(worded=_worded())
+        .group_by("result")
+        .agg(
+            rejected=took("R"),
+            tentative=took("NJ"),
+            high=took("J+"),
+            low=took("J-"),
+            estimated=took("J", "UJ"),
+            confirmed=took("C"),
+            unconfirmed=took("X"),
+            at_ql=took("U at QL"),
+            at_dl=took("U at DL"),
+            at_result=took("U at result"),
+            needs_judgment=pl.col("needs_judgment").any(),
+            reasons=pl.col("worded").filter(matters).str.join(" | "),
+        )
+    )
+    flags = [name for name in combined.columns if name not in ("result", "reasons")]
+    qualified = (
+        results.join(combined, on="result", how="left", maintain_order="left")
+        .with_columns(
+            pl.col(flags).fill_null(False), pl.col("reasons").fill_null(""), lab_detected="detected"
+        )
+        .with_columns(at_result=pl.col("at_result") | held_at_empc(context))
+        .with_columns(detected=pl.col("detected") & ~pl.any_horizontal("at_ql", "at_dl", "at_result"))
+        .with_columns(
+            auto_qualifier=_qualifier(),
+            auto_result=_reported_value(""),
+            auto_result_text=_reported_value("_text"),
+        )
+        .drop(name for name in flags if name != "needs_judgment")
+    )
+    return qualified, links.select(
+        "figure_id", "result", "rule", "note", "action", "needs_judgment", "reason"
+    )
+
+
+def _worded() -> pl.Expr:
+    """Each reason, except that a long run of findings under one rule is counted. The links keep them all."""
+    turn, alike = pl.int_range(pl.len()).over("result", "rule"), pl.len().over("result", "rule")
+    counted = pl.format("{} more findings under the rule {}", alike - _MOST_ALIKE, "rule")
+    return pl.when(turn < _MOST_ALIKE).then("reason").when(turn == _MOST_ALIKE).then(counted)
+
+
+def _qualifier() -> pl.Expr:
+    rejected, estimated, high, low = (pl.col(name) for name in ("rejected", "estimated", "high", "low"))
+    nondetect = pl.col("detected").not_().fill_null(False)
+    precedence = [
+        (rejected, "R"),
+        (nondetect & estimated, "UJ"),
+        (nondetect, "U"),
+        (pl.col("tentative"), "NJ"),
+        (estimated | (high & low), "J"),
+        (high, "J+"),
+        (low, "J-"),
+    ]
+    letters = pl.coalesce(pl.when(holds).then(pl.lit(name)) for holds, name in precedence)
+    suffixes = [
+        pl.when(flag).then(pl.lit(letter)) for flag, letter in (("confirmed", "C"), ("unconfirmed", "X"))
+    ]
+    return pl.concat_str(letters, *suffixes, ignore_nulls=True)
+
+
+def _reported_value(suffix: str) -> pl.Expr:
+    value, ql, dl = (pl.col(name + suffix) for name in ("value", "ql", "dl"))
+    value = pl.when(pl.col("value").is_not_null()).then(value)
+    stated = pl.when(pl.col("value") > 0).then(value)
+    return (
+        pl.when(pl.col("detected").fill_null(True) | pl.col("at_result"))
+        .then(value)
+        .when(pl.col("at_ql"))
+        .then(pl.coalesce(ql, value))
+        .when(pl.col("at_dl") | has("nondetect_at_dl"))
+        .then(pl.coalesce(dl, stated, ql))
+        .otherwise(pl.coalesce(ql, stated, dl))
+    )
+
+
+def _with_actions(context: Context, evaluation: Evaluation, results: pl.DataFrame) -> pl.DataFrame:
+    actions = pl.DataFrame(
+        [(rule.id, rule.citation, *_actions(context, rule)) for rule in evaluation.rules.values()],
+        schema={
+            "rule": pl.String,
+            "citation": pl.String,
+            "on_detect": pl.String,
+            "detect_is_open": pl.Boolean,
+            "on_nondetect": pl.String,
+            "nondetect_is_open": pl.Boolean,
+        },
+        orient="row",
+    )
+    makes_nondetect = pl.col("on_detect").is_in(TO_NONDETECT)
+    # A detect that was turned into a non-detect takes the non-detect action of every other finding.
+    as_detect = pl.col("detected").fill_null(True) & (makes_nondetect | ~makes_nondetect.any().over("result"))
+    return (
+        evaluation.links.join(actions, on="rule", maintain_order="left")
+        .join(results.select("result", "detected"), on="result", maintain_order="left")
+        .join(evaluation.figures.select("figure_id", "message"), on="figure_id", maintain_order="left")
+        .with_columns(as_detect=as_detect)
+        .with_columns(
+            action=pl.when("as_detect").then("on_detect").otherwise("on_nondetect"),
+            needs_judgment=pl.when("as_detect").then("detect_is_open").otherwise("nondetect_is_open"),
+        )
+        .with_columns(
+            reason=pl.format(
+                "{}: {} ({})",
+                pl.col("action").replace({"judgment": "Judgment", "none": "No qualifier"}),
+                pl.concat_str("message", "note", separator=" ", ignore_nulls=True).str.strip_suffix("."),
+                "citation",
+            )
+        )
+    )
+
+
+def _actions(context: Context, rule: Rule) -> tuple[str, bool, str, bool]:
+    """For a detect and for a non-detect: the action, and whether it is still open to judgment."""
+
+    def settle(offered: tuple[str, ...], chosen: str | None) -> tuple[str, bool]:
+        if chosen is not None:
+            return chosen, chosen == "judgment"
+        return offered[0], len(offered) > 1 or offered[0] == "judgment"
+
+    detect, nondetect = context.criteria.choice(rule.id)
+    return *settle(rule.detect, detect), *settle(rule.nondetect, nondetect)

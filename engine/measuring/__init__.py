@@ -1,0 +1,1 @@
+"""What every check is built from: limits, comparisons, and the form of its answer."""

@@ -1,0 +1,1 @@
+"""The format checks that need only the frames, and so hold for every format."""
