@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import wraps
-from inspect import unwrap
 from threading import Lock
 from typing import TypeVar, cast
 
@@ -31,11 +30,11 @@ def once(associate: Callable[[Context], T]) -> Callable[[Context], T]:
 
     @wraps(associate)
     def remembered(context: Context) -> T:
-        if associate not in context.worked_out:
-            with context.locks.setdefault(associate, Lock()):
-                if associate not in context.worked_out:
-                    context.worked_out[associate] = associate(context)
-        return cast(T, context.worked_out[associate])
+        if remembered not in context.worked_out:
+            with context.locks.setdefault(remembered, Lock()):
+                if remembered not in context.worked_out:
+                    context.worked_out[remembered] = associate(context)
+        return cast(T, context.worked_out[remembered])
 
     return remembered
 
@@ -43,4 +42,4 @@ def once(associate: Callable[[Context], T]) -> Callable[[Context], T]:
 def forget(context: Context, *associations: Callable[[Context], object]) -> None:
     """Frees these answers. One that is asked for again is worked out again."""
     for associate in associations:
-        context.worked_out.pop(unwrap(associate), None)
+        context.worked_out.pop(associate, None)

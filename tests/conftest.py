@@ -1,9 +1,10 @@
 import pytest
 
-from tests import triggered
+from tests import declarations, triggered
 
 pytest.register_assert_rewrite("tests.engine.cases")
 triggered.start_noting()
+declarations.start_comparing()
 
 
 def pytest_collection_modifyitems(items):
