@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from synthetic.expectation import Key, Planted, final_qualifier
-from synthetic.plan import FIELD_TYPES
+from synthetic.simulation.plan import FIELD_TYPES
 from synthetic.tree import Node, document, write_document
 
 

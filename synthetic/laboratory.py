@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from synthetic.bench import Bench
 from synthetic.dioxins import simulate_dioxins
-from synthetic.ecd import ElectronCapture
 from synthetic.faults import plant
-from synthetic.gcms import MassSpectrometer
 from synthetic.order import Order
-from synthetic.package import Package, header
-from synthetic.plan import Plan, Sample, make_plan
-from synthetic.stages import at_stage
+from synthetic.simulation.bench import Bench
+from synthetic.simulation.ecd import ElectronCapture
+from synthetic.simulation.gcms import MassSpectrometer
+from synthetic.simulation.package import Package, header
+from synthetic.simulation.plan import Plan, Sample, make_plan
+from synthetic.simulation.stages import at_stage
 from synthetic.tree import Node
 
 # Methods that work unlike the four organic fractions, each simulated by a module of its own.

@@ -9,7 +9,7 @@ from ..csv_text import write_csv
 from ..folder import replacing_file
 from ..html.markup import Child, note, table, tag
 from ..html.page import Section, page, save
-from ..html.svg import Line, Point, Shape, figure, key, xy_chart
+from ..html.plots.svg import Line, Point, Shape, figure, key, xy_chart
 from ..html.words import capital, count, number
 from .trends import ENOUGH, Trends
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import polars as pl
 
-from sedd._readers.flat.layout import ADDED_COLUMNS, header_key
-from sedd._readers.flat.tables import Table
+from sedd._readers.flat.layouts.layout import ADDED_COLUMNS, header_key
+from sedd._readers.flat.layouts.tables import Table
 
 from ...engine.review import Review
 from ..csv_text import as_text

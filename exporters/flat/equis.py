@@ -5,8 +5,8 @@ from pathlib import Path
 import polars as pl
 
 from sedd._model.units import factor
-from sedd._readers.flat.layout import header_key
-from sedd._readers.flat.tables import PADDING, Table
+from sedd._readers.flat.layouts.layout import header_key
+from sedd._readers.flat.layouts.tables import PADDING, Table
 
 from ...engine.review import Review
 from ..csv_text import write_csv

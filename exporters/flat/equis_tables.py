@@ -4,7 +4,7 @@ import polars as pl
 
 from sedd._model.decimals import shown
 from sedd._model.units import conversion
-from sedd._readers.flat.layout_file import shipped
+from sedd._readers.flat.layouts.layout_file import shipped
 
 from ...engine.association.samples.readings import readings
 from ...engine.association.samples.roles import FIELD

@@ -12,13 +12,13 @@ import polars as pl
 
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable, SourceFile
+from sedd._readers.files.archives import head
+from sedd._readers.files.names import safe_name
+from sedd._readers.flat.cells.grid import Dialect, Grid, fingerprint
+from sedd._readers.flat.cells.text import decode
 from sedd._readers.flat.edd import FlatFile
-from sedd._readers.flat.grid import Dialect, Grid, fingerprint
+from sedd._readers.flat.layouts.tables import Table
 from sedd._readers.flat.survey import tables_of
-from sedd._readers.flat.tables import Table
-from sedd._readers.flat.text import decode
-from sedd._readers.sources.archives import head
-from sedd._readers.sources.names import safe_name
 
 Cells = Mapping[int, Mapping[int, str]]  # by line, then by column
 NEW_FIRST_LINE = 0

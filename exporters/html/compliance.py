@@ -6,13 +6,13 @@ import polars as pl
 from markupsafe import Markup
 
 from ...engine.judging.decisions.model import REFUSED
-from .answer import instrument_qc_unreviewed
 from .causes import cause_title, kind_of_figure
 from .markup import Child, folded_table, note, table, tag
 from .page import Section, page
-from .record import provenance, signature
 from .report import Report
-from .summary_grid import standing
+from .sections.answer import instrument_qc_unreviewed
+from .sections.record import provenance, signature
+from .sections.summary_grid import standing
 from .words import check_name, check_order, count, limits, listing, whose
 
 FILE = "compliance.html"

@@ -3,18 +3,18 @@
 from markupsafe import Markup
 
 from ...engine.criteria.fractions import taking
-from . import dioxins, explorer
-from .action_levels import action_levels
-from .answer import answer
-from .checklist import checklist
-from .decisions import decisions
-from .elements import elements
-from .narrative import narrative
 from .page import Section, page
-from .qualified import qualified
-from .record import provenance, signature
 from .report import Report
-from .summary_grid import summary_grid
+from .sections import dioxins, explorer
+from .sections.action_levels import action_levels
+from .sections.answer import answer
+from .sections.checklist import checklist
+from .sections.decisions import decisions
+from .sections.elements import elements
+from .sections.narrative import narrative
+from .sections.qualified import qualified
+from .sections.record import provenance, signature
+from .sections.summary_grid import summary_grid
 
 FILE = "nfg.html"
 _STATEMENT = (

@@ -6,8 +6,8 @@ from ...engine.review import Review
 from ..formats import WriteOptions
 from . import compliance, nfg
 from .page import save
-from .record import particulars
 from .report import Report
+from .sections.record import particulars
 
 
 def write(review: Review, folder: Path, options: WriteOptions) -> None:

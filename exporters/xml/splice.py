@@ -14,7 +14,7 @@ import polars as pl
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile, Spans
 from sedd._readers.xml.annotations import VALIDATION_MARK
-from sedd._readers.xml.decoding import Text, readings
+from sedd._readers.xml.syntax.decoding import Text, readings
 
 from ...schemas.vocabulary import nodes
 

@@ -17,7 +17,7 @@ def layout(
     ] = None,
 ) -> None:
     """Draft a layout from a table's header, to edit and give to --layout."""
-    from sedd._readers.flat.draft import draft_layout
+    from sedd._readers.flat.layouts.draft import draft_layout
 
     draft = draft_layout(file)
     if output is None:

@@ -9,7 +9,7 @@ from sedd._errors import SettingsError
 from sedd._project import limits, names, own_methods
 from sedd._project.choices import choices
 from sedd._project.entry import Entry
-from sedd._readers.flat.text import decode
+from sedd._readers.flat.cells.text import decode
 from sedd.engine.criteria.method_files import parse
 from sedd.engine.criteria.project import Expected, Named, Place, Project, Source, TargetList, Wish
 from sedd.engine.criteria.schema import Limit, Method, alias

@@ -10,7 +10,8 @@ from sedd._model.deliverable import SourceFile
 from sedd._project import limits
 from sedd._project.entry import Entry
 from sedd._project.formula_errors import first_error
-from sedd._readers.flat.grid import Grid, read_grids
+from sedd._readers.flat.cells.grid import Grid
+from sedd._readers.flat.cells.reading import read_grids
 from sedd._readers.problems import did_you_mean, quoted
 from sedd.engine.criteria.analytes import cas_of
 from sedd.engine.criteria.project import Place, Wish

@@ -11,8 +11,9 @@ import polars as pl
 
 from sedd._errors import InputError, SettingsError
 from sedd._model.deliverable import SourceFile
-from sedd._readers.flat.cas_repair import possible_cas
-from sedd._readers.flat.grid import Grid, read_grids
+from sedd._readers.flat.cells.grid import Grid
+from sedd._readers.flat.cells.reading import read_grids
+from sedd._readers.flat.values.cas_repair import possible_cas
 
 _DECIDING = ("qualifier", "result", "analysis_id")
 _NEEDED = ("qualifier", "reason", "reviewer")

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Generator
 from pathlib import Path
 
-from sedd._readers.sources.names import is_clutter
+from sedd._readers.files.names import is_clutter
 from sedd._watch.log import Log
 from sedd._watch.plan import Plan
 from sedd._watch.stop import Stop

@@ -8,11 +8,11 @@ from synthetic.dioxins.compounds import BY_NAME, CLEANUP, EARLY, LATE, Compound
 from synthetic.dioxins.plan import Plan, Sample, make_plan
 from synthetic.dioxins.spectrometer import AREA_PER_HEIGHT, LEVELS, METHOD, Spectrometer
 from synthetic.figures import exact, fixed, limits, significant, stamp
-from synthetic.instrument import LAB_ID
 from synthetic.noise import Noise
 from synthetic.order import Order
-from synthetic.package import Package, header
-from synthetic.stages import at_stage
+from synthetic.simulation.instrument import LAB_ID
+from synthetic.simulation.package import Package, header
+from synthetic.simulation.stages import at_stage
 from synthetic.tree import Fields, Node
 
 _EXTRACT = 0.02  # mL

@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 
 from synthetic.dioxins.compounds import BY_NAME, HOMOLOGUES, WINDOW_MIXTURE, Compound
 from synthetic.figures import exact, fixed, limits, mean, percent_rsd, significant, stamp
-from synthetic.instrument import LAB_ID, minutes
 from synthetic.noise import Noise
 from synthetic.order import Order
+from synthetic.simulation.instrument import LAB_ID, minutes
 from synthetic.tree import Fields, Node
 
 METHOD = "1613B"

@@ -7,7 +7,7 @@ from synthetic.expectation import Action, Planted
 from synthetic.faults import instruments, samples
 from synthetic.faults.site import NotPlantable, Site
 from synthetic.order import Fault
-from synthetic.plan import Plan
+from synthetic.simulation.plan import Plan
 
 __all__ = ["FAULTS", "NotPlantable", "plant"]
 

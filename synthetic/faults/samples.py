@@ -2,11 +2,11 @@
 
 from datetime import timedelta
 
-from synthetic.bench import DILUTION
 from synthetic.expectation import Action, Planted
 from synthetic.faults.site import Site
 from synthetic.figures import rpd
 from synthetic.method import Spike
+from synthetic.simulation.bench import DILUTION
 
 WITH_QC = ("2a", "2b", "3")
 

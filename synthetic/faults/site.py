@@ -6,7 +6,7 @@ from synthetic.expectation import Action, Key
 from synthetic.method import Compound
 from synthetic.noise import Noise
 from synthetic.order import Fault
-from synthetic.plan import FIELD_TYPES, Batch, Plan, Sample
+from synthetic.simulation.plan import FIELD_TYPES, Batch, Plan, Sample
 
 
 class NotPlantable(ValueError):

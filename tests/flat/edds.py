@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from sedd._readers import ReadOptions, find_inputs, read_input
-from sedd._readers.flat.layout_file import shipped
+from sedd._readers.flat.layouts.layout_file import shipped
 
 REAL = Path(__file__).parents[3] / "shared" / "real"
 needs_real = pytest.mark.skipif(not REAL.is_dir(), reason="the real deliverables are not here")

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from sedd._cli.app import app
 from sedd._errors import SettingsError
-from sedd._readers.flat.draft import draft_layout
+from sedd._readers.flat.layouts.draft import draft_layout
 from tests.flat.edds import messages, read, save
 
 OWN = [

@@ -7,8 +7,8 @@ import pytest
 
 from sedd._errors import InputError
 from sedd._readers import find_inputs, read_input
-from sedd._readers.sources import archives
-from sedd._readers.sources.names import safe_name
+from sedd._readers.files import archives
+from sedd._readers.files.names import safe_name
 from tests.flat.edds import four_file, messages, one_table, read, save, save_all, save_zip, three_file, zipped
 
 SEDD = """<Header><SamplePlusMethod><ClientSampleID>A</ClientSampleID><ClientMethodID>8260D</ClientMethodID>

@@ -99,7 +99,7 @@ def test_a_workbook_reads_as_the_clean_file_and_keeps_its_row_numbers(tmp_path, 
 
 @pytest.mark.parametrize("form", ["bom", "utf-16", "decimal commas", "padding", "titles", "old mac lines"])
 def test_the_way_that_large_files_are_read_gives_the_same(tmp_path, monkeypatch, clean, form):
-    monkeypatch.setattr("sedd._readers.flat.text._LARGE", 0)
+    monkeypatch.setattr("sedd._readers.flat.cells.text._LARGE", 0)
     rows, options = FORMS[form]
     assert content(read(save(tmp_path / "a.csv", rows, **options))) == clean
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sedd.exporters.html import explorer
+from sedd.exporters.html.sections import explorer
 from tests.build import analysis, document, result, sample, surrogate
 from tests.reports.pages import HOSTILE, faulty, qc, written
 

@@ -8,8 +8,9 @@ import polars as pl
 import pytest
 
 import sedd
-from sedd.exporters.html import compliance, qualified
-from sedd.exporters.html.answer import completeness
+from sedd.exporters.html import compliance
+from sedd.exporters.html.sections import qualified
+from sedd.exporters.html.sections.answer import completeness
 from synthetic import deliverable
 from tests.build import analysis, document, result, review, sample, shared, surrogate
 from tests.reports.pages import HOSTILE, answer, faulty, parsed, part, qc, rows, text, written

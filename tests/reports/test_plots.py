@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 from lxml import html
 
-from sedd.exporters.html.svg import Line, Point, xy_chart
+from sedd.exporters.html.plots.svg import Line, Point, xy_chart
 from synthetic import Fault, deliverable
 from tests.reports.pages import parsed, text, written
 

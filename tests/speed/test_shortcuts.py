@@ -13,8 +13,9 @@ import pytest
 import sedd
 from benchmarks.inputs import DIRTY, SHAPES, USUAL, large_order
 from sedd._model import decimals, frames, units
-from sedd._readers.xml import decoding, document
-from sedd._readers.xml.tokens import NotPlainError
+from sedd._readers.xml import document
+from sedd._readers.xml.syntax import decoding
+from sedd._readers.xml.syntax.tokens import NotPlainError
 from sedd.engine import pipeline
 from sedd.engine.association.samples import runs
 from sedd.engine.measuring import limits

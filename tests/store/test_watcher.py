@@ -14,7 +14,7 @@ import pytest
 
 from sedd._errors import OutputError
 from sedd._jobs import one, pool
-from sedd._readers.sources import archives
+from sedd._readers.files import archives
 from sedd._watch import command, inbox, state, stop, watcher
 from sedd.engine import pipeline
 from sedd.exporters import tables

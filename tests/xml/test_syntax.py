@@ -8,8 +8,9 @@ import pytest
 from lxml import etree
 
 from sedd._errors import InputError, SeddError
-from sedd._readers.xml import decoding, document, parse
-from sedd._readers.xml.tokens import NotPlainError
+from sedd._readers.xml import document
+from sedd._readers.xml.syntax import decoding, parse
+from sedd._readers.xml.syntax.tokens import NotPlainError
 from tests.xml.documents import SMALL, assert_same_frames, changed, example, line_of, problems, read
 
 DOCTYPE = '<!DOCTYPE Header SYSTEM "SEDD_5-2_GENERAL_2a_2.dtd">'

@@ -1,4 +1,4 @@
-"""The format checks that need only the frames, and so hold for every format."""
+"""Runs the consistency checks, and adds what they find to a deliverable's problems."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +11,7 @@ from sedd._readers.consistency.dates import impossible_dates
 from sedd._readers.consistency.fault import Fault, filled, rows
 from sedd._readers.consistency.identifiers import broken_links, duplicate_ids
 from sedd._readers.problems import Problems, quoted
-from sedd._readers.xml.element_lines import lines_below_node
+from sedd._readers.xml.syntax.element_lines import lines_below_node
 from sedd.schemas.vocabulary import nodes
 
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import polars as pl
 
 from sedd._model.deliverable import Deliverable, SourceFile, assemble
-from sedd._readers.flat.analyses import describe_analyses, with_analyses
-from sedd._readers.flat.figures import with_figures
-from sedd._readers.flat.grid import Grid, fingerprint
-from sedd._readers.flat.layout import Layout
-from sedd._readers.flat.nodes import NODES_PER_ROW, build_frames
+from sedd._readers.flat.building.analyses import describe_analyses, with_analyses
+from sedd._readers.flat.building.figures import with_figures
+from sedd._readers.flat.building.nodes import NODES_PER_ROW, build_frames
+from sedd._readers.flat.building.row_rules import check_rows
+from sedd._readers.flat.building.samples import describe_samples, with_samples
+from sedd._readers.flat.cells.grid import Grid, fingerprint
+from sedd._readers.flat.layouts.layout import Layout
+from sedd._readers.flat.layouts.tables import Table
 from sedd._readers.flat.problems import Problems
-from sedd._readers.flat.row_rules import check_rows
-from sedd._readers.flat.rows import joined_rows
-from sedd._readers.flat.samples import describe_samples, with_samples
-from sedd._readers.flat.tables import Table
+from sedd._readers.flat.values.rows import joined_rows
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
-from sedd._readers.flat.grid import Grid, read_grids
-from sedd._readers.flat.grouping import grouped, part_named, part_of
-from sedd._readers.flat.layout import Layout
-from sedd._readers.flat.layout_file import layouts
+from sedd._readers.flat.cells.grid import Grid
+from sedd._readers.flat.cells.reading import read_grids
+from sedd._readers.flat.layouts.grouping import grouped, part_named, part_of
+from sedd._readers.flat.layouts.layout import Layout
+from sedd._readers.flat.layouts.layout_file import layouts
+from sedd._readers.flat.layouts.tables import Table, nearest, recognise, top_rows
 from sedd._readers.flat.problems import Problems
-from sedd._readers.flat.tables import Table, nearest, recognise, top_rows
 
 _LIKELY_DATA = 0.5  # the share of its column names that a layout knows
 

@@ -7,12 +7,12 @@ from functools import lru_cache
 from pathlib import Path
 
 from sedd._errors import InputError
-from sedd._readers.flat.grid import read_grids
-from sedd._readers.flat.grouping import Part, grouped, part_named, part_of
-from sedd._readers.flat.layout import Layout
-from sedd._readers.flat.layout_file import layouts
-from sedd._readers.flat.tables import recognise, top_rows
-from sedd._readers.sources.archives import MB, on_disk
+from sedd._readers.files.archives import MB, on_disk
+from sedd._readers.flat.cells.reading import read_grids
+from sedd._readers.flat.layouts.grouping import Part, grouped, part_named, part_of
+from sedd._readers.flat.layouts.layout import Layout
+from sedd._readers.flat.layouts.layout_file import layouts
+from sedd._readers.flat.layouts.tables import recognise, top_rows
 
 _LARGEST_PEEKED_WORKBOOK = 5 * MB
 

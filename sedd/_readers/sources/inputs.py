@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sedd._errors import InputError
-from sedd._readers.sources.archives import on_disk
-from sedd._readers.sources.names import is_clutter, is_document, safe_name
+from sedd._readers.files.archives import on_disk
+from sedd._readers.files.names import is_clutter, is_document, safe_name
 
 
 @dataclass(frozen=True)

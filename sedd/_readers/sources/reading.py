@@ -10,10 +10,10 @@ import polars as pl
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable, SourceFile
 from sedd._readers.consistency.checks import with_consistency_problems
+from sedd._readers.files.archives import head, is_archive, members, on_disk
+from sedd._readers.files.names import is_document
 from sedd._readers.flat.problems import Problems
-from sedd._readers.sources.archives import head, is_archive, members, on_disk
 from sedd._readers.sources.inputs import Input
-from sedd._readers.sources.names import is_document
 from sedd._readers.xml import looks_like_sedd, read_sedd
 
 

@@ -10,8 +10,8 @@ import polars as pl
 
 from sedd._model.deliverable import Deliverable, SourceFile, Spans, assemble
 from sedd._readers.xml.dates import DateOrder
-from sedd._readers.xml.decoding import decode_head
 from sedd._readers.xml.document import read_document
+from sedd._readers.xml.syntax.decoding import decode_head
 
 _BEFORE_ROOT = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _ROOT = re.compile(r"<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?Header(?![\w.:-])")

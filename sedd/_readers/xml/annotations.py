@@ -4,7 +4,7 @@ import json
 
 import polars as pl
 
-from sedd._readers.xml.tokens import trimmed
+from sedd._readers.xml.syntax.tokens import trimmed
 from sedd._readers.xml.values import as_number
 from sedd.schemas.vocabulary import Node
 

@@ -8,13 +8,13 @@ from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
 from sedd._readers.problems import Problems
 from sedd._readers.xml.dates import DateOrder
-from sedd._readers.xml.decoding import Text, readings
 from sedd._readers.xml.flatten import flatten
 from sedd._readers.xml.outline import Outline, outline
-from sedd._readers.xml.parse import parse_tokens
-from sedd._readers.xml.split import split_tokens
 from sedd._readers.xml.stages import stage_of
-from sedd._readers.xml.tokens import MAX_DEPTH, OPEN, Names, NotPlainError
+from sedd._readers.xml.syntax.decoding import Text, readings
+from sedd._readers.xml.syntax.parse import parse_tokens
+from sedd._readers.xml.syntax.split import split_tokens
+from sedd._readers.xml.syntax.tokens import MAX_DEPTH, OPEN, Names, NotPlainError
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from sedd._readers.xml.tokens import CLOSE, EMPTY, MAX_DEPTH, OPEN, Names, NotPlainError, Tokens
+from sedd._readers.xml.syntax.tokens import CLOSE, EMPTY, MAX_DEPTH, OPEN, Names, NotPlainError, Tokens
 from sedd.schemas.vocabulary import nodes
 
 

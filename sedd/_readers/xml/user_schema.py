@@ -9,7 +9,7 @@ from lxml import etree
 
 from sedd._errors import SettingsError
 from sedd._readers.problems import Problems
-from sedd._readers.xml.decoding import Text, decode_head
+from sedd._readers.xml.syntax.decoding import Text, decode_head
 
 # Yields, for each fault, its element (if it can be found), libxml2's line for it, and the message.
 _Validator = Callable[[etree._Element], Iterator[tuple[etree._Element | None, int | None, str]]]

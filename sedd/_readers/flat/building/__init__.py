@@ -1,0 +1,1 @@
+"""From typed rows to samples, analyses and SEDD's nodes."""

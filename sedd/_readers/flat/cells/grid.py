@@ -1,0 +1,51 @@
+"""A file's cells as text, before anything is known of what they mean."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from sedd._errors import InputError
+from sedd._model.deliverable import SourceFile
+from sedd._readers.files.archives import MB
+
+MAX_TABLE_BYTES = 1024 * MB
+MAX_COLUMNS = 1000
+MAX_CELLS = 400_000_000
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a text file is written, so that it can be written back alike."""
+
+    encoding: str = "utf-8"
+    delimiter: str = ","
+    newline: str = "\r\n"
+    quote_all: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A text file or one sheet. Cells are as written, and null where empty."""
+
+    file: SourceFile
+    cells: pl.DataFrame  # columns "0", "1", ...
+    lines: pl.Series  # the line that each row starts on
+    sheet: str | None = None
+    dialect: Dialect | None = None  # None for a sheet
+    widths: pl.Series | None = None  # how many cells each line of a text file has
+    ends_mid_line: bool = False
+
+
+def fingerprint(grids: Iterable[Grid]) -> int:
+    """Tells, within one process, whether a file still holds the same cells on the same lines."""
+    return sum(grid.cells.with_columns(grid.lines).hash_rows().bitwise_xor() or 0 for grid in grids)  # type: ignore[misc]
+
+
+def refuse_oversize(name: str, rows: int, columns: int, max_cells: int = MAX_CELLS) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"{name}: has {columns:,} columns, over the limit of {MAX_COLUMNS:,}")
+    if rows * columns > max_cells:
+        raise InputError(
+            f"{name}: has {rows:,} rows of {columns} columns, over the limit of {max_cells:,} cells"
+        )

@@ -1,0 +1,1 @@
+"""Layouts, and recognising which table of which EDD a grid is."""

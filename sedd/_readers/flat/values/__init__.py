@@ -1,0 +1,1 @@
+"""From a recognised table's text to typed values, in one row for each result."""

@@ -1,0 +1,1 @@
+"""The steps of the simulated laboratory: from the planned truth, through the instruments, to results."""
