@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from sedd._errors import SettingsError
-from sedd._readers.problems import nearest, quoted
+from sedd._model.spelling import nearest, suggestion
+from sedd._readers.problems import quoted
 from sedd.engine.criteria.project import Place
 
 _NUMBER = re.compile(r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -35,9 +36,8 @@ class Entry:
     def one_of(self, word: str, known: Collection[str], what: str, key: str | None = None) -> str:
         if word in known:
             return word
-        guess = nearest(word, tuple(known))
-        advice = f" Did you mean {guess}?" if guess else ""
-        if not guess and 0 < len(known) <= _MOST_LISTED:
+        advice = suggestion(nearest(word, tuple(known)))
+        if not advice and 0 < len(known) <= _MOST_LISTED:
             advice = f" It may be: {', '.join(known)}."
         raise self.fault(f"unknown {what} {quoted(word)}.{advice}", key)
 

@@ -9,9 +9,9 @@ from sedd._errors import InputError, SettingsError
 from sedd._model.deliverable import SourceFile
 from sedd._project import limits
 from sedd._project.entry import Entry
-from sedd._project.formula_errors import first_error
 from sedd._readers.flat.cells.grid import Grid
 from sedd._readers.flat.cells.reading import read_grids
+from sedd._readers.flat.cells.workbook import error_cells
 from sedd._readers.problems import did_you_mean, quoted
 from sedd.engine.criteria.analytes import cas_of
 from sedd.engine.criteria.project import Place, Wish
@@ -75,10 +75,11 @@ def limit_table(entry: Entry, name: str, data: bytes) -> Iterator[Wish[Limit]]:
     headed = [sheet for sheet, grid in sheets.items() if _has_heading(grid)]
     for sheet in wanted or headed or sheets:
         place = f"{name} [{sheet}]" if sheet else name
-        if broken := first_error(data, sheet):
-            raise SettingsError(
-                f"{place}: cell {broken[0]} holds the error {broken[1]}. Correct it or clear it."
-            )
+        for address, shown in error_cells(sheets[sheet]):
+            if shown.casefold() not in _EMPTY:
+                raise SettingsError(
+                    f"{place}: cell {address} holds the error {shown}. Correct it or clear it."
+                )
         if not (own := list(_sheet(entry, place, sheets[sheet]))):
             raise SettingsError(f"{place}: no row under the headings sets a limit.")
         yield from own

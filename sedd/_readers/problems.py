@@ -1,11 +1,11 @@
 """The codes of format problems, and a list to gather them in."""
 
 from collections import Counter
-from functools import lru_cache
 
 import polars as pl
 
 from sedd._model.frames import PROBLEMS
+from sedd._model.spelling import nearest, suggestion
 
 SEVERITIES = {
     "bad_cas": "error",
@@ -81,17 +81,8 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-@lru_cache(maxsize=4096)
-def nearest(word: str, known: tuple[str, ...]) -> str | None:
-    from difflib import get_close_matches
-
-    spellings = {each.casefold(): each for each in known}
-    matches = get_close_matches(word[:80].casefold(), spellings, n=1, cutoff=0.7)
-    return spellings[matches[0]] if matches else None
-
-
 def did_you_mean(word: str, known: tuple[str, ...]) -> str:
     match = nearest(word, known)
     if match and match.startswith(("Not_", "Non_")) and not word.casefold().startswith(("n", "un")):
         return ""  # "Detected" is nearly "Not_Detected"
-    return f" Did you mean {match.replace('#', '01')}?" if match else ""
+    return suggestion(match and match.replace("#", "01"))

@@ -1,5 +1,7 @@
 """Faults in a QAPP's table that would otherwise set the wrong limit, or none."""
 
+import re
+
 import pytest
 import xlsxwriter
 
@@ -52,6 +54,7 @@ def test_a_cover_sheet_is_passed_over(tmp_path):
     assert (only.value.low, only.value.high) == (None, "120")
 
 
-def test_a_formulas_error_is_no_empty_cell(tmp_path):
-    with pytest.raises(SettingsError, match=r"t.xlsx \[SVOC\]: cell C3 holds the error #REF!"):
-        workbook(tmp_path, "#REF!")
+@pytest.mark.parametrize("error", ["#REF!", "#DIV/0!", "#NAME?"])
+def test_a_formulas_error_is_no_empty_cell(tmp_path, error):
+    with pytest.raises(SettingsError, match=re.escape(f"t.xlsx [SVOC]: cell C3 holds the error {error}.")):
+        workbook(tmp_path, error)

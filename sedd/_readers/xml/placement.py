@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from sedd._readers.problems import Problems, did_you_mean, nearest
+from sedd._model.spelling import nearest
+from sedd._readers.problems import Problems, did_you_mean
 from sedd._readers.xml.outline import Outline
 from sedd.schemas.vocabulary import element_names, nodes
 

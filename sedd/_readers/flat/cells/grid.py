@@ -35,6 +35,7 @@ class Grid:
     dialect: Dialect | None = None  # None for a sheet
     widths: pl.Series | None = None  # how many cells each line of a text file has
     ends_mid_line: bool = False
+    first_column: int | None = None  # of an .xlsx sheet, whose empty columns on the left are not kept; A is 0
 
 
 def fingerprint(grids: Iterable[Grid]) -> int:

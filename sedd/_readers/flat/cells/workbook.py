@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Iterator
 from datetime import timedelta
 from decimal import Decimal
 
@@ -23,12 +24,13 @@ _UNCALCULATED = re.compile(
     rb"""<c (r="\w+")(?: s="\d+")?(?: t="n")?><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>"""
 )
 _MAY_HIDE = (b't="e"', b"t='e'", b"</f>")
+_ERROR = re.compile(r"#(?!UNCALCULATED)([A-Z][A-Z0-9/_]*[!?]|N/A|GETTING_DATA)")
 
 
 def read_workbook(file: SourceFile) -> list[Grid]:
     data = head(file, file.size)
     try:
-        sheets = _xlsx(file.name, data) if data.startswith(b"PK") else _xls(file.name, data)
+        return _xlsx(file, data) if data.startswith(b"PK") else _xls(file, data)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # on a damaged file xlrd raises anything, and a panic in Rust is no Exception
@@ -36,24 +38,40 @@ def read_workbook(file: SourceFile) -> list[Grid]:
             f"{file.name}: is not a workbook that can be read. It may be cut short, damaged, "
             f"protected by a password, or another kind of document"
         ) from None
-    return [
-        Grid(file, cells, pl.int_range(1, cells.height + 1, dtype=pl.UInt32, eager=True).alias("line"), name)
-        for name, cells in sheets
-    ]
 
 
-def _xlsx(name: str, data: bytes) -> list[tuple[str, pl.DataFrame]]:
+def error_cells(grid: Grid) -> Iterator[tuple[str, str]]:
+    """The address and the text of each cell of an .xlsx sheet that shows an error, row by row."""
+    from xlsxwriter.utility import xl_rowcol_to_cell
+
+    if grid.first_column is None:
+        return
+    for row, cells in enumerate(grid.cells.iter_rows()):
+        for column, cell in enumerate(cells, grid.first_column):
+            if cell and _ERROR.fullmatch(cell):
+                yield xl_rowcol_to_cell(row, column), cell
+
+
+def _grid(file: SourceFile, sheet: str, columns: list[pl.Series], first_column: int | None = None) -> Grid:
+    cells = pl.DataFrame(columns)
+    lines = pl.int_range(1, cells.height + 1, dtype=pl.UInt32, eager=True).alias("line")
+    return Grid(file, cells, lines, sheet, first_column=first_column)
+
+
+def _xlsx(file: SourceFile, data: bytes) -> list[Grid]:
     import fastexcel
 
-    _refuse_oversize(name, data)
+    _refuse_oversize(file.name, data)
     book = fastexcel.read_excel(_with_errors_as_text(data))
     sheets = []
     for index, sheet in enumerate(book.sheet_names):
-        texts = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string").to_polars()
+        loaded = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string")
+        texts = loaded.to_polars()
         if not texts.is_empty():
             numbers = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="float").to_polars()
             pairs = enumerate(zip(texts, numbers, strict=True))
-            sheets.append((sheet, pl.DataFrame([_cells(*pair).alias(str(at)) for at, pair in pairs])))
+            columns = [_cells(*pair).alias(str(at)) for at, pair in pairs]
+            sheets.append(_grid(file, sheet, columns, loaded.selected_columns[0].absolute_index))
     return sheets
 
 
@@ -76,7 +94,7 @@ def _with_errors_as_text(data: bytes) -> bytes:
     return copy.getvalue()
 
 
-def _xls(name: str, data: bytes) -> list[tuple[str, pl.DataFrame]]:
+def _xls(file: SourceFile, data: bytes) -> list[Grid]:
     """Not with fastexcel, which garbles some writers' text and can fill all memory on one damaged byte."""
     import xlrd
 
@@ -94,10 +112,10 @@ def _xls(name: str, data: bytes) -> list[tuple[str, pl.DataFrame]]:
 
     sheets = []
     for sheet in book.sheets():
-        refuse_oversize(name, sheet.nrows, sheet.ncols, MAX_SHEET_CELLS)
+        refuse_oversize(file.name, sheet.nrows, sheet.ncols, MAX_SHEET_CELLS)
         columns = (map(text, sheet.col_types(at), sheet.col_values(at)) for at in range(sheet.ncols))
         cells = [pl.Series(str(at), list(column), pl.String) for at, column in enumerate(columns)]
-        sheets.append((sheet.name, pl.DataFrame(cells)))
+        sheets.append(_grid(file, sheet.name, cells))
     return sheets
 
 

@@ -1,6 +1,5 @@
 """Loads layout files: the shipped ones, and a user's."""
 
-import difflib
 import re
 import tomllib
 from collections.abc import Collection
@@ -13,6 +12,7 @@ import polars as pl
 
 import sedd.schemas
 from sedd._errors import SettingsError
+from sedd._model.spelling import nearest, suggestion
 from sedd._readers.flat.layouts.fields import FIELDS, meanings, of_kind
 from sedd._readers.flat.layouts.layout import ROLES, Derived, Layout, TableSpec, code_key
 
@@ -184,8 +184,7 @@ def _one_of(value: object, allowed: Collection[str], at: str) -> str:
 
 
 def _hint(text: str, allowed: Collection[str]) -> str:
-    close = difflib.get_close_matches(text, list(allowed), n=1, cutoff=0.7)
-    return f"Did you mean {close[0]}?" if close else f"The choices are: {' '.join(allowed)}"
+    return suggestion(nearest(text, tuple(allowed))).lstrip() or f"The choices are: {' '.join(allowed)}"
 
 
 def _text(value: object, at: str) -> str:

@@ -1,11 +1,11 @@
 """Picks a table's data rows and fields out of its grid."""
 
-import difflib
 import re
 
 import polars as pl
 
 from sedd._errors import InputError
+from sedd._model.spelling import nearest, suggestion
 from sedd._readers.flat.layouts.fields import FIELDS, of_kind
 from sedd._readers.flat.layouts.layout import header_key
 from sedd._readers.flat.layouts.tables import PADDING, Table, suits_field
@@ -180,10 +180,8 @@ def _check_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> Non
         if not column.is_not_null().any():
             continue
         if key not in layout.known_headers:
-            close = difflib.get_close_matches(
-                header.lower(), [name.lower() for name in absent], n=1, cutoff=0.8
-            )
-            hint = f". Did you mean {close[0]}?" if close else ""
+            close = nearest(header, tuple(name.lower() for name in absent), likeness=0.8)
+            hint = f".{suggestion(close)}" if close else ""
             which = f'"{header}"' if header else f"{at + 1}, which has no name,"
             message = f"Column {which} is not in the {layout.name} layout and was not read{hint}"
             problems.add("warning", "unknown_column", message, table.name, line, header or None)
