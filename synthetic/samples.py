@@ -1,6 +1,6 @@
-"""The files in samples/, and the page that describes them."""
+"""The sample deliverables, which of them are kept in samples/, and the page that describes them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from synthetic import Deliverable, build
@@ -9,6 +9,9 @@ from synthetic.expectation import Planted
 from synthetic.order import Fault, Order
 
 SAMPLES = {
+    "volatiles-2a-water-short-blank.xml": Order(
+        "8260D", "2a", "water", 1, analytes=["Acetone", "Benzene"], faults=[Fault("blank", "S1", "Acetone")]
+    ),
     "volatiles-2a-water-blank-surrogate.xml": Order(
         *("8260D", "2a", "water", 4),
         faults=[Fault("blank", "S1", "Acetone"), Fault("surrogate_high", "S3", "Toluene-d8")],
@@ -72,6 +75,17 @@ SAMPLES = {
         "8270E", "2a", "water", 3, faults=[Fault("lcs_high", analyte="Naphthalene")], field_qc=True
     ),
 }
+# The rest are made when a test needs them.
+KEPT = (
+    "volatiles-2a-water-short-blank.xml",
+    "volatiles-2b-soil-ccv-internal-standard.xml",
+    "semivolatiles-2a-soil-holding-time-matrix-spike.xml",
+    "pesticides-2a-water-lcs-columns.xml",
+    "aroclors-2a-wipe-clean.xml",
+    "aroclors-3-water-dilution-forgotten-warm-cooler.xml",
+    "1613b-2b-water-labeled-blank-ion-ratio-verification.xml",
+    "equis-semivolatiles-water-lcs.zip",
+)
 
 INTRODUCTION = """# Sample deliverables
 
@@ -83,6 +97,9 @@ areas from response factors, and reports what a laboratory would from those area
 planted faults. A `clean` file earns no defect, and no qualifier but U and J for a detect below its
 quantitation limit. Field samples are S1, S2 and so on, and S1 is the parent of the matrix spikes.
 Limits that a method leaves to the laboratory or to the CLP's contract are plausible, not official.
+
+To see what SEDD looks like, read `volatiles-2a-water-short-blank.xml`: one field sample, two analytes, and
+their QC. For more methods, stages and matrices, run `python -m synthetic --all out/samples`.
 
 | file | method | results | also holds |
 |---|---|---|---|
@@ -104,11 +121,15 @@ def sample(name: str) -> Deliverable:
     return build(replace(SAMPLES[name], seed=seed, sdg=f"SY{seed:06}"))
 
 
-def files() -> Iterator[tuple[str, bytes]]:
+def content(name: str, made: Deliverable) -> bytes:
+    return equis_zip(made) if name.endswith(".zip") else made.to_bytes()
+
+
+def files(names: Iterable[str] = KEPT) -> Iterator[tuple[str, bytes]]:
     listing, faults = INTRODUCTION, FAULTS_HEADING
-    for name, order in SAMPLES.items():
-        made = sample(name)
-        yield name, equis_zip(made) if name.endswith(".zip") else made.to_bytes()
+    for name in names:
+        order, made = SAMPLES[name], sample(name)
+        yield name, content(name, made)
         method = (
             f"SFAM01.1 {order.method}" if made.get("LabDataPackageName") == order.method else order.method
         )

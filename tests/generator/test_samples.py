@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import sedd
-from synthetic.samples import SAMPLES, files, sample
+from synthetic.samples import SAMPLES, content, files, sample
 from tests.generator.expected import assert_reviewed_as_expected
 
 FOLDER = Path(__file__).parents[2] / "samples"
@@ -16,6 +16,12 @@ def test_the_samples_are_current():
     assert not stale, "run: python -m synthetic samples"
 
 
+def test_the_samples_stay_small():
+    assert sum(path.stat().st_size for path in FOLDER.iterdir()) < 5_000_000
+
+
 @pytest.mark.parametrize("name", SAMPLES)
-def test_a_sample_is_reviewed_as_its_description_says(name):
-    assert_reviewed_as_expected(sample(name), sedd.review(FOLDER / name))
+def test_a_sample_is_reviewed_as_its_description_says(tmp_path, name):
+    made = sample(name)
+    (tmp_path / name).write_bytes(content(name, made))
+    assert_reviewed_as_expected(made, sedd.review(tmp_path / name))

@@ -63,6 +63,7 @@ def outputs(site):
     return {path.relative_to(out): path.read_bytes() for path in out.glob("*/*")}
 
 
+@pytest.mark.soak
 def test_a_watcher_killed_again_and_again_ends_like_an_undisturbed_one(tmp_path):
     inbox, calm, rough = (tmp_path / name for name in ("inbox", "calm", "rough"))
     chance = random.Random(6)
