@@ -1,19 +1,20 @@
 """How a frame declares its columns. The tests compare every frame that is handed on with its declaration.
 
-    LEVELS = columns(pick(RUNS, "analysis", "scope"), series=Id("the first level of the same mixture"))
+LEVELS = columns(pick(RUNS, "analysis", "scope"), series=Id("the first level of the same mixture"))
 
-    @once
-    @declares(LEVELS)
-    def levels(context: Context) -> pl.DataFrame: ...
+@once
+@declares(LEVELS)
+def levels(context: Context) -> pl.DataFrame: ...
 """
 
 from collections.abc import Callable, Mapping
 from functools import partial, wraps
-from typing import NamedTuple, ParamSpec
+from typing import NamedTuple, ParamSpec, TypeVar
 
 import polars as pl
 
 P = ParamSpec("P")
+Frames = TypeVar("Frames", bound=pl.DataFrame | tuple[pl.DataFrame, ...])
 
 
 class Column(NamedTuple):
@@ -54,16 +55,18 @@ def empty(declared: Columns) -> pl.DataFrame:
     return pl.DataFrame(schema={name: column.dtype for name, column in declared.items()})
 
 
-def declares(declared: Columns) -> Callable[[Callable[P, pl.DataFrame]], Callable[P, pl.DataFrame]]:
-    """Says that a function's frame has exactly these columns, in any order. It goes below `@once`."""
+def declares(*declared: Columns) -> Callable[[Callable[P, Frames]], Callable[P, Frames]]:
+    """Says that a function's frame, or each of its frames, has exactly these columns. It goes below `@once`."""
 
-    def decorate(associate: Callable[P, pl.DataFrame]) -> Callable[P, pl.DataFrame]:
+    def decorate(associate: Callable[P, Frames]) -> Callable[P, Frames]:
         @wraps(associate)
-        def inspected(*args: P.args, **kwargs: P.kwargs) -> pl.DataFrame:
-            frame = associate(*args, **kwargs)
+        def inspected(*args: P.args, **kwargs: P.kwargs) -> Frames:
+            answer = associate(*args, **kwargs)
             for inspect in inspectors:
-                inspect(f"{associate.__module__}.{associate.__name__}", declared, frame)
-            return frame
+                frames = answer if isinstance(answer, tuple) else (answer,)
+                for own, frame in zip(declared, frames, strict=True):
+                    inspect(f"{associate.__module__}.{associate.__name__}", own, frame)
+            return answer
 
         vars(inspected)["declared"] = declared
         return inspected

@@ -7,12 +7,13 @@ import polars as pl
 
 from ...context import Context, once
 from ...criteria.fractions import GC_MS, uses
+from ..declared import Text, columns, declares, pick, without
 from ..instruments.columns import has_ecd, partners
 from ..instruments.ecd_periods import INSTRUMENT_BLANKS, instrument_blanks
 from ..instruments.over_range import over_range
 from ..samples.readings import reported
 from ..samples.roles import FIELD, SITE
-from ..samples.runs import runs
+from ..samples.runs import GOVERNS, RUNS, runs
 from .cleanups import gpc_blanks
 
 _BY_LINKAGE = {
@@ -48,9 +49,18 @@ _BY_ROLE = {
 }
 
 
+MEMBERSHIPS = columns(
+    pick(RUNS, "analysis", "scope", "role"),
+    kind=Text("the kind of group, such as preparation or sdg"),
+    batch=Text("the batch, as delivered"),
+    group=Text("one batch of one kind in one scope"),
+)
+
+
 @once
+@declares(MEMBERSHIPS)
 def memberships(context: Context) -> pl.DataFrame:
-    """Each `analysis`, and each `kind` of `group` that it belongs to, with the `batch` as delivered."""
+    """Each analysis, once for each group that it belongs to."""
     deliverable, frame = context.deliverable, runs(context)
     medium = pl.col("matrix").replace({"waste": "soil"}).fill_null("")
     own = frame.select(
@@ -79,9 +89,14 @@ def memberships(context: Context) -> pl.DataFrame:
     )
 
 
+HEADS = without(MEMBERSHIPS, "scope")
+MEMBERS = columns(pick(MEMBERSHIPS, "group"), pick(GOVERNS, "governed"))
+
+
 @once
+@declares(HEADS, MEMBERS)
 def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The QC analyses (`analysis`, `role`, `kind`, `batch`, `group`), and the field analyses (`governed`, `group`)."""
+    """The QC analyses with the groups that they govern, and the field analyses of those groups."""
     frame, belongs = runs(context), memberships(context)
     members = belongs.filter(pl.col("role").is_in(FIELD))
     order = pl.DataFrame(
@@ -153,14 +168,16 @@ def _with_periods(
     return heads, pl.concat([governed, pairs.select("group", "governed")])
 
 
+@declares(GOVERNS)
 def governed_by(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
-    """For the QC analyses among these figures: `analysis`, and each analysis that it has `governed`."""
+    """What the QC analyses among these figures govern."""
     heads, members = ties(context)
     tied = heads.filter(pl.col("analysis").is_in(figures["analysis"].implode())).join(members, on="group")
     return tied.filter(pl.col("analysis") != pl.col("governed")).select("analysis", "governed").unique()
 
 
 @once
+@declares(RUNS)
 def reporting_runs(context: Context) -> pl.DataFrame:
     """The field samples' analyses that a result was reported from."""
     used = reported(context)["analysis"].unique().implode()

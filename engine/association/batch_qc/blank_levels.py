@@ -5,8 +5,9 @@ import polars as pl
 from sedd._model.units import conversion
 
 from ...context import Context, once
+from ..declared import Flag, columns, declares, without
 from ..instruments.over_range import over_range
-from ..samples.readings import readings
+from ..samples.readings import READINGS, readings
 from ..samples.reportable import targets
 from ..samples.roles import BLANKS, SITE
 from ..samples.runs import runs, with_run
@@ -15,7 +16,11 @@ from .batches import ties
 _PORTION = ("dilution", "amount", "amount_units", "solids", "basis", "matrix")
 
 
+BLANK_READINGS = columns(without(READINGS, "result"), gross=Flag("whether it is above the calibration"))
+
+
 @once
+@declares(BLANK_READINGS)
 def blank_readings(context: Context) -> pl.DataFrame:
     """Each target and TIC of each blank. Of a blank with reported results, only those: one column is no detect."""
     frame = readings(context, pl.col("role").is_in(BLANKS) & pl.col("analyte_type").is_in(["Target", "TIC"]))

@@ -3,15 +3,26 @@
 import polars as pl
 
 from ...context import Context, once
-from ..samples.runs import runs
+from ..declared import Day, Flag, Id, Integer, Moment, Text, columns, declares, pick
+from ..samples.runs import RUNS, runs
 
 CHECKED = ["gpc", "florisil"]
 _KINDS = {"gpc": "gpc|gel.?perm|3640", "florisil": "florisil|3620", "sulfur": "sul(f|ph)ur([^i]|$)|3660"}
 
 
+CLEANUPS = columns(
+    pick(RUNS, "analysis", "owner", "scope", "role", "fraction", "preparation_batch"),
+    kind=Text("gpc, florisil, sulfur or other"),
+    batch=Text("the cleanup batch"),
+    lot=Text("the cartridge lot"),
+    cleaned=Moment("when it was done"),
+)
+
+
 @once
+@declares(CLEANUPS)
 def cleanups(context: Context) -> pl.DataFrame:
-    """Each `analysis` and `kind` of cleanup (gpc, florisil, sulfur or other), with its `batch`, `lot` and date."""
+    """Each analysis, once for each cleanup that its extract had."""
     described = pl.concat_str("client_method_id", "client_method_name", separator=" ", ignore_nulls=True)
     kind = pl.coalesce(
         pl.when(text.str.contains(f"(?i){pattern}")).then(pl.lit(name))
@@ -40,6 +51,7 @@ def cleanups(context: Context) -> pl.DataFrame:
 
 
 @once
+@declares(CLEANUPS)
 def gpc_blanks(context: Context) -> pl.DataFrame:
     """The `cleanups` of the blanks that went through GPC alone, which the GPC tables judge."""
     frame = cleanups(context).filter(pl.col("role") == "cleanup_blank")
@@ -57,9 +69,18 @@ def _checks(context: Context) -> pl.DataFrame:
     )
 
 
+CLEANED_UP = columns(
+    pick(CLEANUPS, "analysis", "scope", "kind", "batch", "lot"),
+    assumed=Flag("whether only the presence of a check suggests this cleanup"),
+    day=Day("of the cleanup, else the preparation, else the analysis"),
+    group=Id("shared by the extracts of one kind, batch, lot and day"),
+)
+
+
 @once
+@declares(CLEANED_UP)
 def cleaned_up(context: Context) -> pl.DataFrame:
-    """The samples' `cleanups` of the kinds that have a check, each with a number for its `group`.
+    """The samples' `cleanups` of the kinds that have a check.
 
     Where there is a check and no sample records that cleanup, those that it is meant for are `assumed` to have had it.
     """
@@ -83,9 +104,17 @@ def cleaned_up(context: Context) -> pl.DataFrame:
     return frame.with_columns(group=pl.struct("scope", "kind", "batch", "lot", "day").rank("dense"))
 
 
+CLEANUP_CHECKS = columns(
+    pick(CLEANED_UP, "group", "kind"),
+    standard=Id("the analysis of the check"),
+    days=Integer("the check's age at the cleanup"),
+)
+
+
 @once
+@declares(CLEANUP_CHECKS)
 def cleanup_checks(context: Context) -> pl.DataFrame:
-    """Each `group` of `cleaned_up` and each check (`standard`) that governs it, with the check's age in `days`.
+    """Each `group` of `cleaned_up` and each check that governs it.
 
     The cleanup batch ties them, else the cartridge lot. Where nothing tells them apart, the latest check does.
     """

@@ -11,8 +11,9 @@ from sedd._model.units import conversion
 from ...context import Context
 from ...criteria.fractions import has
 from ...measuring.recompute import Span, settle, written
+from ..declared import declares
 from ..instruments.quantities import as_recomputed
-from ..samples.readings import analytes, readings, reported
+from ..samples.readings import READINGS, analytes, readings, reported
 from ..samples.records import samples
 from ..samples.reportable import targets
 from ..samples.runs import runs, with_run
@@ -22,6 +23,7 @@ NET_RECOVERY_EQUATION = "100 × ({found_text} − {parent_text}) / {expected_tex
 RPD_EQUATION = "100 × |{first_text} − {second_text}| / their mean"
 
 
+@declares(READINGS)
 def spiked(context: Context, *roles: str) -> pl.DataFrame:
     """The analytes that were spiked into samples of these roles, on each column that gives a recovery."""
     frame = readings(context, pl.col("role").is_in(roles) & pl.col("analyte_type").is_in(["Target", "Spike"]))

@@ -7,7 +7,8 @@ import polars as pl
 from ...context import Context, once
 from ...criteria.schema import Association, StandardKind, alias
 from ...measuring.measured import Reach
-from ..samples.readings import aliases, analyte_key, analyte_names, analytes
+from ..declared import Text, columns, declares, pick
+from ..samples.readings import ANALYTES, aliases, analyte_key, analyte_names, analytes
 from ..samples.reportable import targets
 from ..samples.runs import with_run
 
@@ -15,9 +16,17 @@ BY_PROJECT = "the project's table"
 _ANALYTE_TYPES = {"surrogate": "Surrogate", "internal_standard": "Internal_Standard"}
 
 
+DELIVERED_LINKS = columns(
+    pick(ANALYTES, "scope", "analysis", "analyte"),
+    standard=Text("the analyte that it is linked to"),
+    kind=Text("Surrogate or Internal_Standard"),
+)
+
+
 @once
+@declares(DELIVERED_LINKS)
 def delivered_links(context: Context) -> pl.DataFrame:
-    """The deliverable's own links from an `analyte` of an `analysis` to a `standard`, with that one's `kind`."""
+    """The deliverable's own links from an analyte to a standard."""
     deliverable, own = context.deliverable, analytes(context)
     named = deliverable.peak_comparisons.select(peak="parent", standard=analyte_key(), name="analyte_name")
     by_peak = (

@@ -2,66 +2,48 @@
 
 import polars as pl
 
-from sedd._model.decimals import half_step, number
+from sedd._model.decimals import number
 from sedd._model.units import conversion
 
 from ...context import Context, once
-from ...measuring.recompute import Span, counted, settle
+from ...measuring.recompute import Span, counted
+from ..declared import Count, Flag, Id, Number, Text, columns, declares, empty, pick, without
 from ..samples.records import samples
 from ..samples.runs import with_run
+from ..settled import NOMINAL, nominal, ratio, settle_as, settled, within
+from ..settled import as_settled as as_settled
 from .curve_fit import FIT, with_fit
-from .peaks import CURVE_FIGURES, responses, stated_curves, with_peak_key
-from .sequence import Side, of, sequence
+from .peaks import CURVE_FIGURES, RESPONSES, STATED_CURVES, responses, stated_curves, with_peak_key
+from .sequence import SEQUENCE, Side, of, sequence
 
-_SETTLED = ("recomputed", "mismatch", "observed", "observed_text", "stated", "stated_text")
 _STANDARDS = ["ical", "icv", "ccv", "pem", "low_check"]
-# A standard's amount is nominal: "5" does not stand for anything from 4.5 to 5.5.
-_NOMINAL = 0.005
 NO_LEVELS = "the calibration is a summary with no analyses, so it cannot be tied to a sample"
 
 
-def settle_as(frame: pl.DataFrame, name: str, stated: str, own: Span) -> pl.DataFrame:
-    """`settle`, into `<name>`, `<name>_text` and the like, with the `<name>_error` that rounding leaves in it."""
-    frame = settle(frame.with_columns(spread=(own.most - own.least).abs() / 2), stated, own)
-    ours = pl.col("spread") + (pl.col("observed") - pl.col("recomputed")).abs()
-    theirs = pl.when(~pl.col("mismatch")).then(half_step("stated_text"))
-    frame = frame.with_columns(pl.min_horizontal(ours, theirs).alias(f"{name}_error"))
-    return frame.drop("spread", name, f"{name}_text", strict=False).rename(_names(name))
-
-
-def as_settled(frame: pl.DataFrame, name: str) -> pl.DataFrame:
-    """A figure from `settle_as`, under the column names that `settle` gives."""
-    return frame.with_columns(**{plain: pl.col(own) for plain, own in _names(name).items()})
-
-
-def _names(name: str) -> dict[str, str]:
-    return {part: f"{name}_{part}".replace("_observed", "") for part in _SETTLED}
-
-
-def within(name: str) -> Span:
-    value, error = pl.col(name), pl.col(f"{name}_error")
-    return Span(value, value - error, value + error)
-
-
-def nominal(name: str, times: pl.Expr | float = 1.0) -> Span:
-    value = pl.col(name)
-    step = pl.min_horizontal(half_step(f"{name}_text"), value.abs() * _NOMINAL)
-    return Span(value * times, (value - step) * times, (value + step) * times)
-
-
-def ratio(above: Span, below: Span) -> Span:
-    return Span(above.value / below.value, above.least / below.most, above.most / below.least)
+FACTORS = columns(
+    RESPONSES,
+    settled("factor", "the RRF or calibration factor"),
+    internal=Flag("whether it is an RRF"),
+    amount_scale=Number(
+        "1, or the nanograms injected for each unit of `amount` where the laboratory divides by those"
+    ),
+    standard_scale=Number("converts `standard_amount` to `amount_units`"),
+)
 
 
 @once
+@declares(FACTORS)
 def factors(context: Context) -> pl.DataFrame:
-    """The standards' `responses`, each with its RRF or calibration `factor` settled.
-
-    `internal` says which of the two it is. A calibration factor is the response to `amount` times `amount_scale`:
-    a laboratory that gives a standard's concentration may still divide by the nanograms injected.
-    """
+    """The standards' `responses`, each with its factor."""
     frame = responses(context).filter(pl.col("role").is_in(_STANDARDS))
     frame = frame.filter((pl.col("analyte_type") != "Internal_Standard") | pl.col("rrf_text").is_not_null())
+    frame = _with_own_factor(_with_scales(context, frame))
+    span = Span(pl.col("own"), pl.col("own_least"), pl.col("own_most"))
+    return settle_as(frame, "factor", "factor_text", span).select(*FACTORS)
+
+
+def _with_scales(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """Which kind of factor the laboratory states, and what amount it divides by."""
     volumes = context.deliverable.analyses.select(
         analysis="node",
         injected=pl.col("injection_volume") * conversion("injection_volume_units", pl.lit("uL")),
@@ -74,12 +56,16 @@ def factors(context: Context) -> pl.DataFrame:
         conversion("amount_units", pl.lit("ng/uL")) * pl.col("injected"),
     )
     off = (number("cf_text") * pl.col("amount") / pl.col("response")).log()
-    frame = frame.join(volumes, on="analysis", maintain_order="left").with_columns(
+    return frame.join(volumes, on="analysis", maintain_order="left").with_columns(
         internal=internal,
         factor_text=pl.coalesce("rrf_text", "cf_text"),
         amount_scale=pl.when((off + to_nanograms.log()).abs() < off.abs()).then(to_nanograms).otherwise(1.0),
         standard_scale=conversion("standard_units", "amount_units"),
     )
+
+
+def _with_own_factor(frame: pl.DataFrame) -> pl.DataFrame:
+    """Adds our `own` factor, and the `own_least` and `own_most` that rounding allows."""
     own = ratio(counted("response_text"), nominal("amount", pl.col("amount_scale")))
     of_standard = ratio(
         counted("standard_response_text"), nominal("standard_amount", pl.col("standard_scale"))
@@ -95,15 +81,21 @@ def factors(context: Context) -> pl.DataFrame:
     )
     # The method's table only suggests an internal standard: the laboratory may have used another.
     doubtful = pl.col("standard_guessed") & pl.col("internal") & pl.col("factor_text").is_not_null()
-    agrees = (number("factor_text") / pl.col("own") - 1).abs() < _NOMINAL
-    frame = frame.with_columns(pl.when(~doubtful | agrees).then(pl.col("own", "own_least", "own_most")))
-    span = Span(pl.col("own"), pl.col("own_least"), pl.col("own_most"))
-    return settle_as(frame, "factor", "factor_text", span).drop("own", "own_least", "own_most", "injected")
+    agrees = (number("factor_text") / pl.col("own") - 1).abs() < NOMINAL
+    return frame.with_columns(pl.when(~doubtful | agrees).then(pl.col("own", "own_least", "own_most")))
+
+
+LEVELS = columns(
+    pick(SEQUENCE, "analysis", "owner", "scope", "track", "calibration", "position", "analysis_group_id"),
+    series=Id("the first of the levels of one mixture"),
+    level_included=Flag("false where the laboratory left the whole level out"),
+)
 
 
 @once
+@declares(LEVELS)
 def levels(context: Context) -> pl.DataFrame:
-    """Each calibration standard's `analysis`, and the first `series` member: the levels of one mixture."""
+    """Each calibration standard's analysis."""
     frame = sequence(context).filter(pl.col("role") == "ical")
     # Some laboratories give each level an InstrumentQC of its own.
     holder = pl.when(pl.len().over("track", "owner") > 1).then("owner")
@@ -116,9 +108,22 @@ def levels(context: Context) -> pl.DataFrame:
     )
 
 
+POINTS = columns(
+    FACTORS,
+    pick(LEVELS, "track", "calibration", "series", "position"),
+    curve=Id("one analyte in one series"),
+    level=Number("its amount, in `level_units`"),
+    level_units=Text("the units of the curve's first level"),
+    level_standard=Number("its internal standard's amount, in those units"),
+    x=Number("the amount that is fitted: for an RRF, over the internal standard's"),
+    y=Number("the response that is fitted, likewise"),
+)
+
+
 @once
+@declares(POINTS)
 def points(context: Context) -> pl.DataFrame:
-    """The calibration standards' `factors`. A `curve` is one analyte in one series; `x` and `y` are what is fitted."""
+    """The calibration standards' `factors`."""
     about = levels(context).select("analysis", "track", "calibration", "series", "position", "level_included")
     frame = factors(context).join(about, on="analysis")
     if not (unlisted := about.join(frame, on="series", how="anti")).is_empty():
@@ -128,6 +133,10 @@ def points(context: Context) -> pl.DataFrame:
         frame = pl.concat([frame, blank.with_columns(included=True, internal=False)], how="diagonal")
     frame = frame.sort("position", "analyte", "peak")
     frame = frame.with_columns(curve=pl.struct("series", "analyte").rank("dense"))
+    return _with_coordinates(frame).drop("level_included")
+
+
+def _with_coordinates(frame: pl.DataFrame) -> pl.DataFrame:
     units = pl.col("amount_units").first().over("curve")
     frame = frame.with_columns(
         included=pl.col("included") & pl.col("level_included"),
@@ -141,24 +150,56 @@ def points(context: Context) -> pl.DataFrame:
     return frame.with_columns(x=x, y=pl.coalesce(x * pl.coalesce("factor_recomputed", "factor"), inorganic))
 
 
-@once
-def curves(context: Context) -> pl.DataFrame:
-    """Each `curve` and `peak`, with its `mean` factor, `rsd` and `r_squared` settled. `analysis` is its first level.
+_OF_EVERY_POINT = ("scope", "fraction", "track", "calibration", "series", "analyte", "analyte_type")
+_OF_ANY_POINT = ("level_units", "standard", "level_standard", "amount_scale", "rrf_low")
+CURVES = columns(
+    pick(POINTS, "curve", "peak", *_OF_EVERY_POINT, *_OF_ANY_POINT, "internal"),
+    pick(STATED_CURVES, *CURVE_FIGURES),
+    settled("mean", "the mean factor"),
+    settled("rsd", "the factors' percent RSD"),
+    FIT,
+    analysis=Id("its first level"),
+    position=Count("that level's place in run order"),
+    middle=Id("its mid-point level"),
+    line=Count("the line of its summary, else of its first point"),
+    kind=Text("average, linear or quadratic"),
+    levels=Count("how many different levels are in use"),
+    count=Count("how many of its points have a factor"),
+    complete=Flag("whether every point in use has one"),
+    lowest=Number("the lowest level in use, in `level_units`"),
+    highest=Number("the highest"),
+    highest_text=Text("that, as written"),
+    dropped_inside=Flag("whether a level between two others was left out"),
+    least_factor=Number("the lowest factor"),
+    least_factor_text=Text("that, as written"),
+    factor_list=Text("the factors, for a message"),
+    average=Number("our own mean of the factors, if `complete`"),
+    deviation=Number("their standard deviation, likewise"),
+    rsd_without_low=Number("the RSD without the lowest level"),
+    rsd_without_high=Number("the RSD without the highest"),
+)
 
-    `kind` is average, linear or quadratic. `lowest` and `highest` are in `level_units`. `a0_text` and the like are
-    the laboratory's coefficients, and `fit0`, `fit1` and `fit2` those of our own fit of `y` on `x`.
-    """
-    keys, used, factor = ["curve", "peak"], pl.col("included"), pl.col("factor")
-    level = pl.col("level")
-    frame = points(context).sort("level", "position", nulls_last=True)
+
+@once
+@declares(CURVES)
+def curves(context: Context) -> pl.DataFrame:
+    """One row for each `curve` and `peak`."""
+    frame = _with_mean_and_rsd(_with_statements(context, _summaries(points(context))))
+    return _with_regression(context, frame).select(*CURVES)
+
+
+def _summaries(frame: pl.DataFrame) -> pl.DataFrame:
+    """What each curve's points in use come to."""
+    used, factor, level = pl.col("included"), pl.col("factor"), pl.col("level")
+    frame = frame.sort("level", "position", nulls_last=True)
     frame = frame.with_columns(pl.when(used).then(pl.col("factor", "factor_error", "factor_text", "level")))
 
     def rsd(values: pl.Expr) -> pl.Expr:
         return 100 * values.std() / values.mean()
 
-    summary = frame.group_by(keys, maintain_order=True).agg(
-        pl.col("scope", "fraction", "track", "calibration", "series", "analyte", "analyte_type").first(),
-        pl.col("level_units", "standard", "level_standard", "amount_scale", "rrf_low").drop_nulls().first(),
+    return frame.group_by("curve", "peak", maintain_order=True).agg(
+        pl.col(_OF_EVERY_POINT).first(),
+        pl.col(_OF_ANY_POINT).drop_nulls().first(),
         pl.col("internal").any(),
         analysis=pl.col("series").first(),
         position=pl.col("position").min(),
@@ -181,26 +222,31 @@ def curves(context: Context) -> pl.DataFrame:
         rsd_without_low=rsd(factor.filter(level > level.min())),
         rsd_without_high=rsd(factor.filter(level < level.max())),
     )
-    summary = summary.join(
-        _statements(context).drop("scope", "analyte_type"),
-        on=["series", "analyte", "peak"],
-        how="left",
-        maintain_order="left",
-    )
-    summary = summary.with_columns(
+
+
+def _with_statements(context: Context, summary: pl.DataFrame) -> pl.DataFrame:
+    stated = _statements(context).drop("scope", "analyte_type")
+    summary = summary.join(stated, on=["series", "analyte", "peak"], how="left", maintain_order="left")
+    return summary.with_columns(
         pl.when("complete").then(pl.col("average", "deviation")),
         line=pl.coalesce("line", "point_line"),
         mean_text=pl.coalesce("mean_rrf_text", "mean_cf_text"),
         internal=pl.col("internal") | pl.col("mean_rrf_text").is_not_null(),
         kind=_kind(),
     )
+
+
+def _with_mean_and_rsd(summary: pl.DataFrame) -> pl.DataFrame:
     mean, deviation = within("average"), within("deviation")
     summary = settle_as(summary, "mean", "mean_text", mean)
     percent = Span(100 * deviation.value, 100 * deviation.least, 100 * deviation.most)
-    summary = settle_as(summary, "rsd", "rsd_text", ratio(percent, mean))
+    return settle_as(summary, "rsd", "rsd_text", ratio(percent, mean))
+
+
+def _with_regression(context: Context, summary: pl.DataFrame) -> pl.DataFrame:
     if (summary["kind"] == "average").all():
-        return summary.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in FIT.items())
-    summary = with_fit(summary, points(context).filter(used))
+        return summary.hstack(empty(without(FIT, *summary.columns)).clear(summary.height))
+    summary = with_fit(summary, points(context).filter("included"))
     own = Span(pl.col("fit_r_squared"), pl.col("fit_least"), pl.col("fit_most"))
     summary = settle_as(
         summary, "r", "r_text", Span(*(each.clip(0).sqrt() for each in (own.value, own.least, own.most)))
@@ -261,19 +307,25 @@ def _statements(context: Context) -> pl.DataFrame:
 
 
 @once
+@declares(pick(CURVES, "calibration", "middle"))
 def middles(context: Context) -> pl.DataFrame:
-    """Each `calibration` and its mid-point standard, the `middle`."""
+    """Each calibration and its mid-point standard."""
     frame = curves(context).group_by("calibration", "middle").len()
     frame = frame.join(levels(context).select("position", middle="analysis"), on="middle")
     return frame.sort("len", "position").unique("calibration", keep="last").select("calibration", "middle")
 
 
-@once
-def references(context: Context) -> pl.DataFrame:
-    """Each sample's or CCV's `analysis` and the `reference` that its areas and retention times are compared with.
+REFERENCES = columns(
+    pick(SEQUENCE, "analysis"),
+    reference=Id("a sample's opening CCV or ICV, and otherwise the calibration's mid-point standard"),
+    reference_id=Text("the laboratory's name for that analysis"),
+)
 
-    That is a sample's opening CCV or ICV, and otherwise the mid-point standard of the calibration.
-    """
+
+@once
+@declares(REFERENCES)
+def references(context: Context) -> pl.DataFrame:
+    """Each sample or CCV, and the standard that its areas and retention times are compared with."""
     order = sequence(context)
     frame = order.filter(~pl.col("is_standard") | (pl.col("role") == "ccv"))
     opened = ~pl.col("is_standard") & (of(order, "opening", "role") != "ical")

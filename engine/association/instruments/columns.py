@@ -5,10 +5,11 @@ import polars as pl
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, has, uses
 from ...measuring.measured import Reach
+from ..declared import Flag, Id, columns, declares, pick
 from ..samples.readings import aliases, analytes
-from ..samples.reportable import targets
-from ..samples.runs import runs
-from .sequence import injections
+from ..samples.reportable import TARGETS, targets
+from ..samples.runs import RUNS, runs
+from .run_order import INJECTIONS, injections
 
 _MASS_SPECTROMETER = r"(?i)gc.?ms|mass.?spec|^msd?$|\b(sw)?8270|\b625\b"
 
@@ -28,7 +29,15 @@ def by_mass_spectrometer(context: Context) -> pl.Series:
     return frame.filter("named", pl.col("node").is_in(own), ~pl.col("named").all().over("owner"))["node"]
 
 
+PARTNERS = columns(
+    pick(RUNS, "analysis"),
+    partner=Id("the analysis on the other column"),
+    only_confirms=Flag("whether that one is a confirmation"),
+)
+
+
 @once
+@declares(PARTNERS)
 def partners(context: Context) -> pl.DataFrame:
     """Each sample's `analysis` and its `partner` on the other column.
 
@@ -95,20 +104,31 @@ def _on_both_columns(context: Context) -> pl.DataFrame:
     )
 
 
-@once
-def rests_on(context: Context) -> pl.DataFrame:
-    """Each `result` and `analysis` behind it: its `own`, and the other column's.
+RESTS_ON = columns(
+    pick(TARGETS, "result", "analyte", "analyte_type"),
+    analysis=Id("the result's own, or the other column's"),
+    own=Flag("whether it is the result's own"),
+    detected=Flag("true also where the deliverable does not say"),
+    quantified=Flag("true of its own analysis and, for a non-detect, of both"),
+)
 
-    A result is `quantified` by its own analysis or, if it is a non-detect, by both.
-    """
+
+@once
+@declares(RESTS_ON)
+def rests_on(context: Context) -> pl.DataFrame:
+    """Each result, once for each analysis behind it."""
     frame = _on_both_columns(context).filter(~pl.col("unsupported"))
     return frame.drop("track", "bare", "unsupported").with_columns(
         quantified=pl.col("own") | ~pl.col("detected")
     )
 
 
+WITHOUT_STANDARDS = columns(pick(RESTS_ON, "result", "analysis"), pick(INJECTIONS, "track"))
+
+
+@declares(WITHOUT_STANDARDS)
 def without_standards(context: Context) -> pl.DataFrame:
-    """The `result`, `analysis` and `track` of a second column that has no standard in the deliverable."""
+    """The results whose second column has no standard in the deliverable."""
     return _on_both_columns(context).filter("unsupported").select("result", "analysis", "track")
 
 

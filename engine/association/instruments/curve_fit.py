@@ -2,15 +2,20 @@
 
 import polars as pl
 
-from sedd._model.frames import Schema
+from ..declared import Number, columns, without
+from ..settled import settled
 
-_NUMBER, _TEXT = pl.Float64(), pl.String()
-# The columns that a regression adds to `curves`.
-FIT: Schema = (
-    dict.fromkeys(("fit0", "fit1", "fit2", "rse", "refit_lowest", "refit_worst"), _NUMBER)
-    | {f"{name}{part}": _NUMBER for name in ("r", "r_squared") for part in ("", "_recomputed", "_stated")}
-    | {f"{name}_stated_text": _TEXT for name in ("r", "r_squared")}
-    | {f"{name}_mismatch": pl.Boolean() for name in ("r", "r_squared")}
+# What a regression adds to `curves`. Of an average, `r_text` and `r_squared_text` are as stated and the rest null.
+FIT = columns(
+    without(settled("r", "the correlation coefficient"), "r_error"),
+    without(settled("r_squared", "the coefficient of determination"), "r_squared_error"),
+    {
+        f"fit{power}": Number(f"the coefficient of x to the power {power} in our own fit")
+        for power in range(3)
+    },
+    rse=Number("the relative standard error, in percent"),
+    refit_lowest=Number("the lowest level's error when read back off the fit, in percent"),
+    refit_worst=Number("the worst such error of the other levels"),
 )
 _KEYS = ["curve", "peak"]
 _ROUNDING = 0.0005  # what the rounding of the points may do to a coefficient of determination

@@ -6,20 +6,32 @@ import polars as pl
 
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, uses
+from ..declared import Flag, Id, Text, columns, declares, pick
+from ..samples.runs import GOVERNS, RUNS
 from .columns import by_mass_spectrometer
-from .sequence import IDS, Side, nearest, of, sequence
+from .run_order import IDS
+from .sequence import SEQUENCE, Side, nearest, of, sequence
 
 INSTRUMENT_BLANKS = ["instrument_blank", "icb", "ccb"]
 _BESIDE = timedelta(hours=4)  # the furthest that a blank may be from the standard that it is paired with
 _LONGEST_PERIOD = timedelta(hours=14)
 
 
-@once
-def ecd_sequence(context: Context) -> pl.DataFrame:
-    """The GC/ECD rows of `sequence`, each with the instrument blank that it is `paired` with.
+ECD_SEQUENCE = columns(
+    SEQUENCE,
+    pick(RUNS, "qc_linkage"),
+    blank_backward=Id("the last instrument blank before it"),
+    blank_forward=Id("the first one after it"),
+    paired=Id("the instrument blank that was run beside it"),
+    level=Id("the calibration standard that was run beside it"),
+    of_calibration=Flag("marks a blank, PEM or resolution check that is part of its `calibration`"),
+)
 
-    `of_calibration` marks a blank, PEM or resolution check that is part of its `calibration`.
-    """
+
+@once
+@declares(ECD_SEQUENCE)
+def ecd_sequence(context: Context) -> pl.DataFrame:
+    """The GC/ECD rows of `sequence`."""
     frame = sequence(context).filter(
         uses(GC_ECD), ~pl.col("analysis").is_in(by_mass_spectrometer(context).implode())
     )
@@ -56,15 +68,23 @@ def ecd_sequence(context: Context) -> pl.DataFrame:
         .when(role.is_in(INSTRUMENT_BLANKS))
         .then(in_the_run & ~opens_a_period)
         .otherwise(role == "resolution"),
-    )
+    ).drop("level_backward", "level_forward")
+
+
+PERIODS = columns(
+    ECD_SEQUENCE,
+    linked_pem=Id("the PEM that its analysis batch names"),
+    earlier_pem=Id("the last PEM before it"),
+    opening_blank=Id("the instrument blank that opens its period"),
+    closing_blank=Id("the one that closes it"),
+    opener=Id("what starts the period's clock: its instrument blank, or else its standard"),
+)
 
 
 @once
+@declares(PERIODS)
 def periods(context: Context) -> pl.DataFrame:
-    """The samples' rows of `ecd_sequence`, with their `opening_blank`, `closing_blank` and `last_pem`.
-
-    `opener` is the injection that starts the period's clock: its instrument blank, or else its standard.
-    """
+    """The samples' rows of `ecd_sequence`."""
     order = ecd_sequence(context)
     frame = order.with_columns(
         linked_pem=nearest(order, ["pem"], "backward", "analysis_batch", ("analysis_batch", *IDS)),
@@ -89,6 +109,7 @@ def periods(context: Context) -> pl.DataFrame:
     return frame.with_columns(opener=pl.when(blank_first).then("opening_blank").otherwise("opening"))
 
 
+@declares(GOVERNS)
 def of_the_calibration(context: Context, roles: list[str]) -> pl.DataFrame:
     """Each such `analysis` that is part of a calibration, and each analysis that was `governed` by that calibration."""
     own = ecd_sequence(context).filter(pl.col("role").is_in(roles))
@@ -98,9 +119,18 @@ def of_the_calibration(context: Context, roles: list[str]) -> pl.DataFrame:
     )
 
 
+IN_THE_BRACKETS = columns(
+    GOVERNS,
+    role=Text("ccv or pem"),
+    side=Text("opening or closing"),
+    anchor=Id("the standard of the same event that `sequence` names"),
+)
+
+
 @once
+@declares(IN_THE_BRACKETS)
 def in_the_brackets(context: Context) -> pl.DataFrame:
-    """Each standard's `analysis` and `role`, the `side` that it stands on, and each analysis that it `governed`."""
+    """Each standard, once for each analysis that it opens or closes the period of."""
     order = ecd_sequence(context)
     sides = periods(context).select("opening", "closing", governed="analysis")
     sides = sides.unpivot(index="governed", variable_name="side", value_name="anchor").drop_nulls()
@@ -108,6 +138,7 @@ def in_the_brackets(context: Context) -> pl.DataFrame:
     return sides.with_columns(event=of(order, "anchor", "event")).join(members, on="event").drop("event")
 
 
+@declares(GOVERNS)
 def instrument_blanks(context: Context) -> pl.DataFrame:
     """Each instrument blank's `analysis`, and each analysis that it `governed`: those of the periods that it opens
     and closes or, if it is the calibration's, all that were run under that calibration."""

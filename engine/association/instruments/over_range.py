@@ -7,7 +7,8 @@ from sedd._model.units import conversion
 
 from ...context import Context, once
 from ...criteria.fractions import ISOTOPE_DILUTION, has, uses
-from ..samples.readings import analytes, reported
+from ..declared import Text, columns, declares, empty, pick
+from ..samples.readings import READING, analytes, reported
 from ..samples.reportable import flagged_over_range
 from ..samples.runs import with_run
 from .calibration import curves, with_curve
@@ -20,9 +21,12 @@ _CURVE = ("kind", "mean", "internal", "level_standard", "amount_scale", "fit0", 
 _MEASURED = ["Target", "Spike"]
 
 
+OVER_RANGE = columns(pick(READING, *_KEYS), evidence=Text("how we know, in words"))
+
+
 @once
+@declares(OVER_RANGE)
 def over_range(context: Context) -> pl.DataFrame:
-    """Each such `analysis` and `analyte`, and the `evidence` in words."""
     flagged = [
         frame.filter("detected", flagged_over_range(), pl.col("analyte_type") != "TIC").select(_KEYS)
         for frame in (reported(context), analytes(context))
@@ -36,7 +40,7 @@ def over_range(context: Context) -> pl.DataFrame:
 def _above_the_top(context: Context) -> pl.DataFrame:
     # An ICP is linear far above its top standard, and a single standard marks no range at all.
     if curves(context).filter(pl.col("levels") > 1, ~has("linear_above_calibration")).is_empty():
-        return pl.DataFrame(schema={"analysis": pl.UInt32, "analyte": pl.String, "evidence": pl.String})
+        return empty(OVER_RANGE)
     injected = _injected(context)
     frame = pl.concat([injected, _purged(context).join(injected, on=_KEYS, how="anti")])
     frame = frame.filter(pl.col("levels") > 1).sort("highest")

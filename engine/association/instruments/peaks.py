@@ -10,9 +10,10 @@ from sedd._model.units import conversion
 
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, GC_MS, ISOTOPE_DILUTION, uses
-from ..batch_qc.stands_for import delivered_links, stands_for
-from ..samples.readings import analyte_key
+from ..declared import Column, Columns, Count, Flag, Id, Number, Text, columns, declares, pick, without
+from ..samples.readings import ANALYTES, analyte_key
 from ..samples.runs import with_run
+from .standard_responses import OF_THE_STANDARD, with_standards
 
 
 def _texts(**elements: str) -> dict[str, str]:
@@ -49,8 +50,6 @@ _FIGURES = _texts(
     rt_low="retention_time_limit_low",
     rt_high="retention_time_limit_high",
     rrt_text="relative_retention_time",
-    rrt_low="relative_retention_time_limit_low",
-    rrt_high="relative_retention_time_limit_high",
     rrf_text="rrf",
     rrf_low="rrf_limit_low",
     cf_text="calibration_factor",
@@ -79,29 +78,46 @@ _FIGURES = _texts(
 }
 
 
+def _delivered(figures: Mapping[str, str]) -> Columns:
+    types = {**schemas()["analytes"], **schemas()["peaks"]}
+    return {name: Column(types[element], f"the delivered {element}") for name, element in figures.items()}
+
+
+_PEAK = columns(
+    pick(ANALYTES, "node", "owner", "analyte", "analyte_type"),
+    peak_node=Id("the Peak, if there is one"),
+    peak_id=Text("its PeakID"),
+    line=Count("the Peak's line, else the Analyte's"),
+    detected=Flag("false only of an Analyte marked Not_Detected"),
+    included=Flag("false where the laboratory left it out"),
+    is_named=Flag("whether its Analyte names it as the one to quantitate on"),
+    has_factor=Flag("whether an RRF or calibration factor stands on the Peak itself"),
+)
+PEAKS = columns(
+    _PEAK,
+    pick(ANALYTES, "analysis", "scope", "role", "fraction"),
+    without(_delivered(_FIGURES), "rt_units"),
+    rt=Number("the retention time, in seconds"),
+    rt_scale=Number("converts `rt_text`, `rt_low` and `rt_high` to seconds"),
+    amount=Number("what was put in: ExpectedResult, or else the amount and strength of the solution added"),
+)
+STATED_CURVES = columns(_PEAK, _delivered(CURVE_FIGURES), parent=Id("its AnalysisGroup or its analysis"))
+RESPONSES = columns(
+    PEAKS, OF_THE_STANDARD, peak=Text("the PeakID of an analyte that is calibrated peak by peak, else empty")
+)
+
+
 def seconds(units: str) -> pl.Expr:
     """The seconds in one of these units of retention time. With none given, they are minutes."""
     return conversion(pl.col(units).fill_null("min"), pl.lit("s"))
 
 
 @once
+@declares(PEAKS)
 def peaks(context: Context) -> pl.DataFrame:
-    """Each Peak of each `analysis`, and each Analyte that has none unless it is a sample's non-detect.
-
-    `node` is the Analyte and `peak_node` the Peak. `rt` is in seconds, and `rt_scale` converts `rt_text`, `rt_low`
-    and `rt_high`. `amount` is what was put in: ExpectedResult, or else the amount and strength of the solution added.
-    """
-    deliverable = context.deliverable
-    own = deliverable.analytes
-    wanted = (
-        pl.col("result_type").ne_missing("Not_Detected")
-        | (pl.col("analyte_type") == "Internal_Standard")
-        | pl.col("node").is_in(deliverable.peaks["parent"].implode())
-        | pl.col("owner").is_in(deliverable.instrument_qc["node"].implode())
-    )
-    frame = _flattened(
-        context, _FIGURES, wanted & pl.col("parent").is_in(deliverable.analyses["node"].implode())
-    )
+    """Each Peak of each analysis, and each Analyte that has none unless it is a sample's non-detect."""
+    own = context.deliverable.analytes
+    frame = _flattened(context, _FIGURES, _worth_a_row(context))
     frame = frame.rename({"parent": "analysis"}).with_columns(rt_scale=seconds("rt_units"))
     frame = frame.with_columns(rt=pl.col("rt") * pl.col("rt_scale")).drop("rt_units")
     if own["amount_added"].is_not_null().any() or own["standard_concentration"].is_not_null().any():
@@ -109,9 +125,20 @@ def peaks(context: Context) -> pl.DataFrame:
     return with_run(context, frame, "scope", "role", "fraction")
 
 
+def _worth_a_row(context: Context) -> pl.Expr:
+    deliverable = context.deliverable
+    return pl.col("parent").is_in(deliverable.analyses["node"].implode()) & (
+        pl.col("result_type").ne_missing("Not_Detected")
+        | (pl.col("analyte_type") == "Internal_Standard")
+        | pl.col("node").is_in(deliverable.peaks["parent"].implode())
+        | pl.col("owner").is_in(deliverable.instrument_qc["node"].implode())
+    )
+
+
 @once
+@declares(STATED_CURVES)
 def stated_curves(context: Context) -> pl.DataFrame:
-    """The `CURVE_FIGURES` of each peak of a standard. `parent` is its AnalysisGroup or its analysis."""
+    """What is stated of the calibration on each peak of a standard."""
     qc = context.deliverable.instrument_qc
     calibrations = qc.filter(pl.col("qc_type") == "Initial_Calibration")["node"].implode()
     return _flattened(context, CURVE_FIGURES, pl.col("owner").is_in(calibrations))
@@ -194,6 +221,7 @@ def _with_amounts_added(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 @once
+@declares(pick(PEAKS, "scope", "analyte"))
 def by_peak(context: Context) -> pl.DataFrame:
     """Each `scope` and `analyte` that is calibrated peak by peak, as an Aroclor is."""
     frame = peaks(context).filter(uses(GC_ECD))
@@ -218,19 +246,18 @@ def with_peak_key(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 @once
+@declares(RESPONSES)
 def responses(context: Context) -> pl.DataFrame:
-    """What is quantitated: `peaks` with one row for each `analysis`, `analyte` and `peak`.
+    """What is quantitated: one row for each `analysis`, `analyte` and `peak`.
 
-    Of a GC/MS analyte's ions that is the quantitation ion; a dioxin's are summed. Its internal `standard` comes
-    with `standard_response`, `standard_amount` (in `standard_units`), their `_text`, and `standard_rt`.
-    `standard_guessed` says that only the method's table names it.
+    Of a GC/MS analyte's ions that is the quantitation ion; a dioxin's are summed.
     """
     frame = with_peak_key(context, peaks(context))
     keys = ["analysis", "analyte", "peak"]
     several = frame.select(keys).is_duplicated()
     if several.any():
         frame = pl.concat([frame.filter(~several), _one_of(frame.filter(several), frame, keys)])
-    return _with_standards(context, frame)
+    return with_standards(context, frame)
 
 
 def _one_of(several: pl.DataFrame, everything: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
@@ -251,57 +278,3 @@ def _one_of(several: pl.DataFrame, everything: pl.DataFrame, keys: list[str]) ->
         .unique(keys, keep="first", maintain_order=True)
         .drop("calibrated")
     )
-
-
-def _with_standards(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
-    kinds = pl.col("analyte_type")
-    is_standard = (kinds == "Internal_Standard") | ((kinds == "Surrogate") & uses(ISOTOPE_DILUTION))
-    standards = frame.filter(is_standard, pl.col("peak") == "").select(
-        "analysis",
-        "scope",
-        standard="analyte",
-        standard_response="response",
-        standard_response_text="response_text",
-        standard_amount="amount",
-        standard_amount_text="amount_text",
-        standard_units="amount_units",
-        standard_rt="rt",
-    )
-    keys = ["analysis", "analyte"]
-    if standards.is_empty():
-        empty = standards.drop("analysis", "scope").schema
-        return frame.with_columns(
-            *(pl.lit(None, dtype).alias(name) for name, dtype in empty.items()), standard_guessed=False
-        )
-    named = _standard_of_each(context, frame, standards).join(
-        standards.drop("scope"), on=["analysis", "standard"]
-    )
-    if named.select(keys).is_duplicated().any():
-        # Method 1613B quantitates one congener on the mean response of two labeled compounds.
-        mean, two = pl.col("standard_response").mean().over(keys), pl.len().over(keys) > 1
-        named = named.with_columns(
-            standard_response=mean,
-            standard_response_text=pl.when(two).then(shown(mean, 12)).otherwise("standard_response_text"),
-        )
-        named = named.sort("standard").unique(keys, keep="last")
-    frame = frame.join(named, on=keys, how="left", maintain_order="left")
-    return frame.with_columns(pl.col("standard_guessed").fill_null(False))
-
-
-def _standard_of_each(context: Context, frame: pl.DataFrame, standards: pl.DataFrame) -> pl.DataFrame:
-    """By the analysis's own link, else by the same link elsewhere, else the only one there is, else by table."""
-    keys, names = ["scope", "analyte"], standards.select("scope", "standard").unique()
-    links = delivered_links(context).filter(pl.col("standard") != pl.col("analyte"))
-    links = links.join(names, on=["scope", "standard"], how="semi")
-    own = links.select("analysis", "analyte", "standard", standard_guessed=False)
-    rest = frame.filter(pl.col("analyte_type") != "Internal_Standard").select("analysis", *keys)
-    rest = rest.join(own, on=["analysis", "analyte"], how="anti").unique()
-    if rest.is_empty():
-        return own
-    pairs = rest.unique(keys).join(names, on="scope").filter(pl.col("standard") != pl.col("analyte"))
-    alone = pl.len().over(keys) == 1
-    usual = links.select(*keys, "standard").unique().filter(alone).with_columns(standard_guessed=False)
-    only = pairs.filter(alone).select(*keys, "standard", standard_guessed=False)
-    tabled = stands_for(context, "internal_standard", pairs).filter("acts").filter(alone)
-    chosen = pl.concat([usual, only, tabled.select(*keys, "standard", standard_guessed=True)])
-    return pl.concat([own, rest.join(chosen.unique(keys, keep="first"), on=keys).select(own.columns)])

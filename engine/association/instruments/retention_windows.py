@@ -7,13 +7,30 @@ from sedd._model.decimals import half_step, less, number, shown
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, uses
 from ...measuring.limits import with_limits
-from .calibration import curves, points, with_curve
-from .peaks import peaks, seconds, with_peak_key
+from ..declared import Flag, Number, Text, columns, declares, pick
+from .calibration import CURVES, curves, points, with_curve
+from .peaks import RESPONSES, peaks, seconds, with_peak_key
+
+_OF_THE_CURVE = ("curve", "peak", "analysis", "analyte", "analyte_type", "calibration", "line")
+_OF_THE_PEAK = (
+    *("analysis", "node", "scope", "role", "fraction", "analyte", "analyte_type", "detected", "line"),
+    *("peak_id", "response"),
+)
+CURVE_WINDOWS = columns(
+    pick(CURVES, *_OF_THE_CURVE),
+    curve_mean=Number("the mean retention time stated"),
+    curve_low=Number("where the stated window starts"),
+    curve_high=Number("where it ends"),
+    curve_step=Number("what rounding may have done to those"),
+    mean_of_levels=Number("the mean of the levels' own times"),
+    level_step=Number("what rounding may have done to that"),
+)
 
 
 @once
+@declares(CURVE_WINDOWS)
 def curve_windows(context: Context) -> pl.DataFrame:
-    """Each `curve` and `peak`, with the window that it states and the `mean_of_levels`. All are in minutes."""
+    """Each GC/ECD curve and peak. All times are in minutes."""
     levels = points(context).filter("included")
     own = levels.group_by("curve", "peak").agg(
         mean_of_levels=pl.col("rt").mean() / 60,
@@ -24,7 +41,7 @@ def curve_windows(context: Context) -> pl.DataFrame:
         curves(context)
         .filter(uses(GC_ECD))
         .select(
-            *("curve", "peak", "analysis", "analyte", "analyte_type", "calibration", "line"),
+            *_OF_THE_CURVE,
             curve_mean=number("mean_rt_text") * scale,
             curve_low=number("mean_rt_low") * scale,
             curve_high=number("mean_rt_high") * scale,
@@ -34,20 +51,31 @@ def curve_windows(context: Context) -> pl.DataFrame:
     )
 
 
+TIMED_PEAKS = columns(
+    pick(RESPONSES, *_OF_THE_PEAK, "peak"),
+    observed=Number("the retention time"),
+    units=Text("min"),
+    limit_low=Text("where its window starts"),
+    limit_high=Text("where it ends"),
+    limit_source=Text("whose window it is"),
+    limit_citation=Text("where its width is written"),
+    outside=Flag("null where there is no window"),
+)
+
+
 @once
+@declares(TIMED_PEAKS)
 def timed_peaks(context: Context) -> pl.DataFrame:
-    """Each peak that has a retention time (`observed`, in minutes), with its window and whether it is `outside`.
+    """Each peak that has a retention time.
 
     The window is the peak's own, else its calibration's. A width that the criteria set replaces the stated one.
-    `outside` is null where there is no window.
     """
     frame = peaks(context).filter(
         uses(GC_ECD), pl.col("role") != "ical", pl.col("rt") > 0, pl.col("included")
     )
     scale = pl.col("rt_scale") / 60
     frame = frame.select(
-        *("analysis", "node", "scope", "role", "fraction", "analyte", "analyte_type", "detected", "line"),
-        *("peak_id", "response"),
+        *_OF_THE_PEAK,
         observed=pl.col("rt") / 60,
         own_low=number("rt_low") * scale,
         own_high=number("rt_high") * scale,
@@ -64,8 +92,9 @@ def timed_peaks(context: Context) -> pl.DataFrame:
     frame = frame.with_columns(low=pl.coalesce(centre - width, low), high=pl.coalesce(centre + width, high))
     time = pl.col("observed")
     return frame.select(
-        *("analysis", "node", "scope", "role", "fraction", "analyte", "analyte_type", "detected", "line"),
-        *("peak_id", "peak", "response", "observed"),
+        *_OF_THE_PEAK,
+        "peak",
+        "observed",
         units=pl.lit("min"),
         limit_low=shown("low", 5),
         limit_high=shown("high", 5),

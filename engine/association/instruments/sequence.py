@@ -1,133 +1,27 @@
-"""Each instrument's run order, and the calibration, tune and verifications that each analysis ran under."""
+"""The calibration, tune and verifications that each analysis ran under."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Literal
 
 import polars as pl
 
 from ...context import Context, once
-from ...criteria.fractions import GC_ECD, GC_MS, OTHER, has, uses
+from ...criteria.fractions import GC_MS, OTHER, has, uses
 from ...measuring.limits import with_limits
-from ..samples.runs import requirement, runs
+from ..declared import Flag, Id, columns, declares
+from ..samples.runs import requirement
 from .peaks import peaks
+from .run_order import IDS, INJECTIONS, VERIFYING, injections
 
 Side = Literal["backward", "forward"]
-IDS = ("lab_file_id", "analysis_id", "sample_id")  # how a link may name a standard
 # Where only time ties a standard to a sample, none counts from further off than the longest period of any method.
 _LONGEST_PERIOD, _INORGANIC_RUN = timedelta(hours=14), timedelta(hours=24)
-_BETWEEN_MIXTURES = timedelta(hours=2)
-_ORDER_AT_ONE_MOMENT = {"tune": 0, "resolution": 1, "ical": 2, "icv": 3, "low_check": 4, "pem": 5, "ccv": 6}
-_SAMPLE, _CLOSER = 7, 8
-_VERIFICATIONS = ["ccv", "pem"]
 
 
 def carries_calibration() -> pl.Expr:
     """Whether a run's stage has a place for instrument QC, so that its absence means something."""
     return pl.col("stage").is_in(["2b", "3"])
-
-
-@once
-def injections(context: Context) -> pl.DataFrame:
-    """Each `analysis` in run order (`position`), with its `track`: one method on one instrument and column.
-
-    `timed` says whether `analyzed` has a time of day; `moment` is never null, and serves only for ordering.
-    Standards of one kind that follow one another, as two mixtures do, share an `event`.
-    `closes` marks a standard that is its own AnalysisBatchEnd. An analysis is `placed` if enough is known of when
-    and where it ran to say that it lacks a standard.
-    """
-    frame = runs(context).select(
-        *("analysis", "owner", "document", "scope", "role", "is_standard", "fraction", "criteria", "stage"),
-        *("analyzed", "run_batch", "analysis_batch", "analysis_batch_end", "analysis_group_id", *IDS),
-        instrument=pl.col("instrument").str.to_uppercase(),
-        column=pl.when(~uses(GC_MS, OTHER)).then(pl.col("column").str.to_uppercase()),
-    )
-    frame = _with_scope_of_standards(frame)
-    for name in ("instrument", "column"):
-        frame = _completed(frame, name)
-    frame = frame.with_columns(pl.col("column").fill_null(_column_by_calibration()))
-    role, analyzed, standard = pl.col("role"), pl.col("analyzed"), pl.col("is_standard")
-    midnight = analyzed == analyzed.dt.truncate("1d")
-    closes = pl.any_horizontal(pl.col("analysis_batch_end") == pl.col(name) for name in IDS).fill_null(False)
-    frame = frame.with_columns(
-        track=pl.struct("scope", "instrument", "column").rank("dense"),
-        # A SIM analysis is tuned in full scan, so a tune serves every method of its instrument.
-        tune_track=pl.struct("document", "fraction", "instrument").rank("dense"),
-        timed=analyzed.is_not_null() & (~midnight | (midnight.mean().over("scope", "is_standard") <= 0.5)),
-        order=pl.when(closes & role.is_in(_VERIFICATIONS))
-        .then(_CLOSER)
-        .otherwise(role.replace_strict(_ORDER_AT_ONE_MOMENT, default=_SAMPLE, return_dtype=pl.Int32)),
-    )
-    named = [
-        pl.col(name).is_not_null() | pl.col(name).is_null().all().over("scope")
-        for name in ("instrument", "column")
-    ]
-    frame = frame.with_columns(
-        moment=analyzed if frame["timed"].all() else _guessed_moment(),
-        placed=pl.all_horizontal(pl.col("timed") | pl.col("analysis_batch").is_not_null(), *named),
-    )
-    frame = frame.sort("moment", "order", "analysis_id", "sample_id").with_row_index("position")
-    kind = role.replace({"pem": "ccv"})
-    is_sample = ~standard & ~role.is_in(["instrument_blank", "icb", "ccb"])
-    frame = frame.with_columns(kind=kind, samples_before=is_sample.cum_sum().over("track"))
-
-    def changes(name: str) -> pl.Expr:
-        return pl.col(name).ne_missing(pl.col(name).shift())
-
-    starts = (
-        changes("samples_before") | changes("analysis_batch") | (pl.col("moment").diff() > _BETWEEN_MIXTURES)
-    )
-    first = pl.when(starts.fill_null(True)).then("analysis").forward_fill().over("track", "kind")
-    return frame.with_columns(event=pl.when(standard).then(first), closes=closes).drop("kind", "order")
-
-
-def _with_scope_of_standards(frame: pl.DataFrame) -> pl.DataFrame:
-    """Samples of a method with no standards of its own, such as a SIM list, go with the calibration that they name."""
-    calibrations = frame.filter(pl.col("role") == "ical")
-    if calibrations.is_empty() or frame["scope"].n_unique() == 1:
-        return frame
-    keys = ["document", "fraction", "run_batch"]
-    lenders = calibrations.select(*keys, lender="scope").sort("lender").unique(keys, keep="first")
-    borrows = ~pl.col("scope").is_in(calibrations["scope"].implode())
-    frame = frame.join(lenders, on=keys, how="left")
-    return frame.with_columns(scope=pl.coalesce(pl.when(borrows).then("lender"), "scope")).drop("lender")
-
-
-def _completed(frame: pl.DataFrame, name: str) -> pl.DataFrame:
-    """An instrument or column that is not named is that of the batch, or the method's only one."""
-    if frame[name].null_count() in (0, frame.height):
-        return frame
-    own = pl.col(name)
-    for batch in ("analysis_batch", "run_batch", "scope"):
-        only = pl.when(own.drop_nulls().n_unique() == 1).then(own.max()).over("scope", batch)
-        frame = frame.with_columns(own.fill_null(pl.when(pl.col(batch).is_not_null()).then(only)))
-    # A name that only the samples have, or only the standards, cannot tie one to the other.
-    both = pl.col("is_standard").filter(own.is_not_null()).n_unique() == pl.col("is_standard").n_unique()
-    return frame.with_columns(pl.when(both.over("scope")).then(own))
-
-
-def _column_by_calibration() -> pl.Expr:
-    """Two unnamed columns show themselves where one injection of a sample has two calibrations."""
-    twice = pl.col("run_batch").drop_nulls().n_unique().over("owner", "analyzed") > 1
-    two_columns = twice & ~pl.col("is_standard") & uses(GC_ECD)
-    return pl.when(pl.col("scope").is_in(pl.col("scope").filter(two_columns).implode())).then("run_batch")
-
-
-def _guessed_moment() -> pl.Expr:
-    """With no time of day, a sample goes after its batch's opening standards and before its closing one."""
-    analyzed, order = pl.col("analyzed"), pl.col("order")
-
-    def of_batch(moment: pl.Expr) -> pl.Expr:
-        return pl.when(pl.col("analysis_batch").is_not_null()).then(moment.over("track", "analysis_batch"))
-
-    opened = of_batch(analyzed.filter(order < _SAMPLE).max())
-    same_day = (opened.dt.date() == analyzed.dt.date()) | analyzed.is_null()
-    return pl.coalesce(
-        pl.when(~pl.col("timed") & (order == _SAMPLE) & same_day).then(opened),
-        analyzed,
-        pl.when(order == _CLOSER).then(of_batch(analyzed.max())).otherwise(of_batch(analyzed.min())),
-        pl.lit(datetime(1900, 1, 1)),
-    )
 
 
 def nearest(
@@ -172,44 +66,49 @@ def of(frame: pl.DataFrame, standard: str, column: str) -> pl.Expr:
     )
 
 
-@once
-def sequence(context: Context) -> pl.DataFrame:
-    """`injections`, with the analyses that are each one's `tune`, `icv`, `low_check`, `opening` and `closing`.
+_STANDARDS = columns(
+    calibration=Id("the first standard of its initial calibration"),
+    tune=Id("the tune that it ran under"),
+    icv=Id("the ICV of its calibration or run"),
+    low_check=Id("the low-level check of its calibration or run"),
+    opening=Id("a CCV, a PEM, an ICV or, where the method needs no ICV, a calibration standard"),
+    closing=Id("the CCV or PEM that ends its period"),
+)
+SEQUENCE = columns(INJECTIONS, _STANDARDS, calibration_linked=Flag("whether RunBatch led to `calibration`"))
 
-    `calibration` is the first standard of its initial calibration, and `calibration_linked` says whether RunBatch
-    led there. An `opening` may be a CCV, a PEM, an ICV or, where the method needs no ICV, a calibration standard.
-    """
+
+@once
+@declares(SEQUENCE)
+def sequence(context: Context) -> pl.DataFrame:
     frame = injections(context)
     if not frame["is_standard"].any():
-        absent = ("calibration", "tune", "icv", "low_check", "opening", "closing")
         return frame.with_columns(
-            *(pl.lit(None, pl.UInt32).alias(name) for name in absent), calibration_linked=False
+            *(pl.lit(None, pl.UInt32).alias(name) for name in _STANDARDS), calibration_linked=False
         )
     frame = _with_calibration(frame)
     verifying = _without_breakdown_checks(context, frame)
-    batch = ("analysis_batch", *IDS)
     frame = frame.with_columns(
-        tune=_linked_or_timed(
-            frame,
-            [nearest(frame, ["tune"], "backward", "analysis_batch", batch, "tune_track")],
-            nearest(frame, ["tune"], "backward", track="tune_track"),
-            far=pl.col("role") == "ical",
-        ),
-        icv=_of_the_run(frame, "icv"),
-        low_check=_of_the_run(frame, "low_check"),
-        opening=_linked_or_timed(
-            frame,
-            [
-                nearest(verifying, roles, "backward", "analysis_batch", batch)
-                for roles in ([*_VERIFICATIONS, "icv"], ["ical"])
-            ],
-            nearest(verifying, [*_VERIFICATIONS, "icv", "ical"], "backward"),
-        ),
+        tune=_tune(frame), icv=_of_the_run(frame, "icv"), low_check=_of_the_run(frame, "low_check")
     )
+    return _with_closing(context, _with_opening(context, frame, verifying), verifying)
+
+
+def _tune(frame: pl.DataFrame) -> pl.Series:
+    linked = nearest(frame, ["tune"], "backward", "analysis_batch", ("analysis_batch", *IDS), "tune_track")
+    latest = nearest(frame, ["tune"], "backward", track="tune_track")
+    return _linked_or_timed(frame, [linked], latest, far=pl.col("role") == "ical")
+
+
+def _with_opening(context: Context, frame: pl.DataFrame, verifying: pl.DataFrame) -> pl.DataFrame:
+    linked = [
+        nearest(verifying, roles, "backward", "analysis_batch", ("analysis_batch", *IDS))
+        for roles in ([*VERIFYING, "icv"], ["ical"])
+    ]
+    latest = nearest(verifying, [*VERIFYING, "icv", "ical"], "backward")
+    frame = frame.with_columns(opening=_linked_or_timed(frame, linked, latest))
     needs_icv = (requirement(context, "icv") == "required") & uses(GC_MS, OTHER)
     unverified = (of(frame, "opening", "role") == "ical") & needs_icv
-    frame = frame.with_columns(opening=pl.when(~unverified.fill_null(False)).then("opening"))
-    return _with_closing(context, frame, verifying)
+    return frame.with_columns(opening=pl.when(~unverified.fill_null(False)).then("opening"))
 
 
 def _without_breakdown_checks(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
@@ -278,14 +177,14 @@ def _of_the_run(frame: pl.DataFrame, role: str) -> pl.Series:
 def _with_closing(context: Context, frame: pl.DataFrame, verifying: pl.DataFrame) -> pl.DataFrame:
     end = "analysis_batch_end"
     linked = [
-        nearest(verifying, _VERIFICATIONS, "forward", link, names)
+        nearest(verifying, VERIFYING, "forward", link, names)
         for link, names in (
             (end, IDS),
             (end, (end, "analysis_batch")),
             ("analysis_batch", ("analysis_batch",)),
         )
     ]
-    frame = frame.with_columns(next=nearest(verifying, _VERIFICATIONS, "forward"))
+    frame = frame.with_columns(next=nearest(verifying, VERIFYING, "forward"))
     # Where a method asks for no closing standard, the next period's opening one says nothing of these samples.
     openers = frame.filter(~pl.col("is_standard"))["opening"].drop_nulls().implode()
     retuned = of(frame, "next", "tune").ne_missing(pl.col("tune"))

@@ -7,7 +7,10 @@ from sedd._model.decimals import number, shown
 from ...context import Context, once
 from ...criteria.fractions import GC_MS, fractions, has, uses
 from ...measuring.recompute import Span, settle, written
-from .peaks import peaks
+from ..declared import Integer, Number, Text, columns, declares, pick
+from ..samples.runs import GOVERNS
+from ..settled import SETTLED
+from .peaks import PEAKS, peaks
 from .sequence import of, sequence
 
 _BASE = {"BFB": 95, "DFTPP": 198}
@@ -115,9 +118,23 @@ def _abundances(context: Context) -> pl.DataFrame:
     return pl.concat([counted, known.join(counted, on="analysis", how="anti")])
 
 
+ION_RATIOS = columns(
+    pick(PEAKS, "analysis", "line", "response_text"),
+    SETTLED,
+    ion=Integer("its mass"),
+    reference=Integer("the mass that it is a percentage of"),
+    reference_text=Text("that ion's response, as written"),
+    abundance=Number("its response, else its percentage of the base peak"),
+    ratio_text=Text("the percentage stated"),
+    lab_low=Text("the laboratory's lower limit"),
+    lab_high=Text("its upper limit"),
+)
+
+
 @once
+@declares(ION_RATIOS)
 def ion_ratios(context: Context) -> pl.DataFrame:
-    """Each tune's `ion` as a percentage of its `reference`, settled: those stated, and those that methods limit."""
+    """Each tune's ratios: those stated, and those that methods limit."""
     stated = _stated(context)
     tunes = stated.select("analysis", "compound").unique()
     frame = stated.filter(pl.coalesce("ratio_text", "lab_low", "lab_high").is_not_null())
@@ -140,9 +157,13 @@ def ion_ratios(context: Context) -> pl.DataFrame:
     derived = pl.when(derived.is_finite()).then(derived)
     return frame.with_columns(
         observed=pl.coalesce("observed", derived), observed_text=pl.coalesce("observed_text", shown(derived))
-    )
+    ).drop("reference_abundance")
 
 
+MISASSIGNED = columns(pick(ION_RATIOS, "analysis", "ion"))
+
+
+@declares(MISASSIGNED)
 def misassigned(context: Context) -> pl.DataFrame:
     """Each tune whose base peak, the `ion`, is one mass away from where it should be."""
     tallest = _abundances(context).sort("abundance", -pl.col("ion")).unique("analysis", keep="last")
@@ -156,6 +177,7 @@ def misassigned(context: Context) -> pl.DataFrame:
 
 
 @once
+@declares(GOVERNS)
 def tuned(context: Context) -> pl.DataFrame:
     """Each tune's `analysis` and those that it has `governed`: its own period's, and its calibration's."""
     order = sequence(context)

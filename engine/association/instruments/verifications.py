@@ -8,7 +8,10 @@ from sedd._model.units import conversion
 from ...context import Context, once
 from ...criteria.fractions import has
 from ...measuring.recompute import Span, written
-from .calibration import factors, nominal, ratio, settle_as, with_curve, within
+from ..declared import Flag, Id, Number, Text, columns, declares, pick
+from ..samples.runs import GOVERNS
+from ..settled import nominal, ratio, settle_as, settled, within
+from .calibration import CURVES, FACTORS, factors, with_curve
 from .curve_fit import read_back
 from .sequence import of, sequence
 
@@ -27,13 +30,23 @@ _OF_THE_CURVE = (
 _REFITTED = 0.02  # how far an amount read off our own fit may lie from one read off the laboratory's
 
 
-@once
-def verifications(context: Context) -> pl.DataFrame:
-    """The `factors` of each ICV, CCV, PEM and low-level check, with its `difference` and `recovery` settled.
+VERIFICATIONS = columns(
+    FACTORS,
+    pick(CURVES, "curve", "lowest", "highest", *_OF_THE_CURVE),
+    settled("difference", "the percent difference of the factor from the curve's mean, or the drift"),
+    settled("recovery", "the percent recovery"),
+    fitted=Flag("whether the curve is a regression"),
+    by_drift=Flag("whether `difference` is of the amount found from that added"),
+    added=Number("its amount, in `level_units`"),
+    found=Number("the amount found, in `amount_units`"),
+    found_text=Text("the amount that the laboratory found, as written"),
+)
 
-    `added` is its amount in the curve's `level_units`. The difference is of the factor from the curve's mean or, if
-    `by_drift`, of the amount `found` from that added.
-    """
+
+@once
+@declares(VERIFICATIONS)
+def verifications(context: Context) -> pl.DataFrame:
+    """The `factors` of each ICV, CCV, PEM and low-level check."""
     frame = factors(context).filter(pl.col("role") != "ical", pl.col("analyte_type") != "Internal_Standard")
     frame = with_curve(context, frame, *_OF_THE_CURVE, "lowest", "highest")
     uses_result = pl.col("value").is_not_null()
@@ -60,9 +73,9 @@ def verifications(context: Context) -> pl.DataFrame:
     )
     frame = settle_as(frame, "recovery", "recovery_text", _percent("reported", 0))
     frame = settle_as(_signed(frame), "difference", "difference_text", _percent("share", 1))
-    return frame.drop(pl.selectors.starts_with("share", "reported", "of_factor")).with_columns(
+    return frame.with_columns(
         found=pl.coalesce(number("found_text") * pl.col("found_scale"), refitted * pl.col("amount"))
-    )
+    ).select(*VERIFICATIONS)
 
 
 def _columns(name: str, span: Span) -> dict[str, pl.Expr]:
@@ -100,14 +113,24 @@ def _signed(frame: pl.DataFrame) -> pl.DataFrame:
     ).drop(pl.selectors.starts_with("theirs"))
 
 
+BRACKETS = columns(
+    pick(GOVERNS, "governed"), side=Text("one of `SIDES`"), anchor=Id("the standard on that side")
+)
+
+
 @once
+@declares(BRACKETS)
 def brackets(context: Context) -> pl.DataFrame:
-    """Each sample's analysis (`governed`), and for each `side` the standard that is its `anchor`."""
+    """Each sample's analysis, once for each side that has a standard."""
     frame = sequence(context).filter(~pl.col("is_standard")).select(*SIDES, governed="analysis")
     return frame.unpivot(index="governed", variable_name="side", value_name="anchor").drop_nulls()
 
 
+SPEAKERS = columns(pick(BRACKETS, "side", "anchor"), pick(FACTORS, "analysis", "analyte", "role"))
+
+
 @once
+@declares(SPEAKERS)
 def speakers(context: Context) -> pl.DataFrame:
     """For each `side`, `anchor` and `analyte`, the `analysis` that speaks for it.
 

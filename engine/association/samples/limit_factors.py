@@ -6,15 +6,29 @@ from sedd._model.units import conversion
 
 from ...context import Context
 from ...measuring.limits import with_limits
+from ..declared import Flag, Number, Text, columns, declares, pick
 from ..instruments.quantities import KEYS
-from .portions import portions
-from .readings import aliases, reported
+from .portions import PORTIONS, portions
+from .readings import REPORTED, aliases, reported
+
+_OF_THE_RESULT = ("result", "line", "analyte_type", "ql", "ql_text", "units")
+ADJUSTMENTS = columns(
+    PORTIONS,
+    pick(REPORTED, *KEYS, *_OF_THE_RESULT),
+    base_text=Text("the unadjusted limit: the client's, else the method's"),
+    base_scale=Number("converts that to `units`"),
+    is_fixed=Flag("whether the method fixes the amounts that its limits are for"),
+    injected_for_ql=Number("the µL injected, where the limit depends on it"),
+    raised=Number("dilution and extract over the sample's size"),
+    default=Number("the same, at the default amounts"),
+)
 
 
+@declares(ADJUSTMENTS)
 def adjustments(context: Context) -> pl.DataFrame:
-    """The results, each with its unadjusted limit, what it is `raised` by, and that at the `default` amounts."""
+    """Each target and spike of the analyses in `portions`."""
     about = _with_defaults(context, portions(context))
-    frame = reported(context).select(*KEYS, "result", "line", "analyte_type", "ql", "ql_text", "units")
+    frame = reported(context).select(*KEYS, *_OF_THE_RESULT)
     frame = frame.hstack(
         context.deliverable.results.select(
             base_text="client_quantitation_limit_text", base_units="client_quantitation_limit_units"
@@ -50,7 +64,7 @@ def adjustments(context: Context) -> pl.DataFrame:
         base_scale=conversion("base_units", "units"),
         raised=pl.col("raised")
         * pl.when(by_area).then(pl.col("default_area") / pl.col("area")).fill_null(1.0),
-    )
+    ).select(*ADJUSTMENTS)
 
 
 def _with_defaults(context: Context, frame: pl.DataFrame) -> pl.DataFrame:

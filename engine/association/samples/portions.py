@@ -8,13 +8,18 @@ from sedd._model.units import conversion
 from ...context import Context, once
 from ...criteria.fractions import has
 from ..batch_qc.cleanups import cleanups
+from ..declared import Flag, Number, Text, columns, declares, empty, pick
 from .records import samples
 from .roles import FIELD
-from .runs import is_cleanup, runs
+from .runs import RUNS, is_cleanup, runs
 
 _GPC_FACTOR = 2.0  # OLM03.2, Section XIII
 # "5 mL" is a nominal amount, and does not stand for anything from 4.5 to 5.5.
 _MOST_ERROR = 0.02
+_OF_THE_RUN = (
+    *("analysis", "owner", "scope", "role", "fraction", "criteria", "matrix", "level", "dilution", "basis"),
+    *("solids", "amount", "amount_units", "is_leachate", "parent_sample", "preparation_batch"),
+)
 
 
 def relative_error(value: pl.Expr, most: float = _MOST_ERROR) -> pl.Expr:
@@ -26,34 +31,37 @@ def _in(name: str, units: str) -> pl.Expr:
     return pl.when(pl.col(name) > 0).then(pl.col(name) * conversion(f"{name}_units", pl.lit(units)))
 
 
-@once
-def portions(context: Context) -> pl.DataFrame:
-    """Each sample's `analysis` at stage 3, for the fractions whose equations the NFG gives.
+PORTIONS = columns(
+    pick(RUNS, *_OF_THE_RUN),
+    portion=Number("what was taken: mL, g, or one wipe"),
+    per=Text("ng/mL, ng/g or ng/wipe, to go with `portion`"),
+    area=Number("what a wipe covered, in cm²"),
+    solids=Number("percent solids of a weighed sample, or of its parent"),
+    solids_unknown=Flag("whether a dry weight is due and cannot be had"),
+    dry=Number("the share of solids, or 1"),
+    size=Number("`portion` times `dry`"),
+    purged=Flag("whether it was purged whole, and so has no extract"),
+    in_methanol=Flag("whether it is a soil's methanol extract"),
+    final=Number("the extract's volume, in µL"),
+    cleanup=Number("the factor for its cleanups"),
+    shrinkage=Number("volume before over volume after, for cleanups with no efficiency"),
+    extract=Number("`final` times `cleanup`"),
+    analyzed=Number("the µL of extract taken for analysis"),
+    injected=Number("the µL of extract that the instrument saw"),
+    error=Number("the relative error that the rounding of all these allows"),
+)
 
-    `size` is the `portion` (mL, g, or one wipe) times `dry`, its share of solids. `extract` is in µL, after the
-    `cleanup` factor, and `injected` is how much of it the instrument saw. A sample that is `purged` whole has neither.
-    `error` is the relative error that the rounding of all these allows.
-    """
+
+@once
+@declares(PORTIONS)
+def portions(context: Context) -> pl.DataFrame:
+    """Each sample's analysis at stage 3, for the fractions whose equations the NFG gives."""
     frame = runs(context).filter(
         pl.col("stage") == "3", ~pl.col("is_standard"), has("recalculated_from_extract")
     )
-    about = (
-        "analysis",
-        "owner",
-        "scope",
-        "role",
-        "fraction",
-        "criteria",
-        "matrix",
-        "level",
-        "dilution",
-        "basis",
-    )
-    frame = frame.select(
-        *about, "solids", "amount", "amount_units", "is_leachate", "parent_sample", "preparation_batch"
-    )
+    frame = frame.select(_OF_THE_RUN)
     if frame.is_empty():
-        return frame
+        return empty(PORTIONS)
     own = context.deliverable.analyses.select(
         analysis="node", injection=_in("injection_volume", "uL"), analyzed=_in("analyzed_amount", "uL")
     )
@@ -76,7 +84,7 @@ def portions(context: Context) -> pl.DataFrame:
         .alias(name)
         for name in ("final", "cleanup", "shrinkage", "gpc_final")
     )
-    return _with_extract(context, _with_size(frame))
+    return _with_extract(context, _with_size(frame)).select(*PORTIONS)
 
 
 def _steps(context: Context) -> pl.DataFrame:

@@ -7,8 +7,9 @@ from sedd._model.units import conversion
 
 from ...context import Context, once
 from ...criteria.schema import alias
+from ..declared import Count, Flag, Id, Number, Text, columns, declares, pick, without
 from ..isotope_dilution.compound_names import with_own_name
-from .runs import result_analyses, with_run
+from .runs import RESULT_ANALYSES, RUNS, result_analyses, with_run
 
 RUN_COLUMNS = ("role", "scope", "fraction", "phase", "dilution")
 
@@ -33,6 +34,37 @@ QC_FIGURES = {
 }
 
 
+ANALYTE_NAMES = columns(
+    analyte=Text("the analyte's key: its ID in capitals"),
+    analyte_id=Text("its ID, as delivered"),
+    analyte_name=Text("its name, else its ID"),
+    cas=Text("its CAS number"),
+)
+READING = columns(
+    pick(RUNS, "analysis", "owner", "file", *RUN_COLUMNS),
+    without(ANALYTE_NAMES, "cas"),
+    {name: Text(f"the delivered {element}") for name, element in QC_FIGURES.items()},
+    line=Count("the reading's line"),
+    analyte_type=Text("Target, TIC, Surrogate, Spike and the like"),
+    detected=Flag("null where the deliverable does not say"),
+    result_type=Text("=, <, > or Not_Detected, as delivered"),
+    lab_qualifiers=Text("the laboratory's flags"),
+    value=Number("what was found"),
+    value_text=Text("that, as written"),
+    units=Text("of `value`, `dl` and `ql`"),
+    dl=Number("the detection limit"),
+    dl_text=Text("that, as written"),
+    ql=Number("the quantitation limit, else the reporting limit"),
+    ql_text=Text("that, as written"),
+    expected=Number("the amount spiked, in `expected_units`"),
+)
+REPORTED = columns(READING, RESULT_ANALYSES)
+ANALYTES = columns(
+    READING, node=Id("the Analyte"), percent_match=Number("how well its spectrum fits the library's")
+)
+READINGS = columns(REPORTED, pick(ANALYTES, "percent_match"))
+
+
 def analyte_id() -> pl.Expr:
     return pl.coalesce(
         "client_analyte_id", "cas_registry_number", "analyte_name", "lab_analyte_id", pl.lit("")
@@ -45,21 +77,24 @@ def analyte_key() -> pl.Expr:
 
 
 @once
+@declares(REPORTED)
 def reported(context: Context) -> pl.DataFrame:
-    """Every ReportedResult, QC samples' included, keyed by `result`. `dl` and `ql` are in its `units`."""
+    """Every ReportedResult, QC samples' included."""
     frame = _narrow(context.deliverable.results).rename({"node": "result"}).drop("parent")
     frame = frame.with_columns(analysis=result_analyses(context)["analysis"])
     return with_run(context, frame, *RUN_COLUMNS)
 
 
 @once
+@declares(ANALYTES)
 def analytes(context: Context) -> pl.DataFrame:
-    """Every Analyte of an analysis, keyed by `node`, with the columns of `reported` and `percent_match`."""
+    """Every Analyte of an analysis."""
     source = context.deliverable.analytes
     frame = _narrow(source).rename({"parent": "analysis"}).with_columns(source["percent_match"])
     return with_run(context, frame, *RUN_COLUMNS).filter(pl.col("scope").is_not_null())
 
 
+@declares(READINGS)
 def readings(context: Context, wanted: pl.Expr) -> pl.DataFrame:
     """The wanted results and analytes, each once: a result takes what it lacks from its own analyte.
 
@@ -80,8 +115,9 @@ def readings(context: Context, wanted: pl.Expr) -> pl.DataFrame:
 
 
 @once
+@declares(ANALYTE_NAMES)
 def analyte_names(context: Context) -> pl.DataFrame:
-    """Each `analyte` once, with its ID as delivered, its name and its CAS number."""
+    """Each `analyte` once."""
     named = [
         frame.select(
             analyte=analyte_key(),

@@ -3,6 +3,7 @@
 import polars as pl
 
 from ...context import Context, once
+from ..declared import Count, Flag, Id, Moment, Number, Text, columns, declares
 from .parents import with_parents, with_specimens
 from .roles import declared_role, matrix_class, role_in_its_fraction
 
@@ -17,14 +18,58 @@ _METHOD_HINTS = (
 )
 
 
-@once
-def samples(context: Context) -> pl.DataFrame:
-    """Keyed by `owner`.
+SAMPLES = columns(
+    owner=Id("the SamplePlusMethod or InstrumentQC"),
+    document=Id("its Header"),
+    file=Text("the file that it stands in"),
+    line=Count("its line there"),
+    sample_id=Text("the client's name for it, else the laboratory's"),
+    lab_sample_id=Text("the laboratory's name for it"),
+    sdg=Text("its sample delivery group"),
+    lab_reporting_batch=Text("the reporting batch, as delivered"),
+    laboratory=Text("the laboratory's name, else its ID"),
+    stage=Text("1, 2a, 2b or 3"),
+    omits=Text("the kinds of QC that its format has no place for, between spaces"),
+    is_standard=Flag("whether it is an InstrumentQC"),
+    role=Text("what it is for: see roles.py"),
+    role_known=Flag("whether the deliverable says what it is for"),
+    qc_type=Text("the kind of QC, as delivered"),
+    qc_category=Text("the family of QC, as delivered"),
+    qc_linkage=Text("the kind of batch that ties this QC to its samples"),
+    method=Text("the method, as delivered"),
+    criteria=Text("the name of its method file"),
+    method_note=Text("what a reviewer should know of how the method was recognised"),
+    fraction=Text("the folder of action tables that judges it"),
+    suite=Text("the method, whatever its spelling"),
+    sim=Flag("whether it was run by selected ion monitoring"),
+    level=Text("the method's level, such as low or medium"),
+    scope=Id("one suite of one document: QC is shared only within it"),
+    matrix=Text("the class of matrix, such as water or soil"),
+    matrix_id=Text("the matrix, as delivered"),
+    matrix_medium=Text("the medium, as delivered"),
+    preservative=Text("the preservative, as delivered"),
+    bottle_type=Text("the container, as delivered"),
+    filtered=Text("Yes for a filtered sample"),
+    is_leachate=Flag("whether it was leached"),
+    collected=Moment("when sampling ended"),
+    received=Moment("when the laboratory took it in"),
+    leached=Moment("when it was leached"),
+    temperature=Number("on arrival, in °C"),
+    ph=Number("on arrival"),
+    solids=Number("percent solids"),
+    specimen=Id("shared by the records of one field sample"),
+    parent_sample=Id("the owner that a spike or duplicate was made from"),
+    parent_specimen=Id("that one's specimen"),
+    parent_id=Text("that one's name, even if it was not delivered"),
+    parent_role=Text("that one's role"),
+    parent_certain=Flag("whether no other record fits as its parent"),
+    **{f"{kind}_batch": Text(f"its {kind} batch") for kind in SAMPLE_BATCHES},
+)
 
-    `method` is as delivered and `criteria` names the method file. QC is shared only within a `scope`: one
-    suite of one document. `parent_sample` is the owner that a spike or duplicate was made from. The
-    records of one field sample share a `specimen`.
-    """
+
+@once
+@declares(SAMPLES)
+def samples(context: Context) -> pl.DataFrame:
     deliverable = context.deliverable
     shared = ["owner", "file", "line", "qc_type", "qc_linkage", "client_method_name", "method_id", "lab_name"]
     place = [pl.col("parent").alias("document"), pl.col("client_method_id").alias("method"), pl.col("lab_id")]

@@ -4,13 +4,17 @@ import polars as pl
 
 from ...context import Context, once
 from ...criteria.fractions import has
-from .readings import reported
+from ..declared import Id, columns, declares, pick
+from .readings import REPORTED, reported
 from .roles import FIELD
-from .runs import with_run
+from .runs import RUNS, with_run
 
 _NOT_TARGETS = ["Surrogate", "Internal_Standard", "Instrument_Performance", "Tracer"]
 # Two samplings under one name are two samples.
 _IDENTITY = ("sdg", "sample_id", "collected", "suite", "analyte", "phase")
+_OF_THE_RUN = ("sdg", "sample_id", "collected", "suite", "analyzed", "analysis_id")
+TARGETS = columns(REPORTED, pick(RUNS, *_OF_THE_RUN))
+CANDIDATES = columns(TARGETS, chosen=Id("the result that is reported for this sample and analyte"))
 
 
 def flagged_over_range() -> pl.Expr:
@@ -21,12 +25,13 @@ def flagged_over_range() -> pl.Expr:
 
 
 @once
+@declares(CANDIDATES)
 def candidates(context: Context) -> pl.DataFrame:
-    """The field samples' targets and TICs, with the result that is `chosen` for each."""
+    """The field samples' targets and TICs."""
     if context.choice is not None:
         return context.choice.drop("by_reviewer")
     frame = reported(context).filter(pl.col("role").is_in(FIELD), ~pl.col("analyte_type").is_in(_NOT_TARGETS))
-    frame = with_run(context, frame, "sdg", "sample_id", "collected", "suite", "analyzed", "analysis_id")
+    frame = with_run(context, frame, *_OF_THE_RUN)
     # Several TICs may be called "Unknown", and several nameless results are not one analyte.
     stands_alone = (pl.col("analyte_type") == "TIC") | (pl.col("analyte") == "")
     identity = [*_IDENTITY, pl.when(stands_alone).then("result").alias("alone")]
@@ -53,6 +58,7 @@ def candidates(context: Context) -> pl.DataFrame:
 
 
 @once
+@declares(TARGETS)
 def targets(context: Context) -> pl.DataFrame:
     """The rows of results.csv, before they are qualified."""
     return candidates(context).filter(pl.col("chosen") == pl.col("result")).drop("chosen")

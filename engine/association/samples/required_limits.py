@@ -7,18 +7,28 @@ from sedd._model.units import factor
 from ...context import Context
 from ...criteria.limit_table import LimitQuery
 from ...criteria.schema import Limit
+from ..declared import Text, columns, declares, empty, pick
 from .readings import aliases
-from .reportable import targets
+from .reportable import TARGETS, targets
 from .runs import with_run
 
 _KEYS = ("criteria", "matrix", "matrix_id", "level", "analyte", "units")
 _ANSWER = {"limit_high": pl.String, "limit_units": pl.String, "limit_citation": pl.String}
 
 
+PROJECT_CONCENTRATIONS = columns(
+    pick(TARGETS, "result"),
+    limit_high=Text("the limit, as the project writes it"),
+    limit_units=Text("its units"),
+    limit_citation=Text("where it comes from"),
+)
+
+
+@declares(PROJECT_CONCENTRATIONS)
 def project_concentrations(context: Context, figure: str) -> pl.DataFrame:
-    """`result`, `limit_high`, `limit_units` and `limit_citation`. A result may have several action levels."""
+    """A result may have several action levels."""
     if not any(wish.value.figure == figure for wish in context.criteria.project.limits):
-        return pl.DataFrame(schema={"result": pl.UInt32, **_ANSWER})
+        return empty(PROJECT_CONCENTRATIONS)
     results = (
         targets(context).filter(pl.col("analyte_type") != "TIC").select("result", "analysis", *_KEYS[-2:])
     )

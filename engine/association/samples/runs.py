@@ -8,10 +8,40 @@ from sedd._model.frames import distinct
 
 from ...context import Context, once
 from ...criteria.fractions import has
-from .records import samples
+from ..declared import Count, Id, Moment, Number, Text, columns, declares, pick
+from .records import SAMPLES, samples
+
+RUNS = columns(
+    SAMPLES,
+    analysis=Id("the Analysis, or the sample's own node where none is known"),
+    analysis_id=Text("the laboratory's name for it"),
+    line=Count("the analysis's line"),
+    sample_line=Count("its sample's line"),
+    analysis_type=Text("initial, dilution, confirmation and the like, as delivered"),
+    analysis_group_id=Text("the AnalysisGroup that it is part of"),
+    confirmation_analysis_id=Text("the analysis that confirms it"),
+    lab_file_id=Text("the instrument's data file"),
+    instrument=Text("the instrument's name"),
+    column=Text("the GC column's name"),
+    prepared=Moment("when it was extracted or digested"),
+    analyzed=Moment("when it was run"),
+    preparation_batch=Text("names what was prepared together"),
+    run_batch=Text("names its initial calibration"),
+    analysis_batch=Text("names the standard that opens its period"),
+    analysis_batch_end=Text("names the standard that closes it"),
+    dilution=Number("the dilution factor, or 1 where none is given"),
+    dilution_text=Text("that factor, as delivered"),
+    amount=Number("the portion of sample taken"),
+    amount_units=Text("the units of `amount`"),
+    basis=Text("Dry, Wet, Total or Dissolved, as delivered"),
+    phase=Text("total, dissolved or leachate"),
+)
+GOVERNS = columns(analysis=Id("a standard or QC analysis"), governed=Id("an analysis that it speaks for"))
+RESULT_ANALYSES = columns(pick(RUNS, "analysis"), result=Id("the ReportedResult"))
 
 
 @once
+@declares(RESULT_ANALYSES)
 def result_analyses(context: Context) -> pl.DataFrame:
     """Each reported `result` and the `analysis` that it came from.
 
@@ -32,11 +62,8 @@ def result_analyses(context: Context) -> pl.DataFrame:
 
 
 @once
+@declares(RUNS)
 def runs(context: Context) -> pl.DataFrame:
-    """Keyed by `analysis`, with every column of `samples`.
-
-    `amount` is the portion of sample taken. `phase` is total, dissolved or leachate.
-    """
     own = context.deliverable.analyses.select(
         *("owner", "line", "analysis_type", "column", "run_batch", "analysis_batch", "analysis_batch_end"),
         *("lab_file_id", "analysis_group_id", "confirmation_analysis_id", "preparation_batch"),
