@@ -9,7 +9,7 @@ def levels(context: Context) -> pl.DataFrame: ...
 
 from collections.abc import Callable, Mapping
 from functools import partial, wraps
-from typing import NamedTuple, ParamSpec, TypeVar
+from typing import NamedTuple, ParamSpec, TypeVar, cast
 
 import polars as pl
 
@@ -63,7 +63,7 @@ def declares(*declared: Columns) -> Callable[[Callable[P, Frames]], Callable[P, 
         def inspected(*args: P.args, **kwargs: P.kwargs) -> Frames:
             answer = associate(*args, **kwargs)
             for inspect in inspectors:
-                frames = answer if isinstance(answer, tuple) else (answer,)
+                frames = cast(tuple[pl.DataFrame, ...], answer if isinstance(answer, tuple) else (answer,))
                 for own, frame in zip(declared, frames, strict=True):
                     inspect(f"{associate.__module__}.{associate.__name__}", own, frame)
             return answer
