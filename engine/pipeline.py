@@ -17,13 +17,14 @@ from .checks import measure, wanted
 from .checks.deliverable import corrective_action, unused_overrides
 from .context import Context, forget
 from .criteria.lookup import Criteria
-from .hw25.hooks import with_totals
+from .hw25.totals import carry_to_totals
 from .judging.decisions.model import Decisions
 from .judging.findings import Evaluation, Gatherer, evaluate
 from .judging.label import labels
 from .judging.qualify import qualify
+from .judging.trail import Trail
 from .measuring.measured import Measured
-from .review import Review, Trail
+from .review import Review
 
 _ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "criteria", "dilution_text")
 _CHECKS_AT_ONCE = 2  # one runs Python while the other waits for polars
@@ -72,8 +73,7 @@ def review_deliverable(
 
 
 def _judge(context: Context) -> Trail:
-    evaluation = _evaluate(context)
-    evaluation = with_totals(context, evaluation)
+    evaluation = carry_to_totals(context, _evaluate(context))
     results, links = qualify(context, evaluation)
     results = (
         with_run(context, results, *_ABOUT_THE_RUN)

@@ -1,4 +1,4 @@
-"""A finished review: the public tables, and the trail behind them that the reports are made from."""
+"""A finished review and its public tables."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,89 +8,11 @@ import polars as pl
 from sedd._model.decimals import number
 from sedd._model.deliverable import Deliverable
 
-from .context import Context
-from .criteria.rules import Rule
 from .hw25.teq import teq_table
-from .judging.decisions.keys import with_keys
-from .judging.decisions.model import Ledger
 from .judging.label import LABELS
+from .judging.trail import FINDING_OUTCOMES, Trail, location
 
-FINDING_OUTCOMES = ("fail", "waived", "judgment", "not_evaluated")
-
-
-@dataclass(frozen=True)
-class Trail:
-    """Everything that the engine worked out.
-
-    results  `targets`, keyed by `result` (its node), with the run's description; `lab_detected`;
-             `auto_qualifier`, `auto_result` and `auto_result_text`; the final `qualifier`, `final`, `final_text`
-             and `detected`; `reasons`, `needs_judgment`, `validation_label`, `reviewer` and `decision_reason`
-    figures  all that was measured, passes included, keyed by `figure_id`; a finding's ID is its figure's
-    links    `figure_id` to `result`, with the `rule` applied, its `action`, `needs_judgment` and `reason`
-    tally    the `count` of figures by `scope`, `check`, `figure`, `rule` and `outcome`
-    """
-
-    context: Context
-    results: pl.DataFrame
-    figures: pl.DataFrame
-    links: pl.DataFrame
-    tally: pl.DataFrame
-    rules: dict[str, Rule]
-    decisions: Ledger | None = None
-
-    def result_table(self) -> pl.DataFrame:
-        """The columns of results.csv, with numbers as the laboratory wrote them."""
-        return self.results.select(
-            "sdg",
-            "sample_id",
-            "lab_sample_id",
-            pl.col("qc_type").alias("sample_type"),
-            pl.col("matrix_id").alias("matrix"),
-            "method",
-            "analysis_id",
-            "analyte_id",
-            "analyte_name",
-            pl.col("value_text").alias("lab_result"),
-            "lab_qualifiers",
-            pl.col("dl_text").alias("detection_limit"),
-            pl.col("ql_text").alias("quantitation_limit"),
-            "units",
-            pl.col("dilution_text").alias("dilution_factor"),
-            pl.col("final_text").alias("result"),
-            *("detected", "qualifier", "auto_qualifier", "reasons", "needs_judgment", "validation_label"),
-            "analyte_type",
-            "fraction",
-            pl.col("phase").alias("total_or_dissolved"),
-            pl.col("collected").alias("collected_date"),
-            pl.col("analyzed").alias("analyzed_date"),
-            "reviewer",
-            "decision_reason",
-            location(),
-        )
-
-    def finding_table(self) -> pl.DataFrame:
-        """The columns of findings.csv, with numbers as they were written."""
-        acts = (pl.col("action") != "none") | pl.col("needs_judgment")
-        reached = self.links.filter(acts).group_by("figure_id").len("results_affected")
-        return (
-            with_keys(self.context, self.figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES)))
-            .join(reached, on="figure_id", how="left", maintain_order="left")
-            .select(
-                *("sdg", "check", "rule", "outcome", "sample_id", "method", "analyte_id", "figure"),
-                pl.when(pl.col("observed").is_not_null()).then("observed_text").alias("observed"),
-                *("limit_low", "limit_high", "limit_source", "citation"),
-                location(),
-                "message",
-                pl.col("figure_id").alias("finding_id"),
-                *("analysis_id", "analyte_name", "units", "limit_citation", "defect"),
-                pl.col("results_affected").fill_null(0),
-                "finding_key",
-            )
-        )
-
-
-def location() -> pl.Expr:
-    return pl.concat_str("file", "line", separator=":", ignore_nulls=True).alias("location")
+__all__ = ["FINDING_OUTCOMES", "Review", "Trail", "location"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

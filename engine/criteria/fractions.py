@@ -20,6 +20,8 @@ class Fraction:
     traits: list[str]
     checks: list[str]
     tune: str | None = None
+    guideline: str = "the guideline"  # as a message calls it
+    compounds: str | None = None  # for isotope dilution, its file in compounds/
 
 
 @cache
@@ -34,7 +36,20 @@ def fractions() -> dict[str, Fraction]:
     for path in ACTIONS.glob("*/fraction.toml"):
         own = found[path.parent.name] = Fraction(**tomllib.loads(path.read_text(encoding="utf-8")))
         _known(path, techniques=[own.technique], traits=own.traits, checks=own.checks)
+        if own.technique == ISOTOPE_DILUTION and not own.compounds:
+            raise ValueError(f"{path}: isotope dilution needs `compounds`, the name of its list")
     return dict(sorted(found.items(), key=lambda item: (item[1].order, item[0])))
+
+
+@cache
+def compound_lists() -> dict[str, dict[str, Any]]:
+    """For each fraction that names one, its natives, their labeled standards and their ions."""
+    folder = Path(__file__).with_name("compounds")
+    return {
+        name: tomllib.loads((folder / f"{own.compounds}.toml").read_text(encoding="utf-8"))
+        for name, own in fractions().items()
+        if own.compounds
+    }
 
 
 def _known(place: object, **words: list[str]) -> None:
@@ -70,3 +85,9 @@ def uses(*techniques: str) -> pl.Expr:
 def takes(check: str) -> pl.Expr:
     """Whether a row's `fraction` takes this check."""
     return pl.col("fraction").is_in(taking(check))
+
+
+def guideline() -> pl.Expr:
+    """What a message calls the guideline of a row's `fraction`."""
+    names = {name: own.guideline for name, own in fractions().items()}
+    return pl.col("fraction").replace_strict(names, default=None, return_dtype=pl.String)

@@ -4,8 +4,10 @@ A file named for a method's number and revision, such as 8260D.toml, is recognis
 """
 
 import re
+import tomllib
 from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 from .fractions import GENERAL
@@ -23,30 +25,11 @@ class MethodMatch(NamedTuple):
     note: str | None  # why the match is not exact
 
 
-# Numbers with no file of their own, and the file that they borrow.
-_BORROWS = {
-    "7470": "7471B",
-    "7473": "mercury",
-    "7474": "mercury",
-    "7199": "7196A",
-    "9010": "cyanide",
-    "9014": "cyanide",
-    "624": "624.1",
-    "625": "625.1",
-}
-# The words of a package's name or a method's type. The first that is found decides.
-_ANALYSES = {
-    "icp-ms": r"ICP ?/?MS",
-    "icp-aes": r"ICP ?/?[AO]ES",
-    "mercury": r"HG|MERCURY|CVAA",
-    "cyanide": r"CN|CYANIDE|SPECTROPHOTOMETRY",
-    "semivolatiles": r"SVOA|SVOCS?|BNA|SEMI ?VOLATILES?",
-    "volatiles": r"VOA|TVOA|VOCS?|VOLATILES|VOLATILE ORGANICS?",
-    "pesticides": r"PEST|PESTICIDES?",
-    "aroclors": r"ARO|AROCLORS?|PCBS?",
-}
-_TECHNIQUES = {"GC ?/?MS": ("volatiles", "semivolatiles"), "GC ?/?ECD": ("pesticides", "aroclors")}
-_ORGANIC = ("volatiles", "semivolatiles", "pesticides", "aroclors")
+_NAMES = tomllib.loads(Path(__file__).with_name("method_names.toml").read_text(encoding="utf-8"))
+_BORROWS: dict[str, str] = _NAMES["borrows"]
+_ANALYSES: dict[str, str] = _NAMES["analyses"]
+_TECHNIQUES: dict[str, list[str]] = _NAMES["techniques"]
+_ORGANIC = {name for names in _TECHNIQUES.values() for name in names}
 _CONTRACT = re.compile(
     r"(?<![A-Z])(SFAM|SOM|ISM|ILM|OLM|OLC) ?[0O]?(\d)(?:\.(\d))?|\b(SFAM|CLP)\b(?!.*[A-Z] ?0\d)"
 )
@@ -128,7 +111,7 @@ def _by_number(delivered: str, text: str, others: Sequence[str]) -> MethodMatch 
 def _analysis(texts: Sequence[str]) -> str | None:
     """The first analysis that is named, among those that the stated technique allows."""
     stated = (names for words, names in _TECHNIQUES.items() if any(re.match(words, text) for text in texts))
-    allowed = next(stated, tuple(_ANALYSES))
+    allowed = next(stated, list(_ANALYSES))
     return next(
         (
             name

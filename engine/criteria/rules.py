@@ -41,6 +41,7 @@ class Rule:
     defect: bool  # the laboratory did not meet the method
     remedy: str
     needs_raw_data: bool
+    says: str | None = None  # takes the place of the check's message
 
     @property
     def status(self) -> str:
@@ -126,6 +127,7 @@ def _rule(path: Path, table: dict[str, Any], source: dict[str, Any]) -> Rule:
         defect=row.pop("defect", outcome == "fail"),
         remedy=row.pop("remedy", table.get("remedy", "")),
         needs_raw_data=row.pop("needs_raw_data", False),
+        says=row.pop("says", None),
     )
     if row or outcome not in get_args(Outcome):
         raise ValueError(f"{path}: {rule.id} has an unknown key or outcome: {row or outcome}")

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import polars as pl
 
 from ..association.isotope_dilution.compound_names import data
-from ..association.isotope_dilution.compounds import DIOXINS, NATIVE, with_compound
+from ..association.isotope_dilution.compounds import NATIVE, with_compound
 from ..association.samples.roles import FIELD
 from ..association.samples.runs import runs
+from ..judging.trail import FINDING_OUTCOMES, Trail
 from ..measuring.name_lists import first_and_count
-from ..review import FINDING_OUTCOMES, Trail
-from .checklist import dioxin_tally
+from .checklist import UNDER_HW25, own_tally
 
 _MOST_STATEMENTS, _MOST_NAMES = 40, 8
 Written = tuple[str, list[str]]
@@ -24,7 +24,7 @@ class Section(NamedTuple):
 
 
 def data_assessment(trail: Trail) -> list[Section]:
-    tally = dioxin_tally(trail)
+    tally = own_tally(trail)
     if tally.is_empty():
         return []
     sections = data("assessment", __file__)["section"]
@@ -75,7 +75,7 @@ def _findings(trail: Trail) -> pl.DataFrame:
     )
     wanted = pl.col("outcome").is_in(FINDING_OUTCOMES) | (pl.col("figure") == "empc")
     return (
-        trail.figures.filter(DIOXINS, wanted, pl.col("outcome") != "pass")
+        trail.figures.filter(UNDER_HW25, wanted, pl.col("outcome") != "pass")
         .join(done, on="figure_id", how="left")
         .sort(pl.col("done").is_null(), pl.col("outcome") == "not_evaluated", "figure_id")
         .with_columns(statement=pl.concat_str("message", "done", separator=" ", ignore_nulls=True))
@@ -93,7 +93,7 @@ def _summary(tally: pl.DataFrame) -> str:
 
 
 def _general(trail: Trail) -> Written:
-    results = trail.results.filter(DIOXINS)
+    results = trail.results.filter(UNDER_HW25)
     groups = results.group_by("sdg", "matrix_id", "validation_label").agg(
         count=pl.col("sample_id").n_unique(), names=_listed(pl.col("sample_id"))
     )
@@ -109,7 +109,7 @@ def _general(trail: Trail) -> Written:
 
 
 def _overall(trail: Trail) -> Written:
-    results, qualifier = trail.results.filter(DIOXINS), pl.col("qualifier")
+    results, qualifier = trail.results.filter(UNDER_HW25), pl.col("qualifier")
     rejected, estimated, open_ = results.select(
         rejected=qualifier.str.contains("R").sum(),
         estimated=qualifier.str.contains("J").sum(),
@@ -131,7 +131,7 @@ def _overall(trail: Trail) -> Written:
 
 
 def _non_compliance(trail: Trail) -> Written:
-    defects = trail.figures.filter(DIOXINS | (pl.col("check") == "format"), "defect")
+    defects = trail.figures.filter(UNDER_HW25 | (pl.col("check") == "format"), "defect")
     groups = defects.group_by("rule", maintain_order=True).agg(pl.len(), names=_listed(pl.col("sample_id")))
     statements = [
         f"{trail.rules[rule].criterion} ({trail.rules[rule].citation}): {count} time(s){f', in {names}' * bool(names)}."
@@ -142,7 +142,7 @@ def _non_compliance(trail: Trail) -> Written:
 
 def _reanalyses(trail: Trail) -> Written:
     own = runs(trail.context).filter(
-        DIOXINS, pl.col("role").is_in(FIELD), pl.col("analysis_id").is_not_null()
+        UNDER_HW25, pl.col("role").is_in(FIELD), pl.col("analysis_id").is_not_null()
     )
     used = trail.results.group_by("analysis").agg(analytes=_listed(pl.col("analyte_name")))
     repeated = own.filter((pl.len().over("scope", "sample_id") > 1) | (pl.col("dilution") > 1))

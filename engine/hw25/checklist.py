@@ -5,23 +5,24 @@ from collections import Counter
 import polars as pl
 
 from ..association.isotope_dilution.compound_names import data
-from ..association.isotope_dilution.compounds import DIOXINS
 from ..association.samples.records import samples
-from ..review import Trail
+from ..criteria.fractions import has
+from ..judging.trail import Trail
 
+UNDER_HW25 = has("hw25_forms")
 _COLUMNS = ("section", "item", "question", "answer", "note")
 _NEEDS_PACKAGE = "This needs the data package itself."
 
 
-def dioxin_tally(trail: Trail) -> pl.DataFrame:
-    scopes = samples(trail.context).filter(DIOXINS)["scope"].implode()
+def own_tally(trail: Trail) -> pl.DataFrame:
+    scopes = samples(trail.context).filter(UNDER_HW25)["scope"].implode()
     return trail.tally.filter(pl.col("scope").is_in(scopes))
 
 
 def checklist(trail: Trail) -> pl.DataFrame:
     """Each question, with the `answer` yes, no or not evaluated. Yes means that all of it was evaluated, and passed."""
-    tally = dioxin_tally(trail).select("check", "figure", "rule", "outcome", "count").rows()
-    defects = Counter(trail.figures.filter(DIOXINS, "defect").select("check", "figure", "rule").rows())
+    tally = own_tally(trail).select("check", "figure", "rule", "outcome", "count").rows()
+    defects = Counter(trail.figures.filter(UNDER_HW25, "defect").select("check", "figure", "rule").rows())
     rows = []
     for section in data("checklist", __file__)["section"] if tally else ():
         for question in section["questions"]:

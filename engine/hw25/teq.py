@@ -1,7 +1,5 @@
 """Toxicity equivalents, from the validated results."""
 
-from typing import TYPE_CHECKING
-
 import polars as pl
 
 from sedd._model.decimals import shown
@@ -9,15 +7,13 @@ from sedd._model.units import conversion
 
 from ..association.isotope_dilution.compounds import NATIVE, marked_empc, tefs, with_compound
 from ..criteria.fractions import has
-
-if TYPE_CHECKING:
-    from ..review import Trail
+from ..judging.trail import Trail
 
 HEADLINE_SCHEME = "WHO2005"
 _SHARES = {"zero": 0.0, "half": 0.5, "full": 1.0}
 _SAMPLE = ["sdg", "sample_id", "collected", "suite", "phase"]
 _STATES = ("detected", "not_detected", "empc", "rejected")
-_EMPC_RULES = [f"dioxins.identification.{band}" for band in ("empc", "ion_ratio", "ether")]
+_FINDS_EMPC = pl.col("rule").str.contains(r"\.identification\.(empc|ion_ratio|ether)$")
 _SCHEMA: dict[str, pl.DataType] = {
     **dict.fromkeys(("sample_id", "scheme", "nondetects", "teq", "units", "teq_with_empcs"), pl.String()),
     **dict.fromkeys((*_STATES, "missing", "estimated"), pl.UInt32()),
@@ -26,7 +22,7 @@ _SCHEMA: dict[str, pl.DataType] = {
 }
 
 
-def teq_table(trail: "Trail") -> pl.DataFrame:
+def teq_table(trail: Trail) -> pl.DataFrame:
     """The rows of teq.csv, with the equivalents as text.
 
     An EMPC counts as a non-detect at its own value, except in `teq_with_empcs`. A rejected congener never counts.
@@ -60,21 +56,19 @@ def teq_table(trail: "Trail") -> pl.DataFrame:
     )
 
 
-def headline_teq(trail: "Trail") -> pl.DataFrame:
+def headline_teq(trail: Trail) -> pl.DataFrame:
     """HW-25, 16.0: one row for each sample, from the congeners that were positively identified."""
     return teq_table(trail).filter(scheme=HEADLINE_SCHEME, nondetects="zero")
 
 
-def _congeners(trail: "Trail") -> pl.DataFrame:
+def _congeners(trail: Trail) -> pl.DataFrame:
     """Each sample's 2,3,7,8-substituted congeners once, with a `state`, and an `amount` in the sample's `units`."""
     # Another dioxin method, such as 8290A, is reviewed under the general table.
     frame = trail.results.filter(has("toxicity_equivalents"))
     if frame.is_empty() or (frame := with_compound(trail.context, frame).filter(NATIVE)).is_empty():
         return frame
     decided, qualifier = pl.col("reviewer").is_not_null(), pl.col("qualifier")
-    found_so = pl.col("result").is_in(
-        trail.links.filter(pl.col("rule").is_in(_EMPC_RULES))["result"].implode()
-    )
+    found_so = pl.col("result").is_in(trail.links.filter(_FINDS_EMPC)["result"].implode())
     # A reviewer who clears an EMPC's qualifier accepts its identification.
     empc = (found_so | marked_empc(trail.context)) & ~(decided & (qualifier == ""))
     at_own_limit = ~has("nondetect_at_dl") & ~pl.col("detected") & ~pl.col("lab_detected") & ~decided

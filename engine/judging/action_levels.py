@@ -1,7 +1,5 @@
 """The results that cannot settle a comparison with one of the project's action levels."""
 
-from typing import TYPE_CHECKING
-
 import polars as pl
 
 from sedd._model.decimals import less, number
@@ -11,9 +9,7 @@ from ..association.samples.required_limits import project_concentrations
 from ..association.samples.roles import SITE
 from ..context import Context, once
 from ..measuring.measured import bands
-
-if TYPE_CHECKING:
-    from ..review import Trail
+from .trail import Trail
 
 CONCERNS = {
     "limit_above": "Not detected, at a limit above the action level",
@@ -28,7 +24,7 @@ def levels(context: Context) -> pl.DataFrame:
     return project_concentrations(context, "action_level")
 
 
-def action_level_concerns(trail: "Trail") -> pl.DataFrame:
+def action_level_concerns(trail: Trail) -> pl.DataFrame:
     """A row for each site result and action level of `concern`, in the results' order.
 
     `ratio` is the final result, or a non-detect's limit, over the level. Near is within the project's factor of it.

@@ -133,7 +133,9 @@ class Gatherer:
         subject = pl.concat_str("analyte_name", "sample_id", separator=" in ", ignore_nulls=True)
         about = pl.when(subject != "").then(" for " + subject).otherwise(pl.lit(""))
         lacking = pl.format("Not evaluated{}: {}.", about, "lacks")
+        rules = [self.rules[name] for name in distinct(frame["rule"])]
         sentence = pl.coalesce(
+            *(pl.when(pl.col("rule") == rule.id).then(say(rule.says)) for rule in rules if rule.says),
             *(pl.when(band == name).then(say(text)) for name, text in templates.items() if name in present),
             pl.when(band == "not_evaluated").then(lacking),
             say(templates.get("", "{check}")),

@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from ..association.isotope_dilution.compounds import marked_empc
 from ..association.samples.reportable import targets
 from ..context import Context
 from ..criteria.fractions import has
 from ..criteria.rules import TO_NONDETECT, Rule
-from ..hw25.hooks import held_at_empc
 from .findings import Evaluation
 
 _MOST_ALIKE = 20
@@ -46,7 +46,7 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
         .with_columns(
             pl.col(flags).fill_null(False), pl.col("reasons").fill_null(""), lab_detected="detected"
         )
-        .with_columns(at_result=pl.col("at_result") | held_at_empc(context))
+        .with_columns(at_result=pl.col("at_result") | _held_at_empc(context, results))
         .with_columns(detected=pl.col("detected") & ~pl.any_horizontal("at_ql", "at_dl", "at_result"))
         .with_columns(
             auto_qualifier=_qualifier(),
@@ -58,6 +58,14 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
     return qualified, links.select(
         "figure_id", "result", "rule", "note", "action", "needs_judgment", "reason"
     )
+
+
+def _held_at_empc(context: Context, results: pl.DataFrame) -> pl.Expr:
+    """A non-detect whose limit is its EMPC, which is above its detection limit."""
+    above_limit = has("nondetect_at_empc") & ~pl.col("detected") & (pl.col("value") > pl.col("dl"))
+    if not results.select(above_limit.any()).item():
+        return pl.lit(False)
+    return (above_limit & marked_empc(context)).fill_null(False)
 
 
 def _worded() -> pl.Expr:

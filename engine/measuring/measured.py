@@ -7,9 +7,6 @@ from functools import cache
 
 import polars as pl
 
-from ..association.samples.reportable import targets
-from ..context import Context
-
 # Takes the figures that did not pass, with their `figure_id`. Gives `figure_id` and `result`, and may add a
 # `band` and a `note` where the row of the table depends on the result too.
 Reach = Callable[[pl.DataFrame], pl.DataFrame]
@@ -51,33 +48,3 @@ def say(template: str) -> pl.Expr:
         pl.col(part).cast(pl.String).fill_null("?") if index % 2 else pl.lit(part)
         for index, part in enumerate(parts)
     )
-
-
-def same(context: Context, *keys: str) -> Reach:
-    """Reaches the results that share these columns with the figure, such as `analysis` and `analyte`."""
-
-    def reach(figures: pl.DataFrame) -> pl.DataFrame:
-        results = targets(context).select(*dict.fromkeys([*keys, "result"]))
-        return figures.select("figure_id", *keys).join(results, on=keys)
-
-    return reach
-
-
-def through(context: Context, governs: pl.DataFrame, on: str) -> Reach:
-    """Reaches the analyses that `governs` (columns `on` and `governed`) ties to the figure.
-
-    A figure with an `analyte` reaches that analyte, and one without reaches them all.
-    """
-
-    def reach(figures: pl.DataFrame) -> pl.DataFrame:
-        analyte = pl.col("analyte") if "analyte" in figures.columns else pl.lit(None, pl.String)
-        tied = figures.select("figure_id", on, analyte=analyte).join(governs.select(on, "governed"), on=on)
-        tied = tied.select("figure_id", "analyte", analysis="governed")
-        whole = pl.col("analyte").is_null()
-        reached = [
-            same(context, "analysis")(tied.filter(whole)),
-            same(context, "analysis", "analyte")(tied.filter(~whole)),
-        ]
-        return pl.concat([part.select("figure_id", "result") for part in reached])
-
-    return reach

@@ -2,7 +2,7 @@
 
 from markupsafe import Markup
 
-from ...engine.criteria.fractions import taking
+from ...engine.criteria.fractions import having
 from .page import Section, page
 from .report import Report
 from .sections import dioxins, explorer
@@ -28,7 +28,7 @@ def nfg_page(report: Report, particulars: Markup) -> str:
     headlines = [
         each for each in (decisions(report), action_levels(report), dioxins.equivalents(report)) if each
     ]
-    by_hw25 = not set(taking("hw25")).isdisjoint(report.fractions)
+    by_hw25 = not set(having("hw25_forms")).isdisjoint(report.fractions)
     sections = [
         summary_grid(report),
         *(section for _, section in headlines),

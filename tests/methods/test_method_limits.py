@@ -3,8 +3,8 @@
 import polars as pl
 import pytest
 
+from sedd.engine.association.limits import above, below
 from sedd.engine.criteria.method_files import shipped
-from sedd.engine.measuring.limits import above, below
 from tests.build import analysis, document, findings, qualifiers, result, review, sample, spike, surrogate
 from tests.dioxins.cases import OCDD, OCDF, TCDD, TCDF, congener, field, verdict
 

@@ -7,19 +7,19 @@ from ..batch_qc.batches import reporting_runs
 from ..instruments.calibration import curves
 from ..instruments.sequence import carries_calibration, of, sequence
 from ..samples.runs import requirement
-from .compounds import DIOXINS, NATIVE, with_compound
+from .compounds import BY_LABELS, NATIVE, with_compound
 
 
 @once
-def dioxin_sequence(context: Context) -> pl.DataFrame:
-    """The dioxin rows of `sequence`, with the calibration's `cs3`, and the `latest` of that and a verification.
+def labeled_sequence(context: Context) -> pl.DataFrame:
+    """These fractions' `sequence`, with the calibration's `cs3`, and the `latest` of that and a verification.
 
     `reporting` marks the analyses that a field sample's result came from, and `owed` those whose standards
     are missing if none is found: the stage has a place for them, and the analysis itself is known.
     """
-    frame = sequence(context).filter(DIOXINS)
+    frame = sequence(context).filter(BY_LABELS)
     if (frame["role"] == "ical").any():
-        own = with_compound(context, curves(context).filter(DIOXINS).drop("kind")).filter(NATIVE)
+        own = with_compound(context, curves(context).filter(BY_LABELS).drop("kind")).filter(NATIVE)
         middles = own.sort("levels", "compound").group_by("calibration").agg(cs3=pl.col("middle").last())
         frame = frame.join(middles, on="calibration", how="left", maintain_order="left")
     else:
@@ -33,11 +33,11 @@ def dioxin_sequence(context: Context) -> pl.DataFrame:
 
 
 def is_owed(context: Context, qc: str) -> pl.Expr:
-    """For a row of `dioxin_sequence`, whether this kind of standard is missing if none is found."""
+    """For a row of `labeled_sequence`, whether this kind of standard is missing if none is found."""
     return pl.col("owed") & (requirement(context, qc) == "required").fill_null(False)
 
 
 def hours_since(frame: pl.DataFrame, standard: str) -> pl.Expr:
-    """For a row of `dioxin_sequence`, the hours since the analysis in that column, where both have a time of day."""
+    """For a row of `labeled_sequence`, the hours since the analysis in that column, where both have a time of day."""
     hours = (pl.col("analyzed") - of(frame, standard, "analyzed")).dt.total_seconds() / 3600
     return pl.when(pl.col("timed") & of(frame, standard, "timed")).then(hours)

@@ -1,4 +1,4 @@
-"""Tells which compound of Method 1613B a laboratory means, however it spells the name."""
+"""Tells which listed compound a laboratory means: by its name or CAS number, and a dioxin however it is spelled."""
 
 import re
 import tomllib
@@ -8,6 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ...criteria.fractions import compound_lists
+
+KINDS = ("native", "labeled", "cleanup", "internal", "total")
 _MIGHT_BE = re.compile(r"(?i)cd[dfp]|dioxin|dibenzo|furans|teq|toxic|diphenyl ?ether")
 _LABEL = re.compile(r"13\s?-?c(?:-?12(?!3))?|(?<![a-z])c-?13|37\s?-?cl(?:-?4)?|cl-?37")
 _PLACES = re.compile(r"\d(?:[, ]*\d){3,}")
@@ -30,7 +33,6 @@ class Compound:
     homologue: str | None = None
     cas: str | None = None
     test: float | None = None
-    against: tuple[str, ...] = ()
 
 
 @cache
@@ -40,19 +42,21 @@ def data(name: str, beside: str = __file__) -> dict[str, Any]:
 
 @cache
 def listed() -> dict[str, Compound]:
-    """The method's own compounds, by name."""
-    return {
-        name: Compound(
-            name,
-            kind,
-            re.split("[- ]", name)[-1],
-            row.get("cas"),
-            row.get("test"),
-            (*row.get("against", ()),),
-        )
-        for kind in ("native", "labeled", "cleanup", "internal", "total")
-        for name, row in data("compounds")[kind].items()
-    }
+    """The compounds of every list, by name. Two lists may measure one against different standards."""
+    found: dict[str, Compound] = {}
+    for table in compound_lists().values():
+        for kind in KINDS:
+            for name, row in table.get(kind, {}).items():
+                homologue = row.get("homologue", re.split("[- ]", name)[-1])
+                own = Compound(name, kind, homologue, row.get("cas"), row.get("test"))
+                if found.setdefault(name, own) != own:
+                    raise ValueError(f"Two lists of compounds differ on what {name} is")
+    return found
+
+
+@cache
+def _by_name() -> dict[str, Compound]:
+    return {name.casefold(): each for name, each in listed().items()}
 
 
 @cache
@@ -63,7 +67,7 @@ def _by_cas() -> dict[str, Compound]:
 def identify(spellings: Iterable[str | None]) -> Compound | None:
     """The compound with these IDs and names."""
     given = [text for text in spellings if text]
-    named = [found for text in given if (found := _from_name(text))]
+    named = [found for text in given if (found := _from_name(text) or _by_name().get(text.casefold()))]
     numbered = [found for text in given if (found := _by_cas().get(text.replace("-", "").lstrip("0")))]
     # Laboratories lend a congener's CAS number to its labeled analog, to its total and even to the TEQ.
     says_total = any("total" in text.casefold() for text in given)
@@ -73,7 +77,7 @@ def identify(spellings: Iterable[str | None]) -> Compound | None:
 
 
 def with_own_name(spellings: Iterable[str | None]) -> list[str]:
-    """An analyte's IDs and names and, for a dioxin, the method's name and CAS number in place of a borrowed one."""
+    """An analyte's IDs and names, with a listed compound's own name and CAS number in place of a borrowed one."""
     given = [text for text in spellings if text]
     if (found := identify(given)) is None:
         return given

@@ -1,17 +1,18 @@
-"""What each analyte of a deliverable is to Method 1613B, and which results a standard bears on."""
+"""What each analyte of a deliverable is to isotope dilution, and which results a standard bears on."""
 
 import re
+from functools import cache
 
 import polars as pl
 
 from ...context import Context, once
-from ...criteria.fractions import takes
+from ...criteria.fractions import ISOTOPE_DILUTION, compound_lists, uses
 from ..samples.readings import analyte_names
 from ..samples.reportable import targets
 from ..samples.runs import with_run
-from .compound_names import Compound, data, identify, listed
+from .compound_names import KINDS, Compound, data, identify
 
-DIOXINS = takes("hw25")
+BY_LABELS = uses(ISOTOPE_DILUTION)  # the rows whose natives are quantified by labeled standards
 NATIVE = pl.col("kind") == "native"
 STANDARD = pl.col("kind").is_in(["labeled", "cleanup", "internal"])
 _SCHEMA: dict[str, pl.DataType] = {
@@ -37,8 +38,8 @@ def with_compound(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 
 @once
 def results(context: Context) -> pl.DataFrame:
-    """The dioxin rows of `targets`, each with its compound and whether the laboratory calls it an `empc`."""
-    frame = with_compound(context, targets(context).filter(DIOXINS))
+    """The isotope dilution rows of `targets`, each with its compound and whether the laboratory calls it an `empc`."""
+    frame = with_compound(context, targets(context).filter(BY_LABELS))
     return frame.with_columns(empc=marked_empc(context))
 
 
@@ -60,12 +61,42 @@ def marked_empc(context: Context) -> pl.Expr:
 
 
 def with_list_tag(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
-    """Sets `when` to tetra_only where only TCDD and TCDF are tested, for which Tables 6A and 7A hold."""
-    natives = results(context).filter(NATIVE).group_by("scope")
-    tetra = natives.agg(only=pl.col("homologue").str.starts_with("T").all()).filter("only")["scope"]
-    return with_run(context, frame, "scope").with_columns(
-        when=pl.when(pl.col("scope").is_in(tetra.implode())).then(pl.lit("tetra_only"))
-    )
+    """Sets `when` to the tag of a short list, such as tetra_only, where nothing outside that list is tested."""
+    tested = results(context).filter(NATIVE).group_by("scope", "fraction").agg(pl.col("homologue").unique())
+    tags = {
+        scope: tag
+        for scope, fraction, homologues in tested.rows()
+        for tag, short in compound_lists()[fraction].get("short_lists", {}).items()
+        if set(homologues) <= set(short)
+    }
+    when = pl.col("scope").replace_strict(tags, default=None, return_dtype=pl.String)
+    return with_run(context, frame, "scope").with_columns(when=when)
+
+
+@cache
+def references() -> pl.DataFrame:
+    """Each `fraction` and `compound` with each `label` that it is measured against. The last is for retention."""
+    rows = [
+        (fraction, name, label)
+        for fraction, table in compound_lists().items()
+        for kind in KINDS
+        for name, row in table.get(kind, {}).items()
+        for label in row.get("against", ())
+    ]
+    return pl.DataFrame(rows, dict.fromkeys(("fraction", "compound", "label"), pl.String), orient="row")
+
+
+@cache
+def masses() -> pl.DataFrame:
+    """The m/z that each `fraction` gives for a `homologue` and the kind of compound that they are `ions_of`."""
+    rows = [
+        (fraction, homologue, kind, own[0], own[-1], row.get("ether", [None])[0])
+        for fraction, table in compound_lists().items()
+        for homologue, row in table.get("ions", {}).items()
+        for kind, own in row.items()
+    ]
+    schema = ["fraction", "homologue", "ions_of", "first_mass", "second_mass", "ether_mass"]
+    return pl.DataFrame(rows, schema, orient="row", infer_schema_length=None)
 
 
 def tefs() -> pl.DataFrame:
@@ -81,33 +112,35 @@ def tefs() -> pl.DataFrame:
 
 @once
 def bearings(context: Context) -> pl.DataFrame:
-    """Each `analyte`, and each `target` that rests on it.
+    """Each `fraction` and `analyte`, and each `target` that rests on it.
 
     A congener bears on itself, a labeled compound on the congeners measured against it, an internal standard on
     those of its labeled compounds, and the cleanup standard on all.
     """
     known = compounds(context)
     pairs = [
-        (standard, native.name)
-        for native in listed().values()
-        if native.kind == "native"
-        for label in native.against
-        for standard in (label, *listed()[label].against, "37Cl-2,3,7,8-TCDD")
+        (fraction, standard, native)
+        for fraction, table in compound_lists().items()
+        for native, row in table["native"].items()
+        for label in row["against"]
+        for standard in (label, *table["labeled"][label].get("against", ()), *table.get("cleanup", ()))
     ]
     resting = (
-        pl.DataFrame(pairs, schema=["compound", "native"], orient="row")
+        pl.DataFrame(pairs, schema=["fraction", "compound", "native"], orient="row")
         .join(known.select("compound", "analyte"), on="compound")
         .join(known.select(native="compound", target="analyte"), on="native")
     )
-    own = known.select("analyte", target="analyte")
+    own = known.select("analyte", target="analyte").join(
+        pl.DataFrame({"fraction": list(compound_lists())}), how="cross"
+    )
     return pl.concat([own, resting.select(own.columns)]).unique()
 
 
 def resting_on(context: Context, figures: pl.DataFrame, analysis: str = "analysis") -> pl.DataFrame:
     """The results, of the analyses in that column, that rest on each figure's `analyte`."""
     tied = figures.select("figure_id", "analyte", governed=analysis).join(bearings(context), on="analyte")
-    reached = results(context).select("result", governed="analysis", target="analyte")
-    return tied.join(reached, on=["governed", "target"]).select("figure_id", "result")
+    reached = results(context).select("result", "fraction", governed="analysis", target="analyte")
+    return tied.join(reached, on=["fraction", "governed", "target"]).select("figure_id", "result")
 
 
 def with_empc_band(context: Context, links: pl.DataFrame, figures: pl.DataFrame, band: str) -> pl.DataFrame:

@@ -8,8 +8,7 @@ from ...context import Context, once
 from ...measuring.recompute import Span, settle, written
 from ..instruments.peaks import peaks
 from ..samples.runs import with_run
-from .compound_names import data, listed
-from .compounds import DIOXINS, NATIVE, with_compound
+from .compounds import BY_LABELS, NATIVE, masses, references, with_compound
 
 CONFIRMING_COLUMN = pl.col("column").str.contains("(?i)225|233[01]|dioxin|^2C$").fill_null(False)
 _LOWEST_MASS = 250  # a PeakID under this is a peak's number, not its m/z
@@ -18,7 +17,7 @@ _WHOLE_MASS, _EXACT_MASS = 1.0, 0.1
 
 @once
 def ions(context: Context) -> pl.DataFrame:
-    """The dioxin rows of `peaks`, with their compound, `mass`, `is_ether`, `wrong_ion` and `height`."""
+    """The isotope dilution rows of `peaks`, with their compound, `mass`, `is_ether`, `wrong_ion` and `height`."""
     deliverable = context.deliverable
     compared = deliverable.peak_comparisons.group_by(peak_node="parent").agg(
         compared=pl.col("peak_ratio_text").min()
@@ -31,20 +30,11 @@ def ions(context: Context) -> pl.DataFrame:
         signal_to_noise="signal_to_noise_ratio",
         is_height=is_height,
     )
-    frame = with_compound(context, peaks(context).filter(DIOXINS))
+    frame = with_compound(context, peaks(context).filter(BY_LABELS))
     for more in (own, compared, heights.agg(height=pl.col("response").max())):
         frame = frame.join(more, on="peak_node", how="left")
     stated = pl.coalesce("mass", number(pl.col("peak_id").str.extract(r"(\d+(?:\.\d+)?)")))
     mass, kind = pl.col("mass"), pl.col("kind")
-    table = pl.DataFrame(
-        [
-            (homologue, name, masses[0], masses[-1], row.get("ether", [None])[0])
-            for homologue, row in data("compounds")["ions"].items()
-            for name, masses in row.items()
-        ],
-        schema=["homologue", "ions_of", "first_mass", "second_mass", "ether_mass"],
-        orient="row",
-    )
 
     def near(column: str) -> pl.Expr:
         return (mass - pl.col(column)).abs() < pl.when(mass == mass.floor()).then(_WHOLE_MASS).otherwise(
@@ -57,7 +47,7 @@ def ions(context: Context) -> pl.DataFrame:
             ions_of=kind.replace({"internal": "labeled", "isomer": "native", "total": "native"}),
             height=pl.when("is_height").then("response").otherwise("height"),
         )
-        .join(table, on=["homologue", "ions_of"], how="left")
+        .join(masses(), on=["fraction", "homologue", "ions_of"], how="left")
         .with_columns(is_ether=(kind == "ether") | near("ether_mass").fill_null(False))
         .with_columns(wrong_ion=~near("first_mass") & ~near("second_mass") & ~pl.col("is_ether"))
         .sort("analysis", "analyte", "mass", "peak_id", "line")
@@ -78,7 +68,7 @@ def signals(context: Context) -> pl.DataFrame:
         .filter(~pl.col("is_ether"))
         .group_by("analysis", "analyte", maintain_order=True)
         .agg(
-            pl.col("owner", "scope", "role", "compound", "kind", "homologue", "detected").first(),
+            pl.col("owner", "scope", "fraction", "role", "compound", "kind", "homologue", "detected").first(),
             pl.col(*firsts, "response_low", "rt_low", "rt_high").drop_nulls().first(),
             pl.col("signal_to_noise").min(),
             area=_whole_sum(pl.when(~pl.col("is_height")).then("response")),
@@ -91,18 +81,17 @@ def signals(context: Context) -> pl.DataFrame:
             wrong_ion=pl.col("mass").filter("wrong_ion").first(),
         )
     )
-    against = {each.name: each.against[-1] for each in listed().values() if each.against}
-    references = frame.unique(["analysis", "compound"], keep="first").select(
+    against = references().group_by("fraction", "compound").agg(reference=pl.col("label").last())
+    times = frame.unique(["analysis", "compound"], keep="first").select(
         "analysis",
         reference="compound",
         reference_rt="rt",
         reference_text="rt_text",
         reference_scale="rt_scale",
     )
-    frame = frame.with_columns(
-        reference=pl.col("compound").replace_strict(against, default=None, return_dtype=pl.String),
-        when=pl.when(NATIVE).then(pl.lit("native")),
-    ).join(references, on=["analysis", "reference"], how="left", maintain_order="left")
+    frame = frame.join(against, on=["fraction", "compound"], how="left", maintain_order="left")
+    frame = frame.join(times, on=["analysis", "reference"], how="left", maintain_order="left")
+    frame = frame.with_columns(when=pl.when(NATIVE).then(pl.lit("native")))
     return with_run(context, frame, "column")
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from ...association.limits import above, no_limits, with_limits
 from ...context import Context
-from ...measuring.limits import above, no_limits, with_limits
 from ...measuring.measured import Measured, bands
 from .reach import is_limited
 

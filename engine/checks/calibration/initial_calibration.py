@@ -9,10 +9,11 @@ from sedd._model.decimals import shown
 from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.calibration import NO_LEVELS, curves, points, summarised, without_levels
 from ...association.instruments.sequence import carries_calibration, of, sequence
+from ...association.limits import below, no_limits, with_limits
+from ...association.reach import same
 from ...context import Context
 from ...criteria.fractions import GC_MS, uses
-from ...measuring.limits import below, no_limits, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from .allowed_failures import surrogates_waived
 from .linearity import linearity
 from .reach import (

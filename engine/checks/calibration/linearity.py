@@ -6,8 +6,8 @@ import polars as pl
 
 from sedd._model.decimals import shown
 
+from ...association.limits import above, below, no_limits, with_limits
 from ...context import Context
-from ...measuring.limits import above, below, no_limits, with_limits
 from ...measuring.measured import Measured, bands
 from .allowed_failures import failing_share, surrogates_waived
 from .reach import collapsed, on_curve, unjudged

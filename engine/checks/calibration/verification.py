@@ -9,9 +9,9 @@ from sedd._model.decimals import less, number, places, shown
 from ...association.instruments.calibration import points
 from ...association.instruments.sequence import sequence
 from ...association.instruments.verifications import speakers, verifications
+from ...association.limits import above, below, no_limits, with_limits
 from ...context import Context, once
 from ...criteria.fractions import has
-from ...measuring.limits import above, below, no_limits, with_limits
 from ...measuring.measured import Measured, bands
 from ..sample_qc.recovery_bands import messages, very_low
 from .allowed_failures import failing_share, surrogates_waived

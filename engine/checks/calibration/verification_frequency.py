@@ -7,10 +7,11 @@ import polars as pl
 from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.sequence import carries_calibration, of, sequence
 from ...association.instruments.verifications import speakers
+from ...association.limits import above, no_limits, with_limits
+from ...association.reach import same
 from ...association.samples.runs import requirement
 from ...context import Context
-from ...measuring.limits import above, no_limits, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from .reach import (
     UNPLACED,
     absence,

@@ -7,12 +7,12 @@ import polars as pl
 from ...association.batch_qc.batches import governed_by, reporting_runs
 from ...association.batch_qc.stands_for import delivered_links
 from ...association.instruments.calibration import curves
+from ...association.limits import above, no_limits, with_limits
 from ...association.samples.readings import aliases, analyte_names, analytes
 from ...association.samples.reportable import targets
 from ...association.samples.runs import has_option, runs, with_run
 from ...context import Context
 from ...criteria.schema import alias
-from ...measuring.limits import above, no_limits, with_limits
 from ...measuring.measured import Measured, bands
 
 # Below the scanned range, a peak's ID is a serial number and not a mass.

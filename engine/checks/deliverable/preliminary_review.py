@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from ...association.reach import same
 from ...association.samples.readings import reported
 from ...association.samples.reportable import candidates, targets
 from ...association.samples.roles import FIELD
 from ...association.samples.runs import runs
 from ...context import Context
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 
 
 def check(context: Context) -> Iterator[Measured]:

@@ -13,11 +13,11 @@ from ...association.instruments.columns import reached, rests_on
 from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
 from ...association.instruments.sequence import carries_calibration, of
 from ...association.instruments.verifications import verifications
+from ...association.limits import above, with_limits
 from ...association.samples.readings import is_analyte
 from ...association.samples.runs import requirement, with_run
 from ...context import Context, once
 from ...criteria.fractions import has
-from ...measuring.limits import above, with_limits
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import Span, arithmetic, settle, written
 from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated

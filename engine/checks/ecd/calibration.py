@@ -12,10 +12,10 @@ from ...association.instruments.columns import is_sum, on_demand, rests_on, with
 from ...association.instruments.ecd_periods import ecd_sequence
 from ...association.instruments.retention_windows import curve_windows
 from ...association.instruments.sequence import carries_calibration, of
+from ...association.limits import below, with_limits
 from ...association.samples.runs import requirement, with_run
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, uses
-from ...measuring.limits import below, with_limits
 from ...measuring.measured import Measured, Reach, bands
 from ..calibration.initial_calibration import concentrations
 from ..calibration.linearity import linearity

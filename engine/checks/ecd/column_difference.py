@@ -8,13 +8,14 @@ from sedd._model.decimals import less
 from sedd._model.units import conversion
 
 from ...association.instruments.columns import partners
+from ...association.limits import above, with_limits
+from ...association.reach import same
 from ...association.samples.readings import analytes, reported
 from ...association.samples.reportable import targets
 from ...association.samples.runs import has_option
 from ...context import Context
 from ...criteria.fractions import GC_ECD, uses
-from ...measuring.limits import above, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from ...measuring.recompute import Span, arithmetic, settle, written
 from .missing_data import unevaluated
 

@@ -8,13 +8,14 @@ import polars as pl
 from sedd._model.units import conversion
 
 from ...association.instruments.columns import by_mass_spectrometer, is_sum, rests_on
+from ...association.limits import above, with_limits
+from ...association.reach import same
 from ...association.samples.readings import analytes, reported
 from ...association.samples.reportable import targets
 from ...association.samples.runs import with_run
 from ...context import Context
 from ...criteria.fractions import GC_ECD, has, uses
-from ...measuring.limits import above, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from .missing_data import unevaluated
 
 _GC_MS = re.compile(r"gc.?ms|mass.?spec", re.IGNORECASE)

@@ -10,11 +10,11 @@ from ...association.instruments.calibration import curves, points
 from ...association.instruments.columns import by_column, on_demand
 from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
 from ...association.instruments.sequence import carries_calibration
+from ...association.limits import below, with_limits
 from ...association.samples.readings import analyte_key
 from ...association.samples.runs import requirement
 from ...context import Context
 from ...criteria.fractions import has
-from ...measuring.limits import below, with_limits
 from ...measuring.measured import Measured, bands
 from .breakdown import governing_pems
 from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated

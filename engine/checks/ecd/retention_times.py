@@ -8,12 +8,13 @@ from ...association.instruments.columns import by_column, is_sum, rests_on
 from ...association.instruments.ecd_periods import ecd_sequence, periods
 from ...association.instruments.retention_windows import timed_peaks
 from ...association.instruments.sequence import carries_calibration
+from ...association.limits import with_limits
+from ...association.reach import same
 from ...association.samples.readings import analytes
 from ...association.samples.reportable import targets
 from ...association.samples.runs import with_run
 from ...context import Context
-from ...measuring.limits import with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from .missing_data import OF_PEAK, in_use, located, unevaluated
 
 _FEWEST_PEAKS = 3  # for a mixture that the criteria do not name

@@ -10,9 +10,9 @@ from ...association.instruments.calibration import as_settled
 from ...association.instruments.columns import by_column
 from ...association.instruments.retention_windows import timed_peaks
 from ...association.instruments.verifications import brackets, speakers, verifications
+from ...association.limits import above, below, no_limits, with_limits
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, has, uses
-from ...measuring.limits import above, below, no_limits, with_limits
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
 from .missing_data import IN_STANDARD, OF_PEAK, located, unevaluated

@@ -10,11 +10,11 @@ from ...association.instruments.columns import by_column, on_demand
 from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, periods
 from ...association.instruments.sequence import carries_calibration, of
 from ...association.instruments.verifications import brackets
+from ...association.limits import above, with_limits
 from ...association.samples.roles import FIELD
 from ...association.samples.runs import requirement
 from ...context import Context
 from ...criteria.fractions import has
-from ...measuring.limits import above, with_limits
 from ...measuring.measured import Measured, bands
 from .calibration import on_curves
 from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated

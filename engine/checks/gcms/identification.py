@@ -13,12 +13,13 @@ from ...association.instruments.calibration import references
 from ...association.instruments.over_range import over_range
 from ...association.instruments.peaks import responses
 from ...association.instruments.sequence import carries_calibration, injections
+from ...association.limits import above, no_limits, with_limits
+from ...association.reach import same
 from ...association.samples.readings import analytes
 from ...association.samples.reportable import targets
 from ...context import Context
 from ...criteria.fractions import GC_MS, uses
-from ...measuring.limits import above, no_limits, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from ..calibration.reach import calibrated_runs, collapsed, unjudged
 
 _KEYS = ["analysis", "analyte"]

@@ -13,11 +13,11 @@ from ...association.batch_qc.stands_for import own_targets
 from ...association.instruments.calibration import references
 from ...association.instruments.peaks import responses
 from ...association.instruments.sequence import carries_calibration
+from ...association.limits import above, below, no_limits, with_limits
 from ...association.samples.readings import analyte_names, analytes
 from ...association.samples.runs import with_run
 from ...context import Context
 from ...criteria.fractions import GC_MS, has, takes, uses
-from ...measuring.limits import above, below, no_limits, with_limits
 from ...measuring.measured import Measured, Reach, bands
 from ..calibration.reach import JUDGED_HERE, absence, calibrated_runs, collapsed, unjudged
 from ..sample_qc.recovery_bands import messages

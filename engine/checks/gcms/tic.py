@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from ...association.limits import below, no_limits, with_limits
+from ...association.reach import same
 from ...association.samples.readings import analytes
 from ...association.samples.reportable import targets
 from ...context import Context
-from ...measuring.limits import below, no_limits, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 
 _MATCHES = "The TIC {analyte_name} in {sample_id} matches the library at {observed_text}%"
 _SAYS = {

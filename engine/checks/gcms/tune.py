@@ -10,12 +10,13 @@ from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.peaks import peaks
 from ...association.instruments.sequence import carries_calibration, of, sequence
 from ...association.instruments.tunes import ion_ratios, misassigned, tuned
+from ...association.limits import above, below, no_limits, with_limits
+from ...association.reach import same, through
 from ...association.samples.readings import analyte_key
 from ...association.samples.runs import requirement
 from ...context import Context
 from ...criteria.fractions import GC_MS, has, uses
-from ...measuring.limits import above, below, no_limits, with_limits
-from ...measuring.measured import Measured, Reach, bands, same, through
+from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
 from ..calibration.reach import (
     JUDGED_HERE,

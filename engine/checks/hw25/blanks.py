@@ -10,12 +10,13 @@ from sedd._model.units import conversion
 
 from ...association.batch_qc.batches import governed_by, reporting_runs
 from ...association.batch_qc.blank_levels import blank_readings, governing_blanks
-from ...association.isotope_dilution.compounds import DIOXINS, NATIVE, STANDARD, results, with_compound
+from ...association.isotope_dilution.compounds import BY_LABELS, NATIVE, STANDARD, results, with_compound
+from ...association.limits import with_limits
+from ...association.reach import same
 from ...association.samples.roles import BLANKS
 from ...association.samples.runs import runs, with_run
 from ...context import Context
-from ...measuring.limits import with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from ..sample_qc.batch_frequency import for_each_batch
 
 # The congeners of section 10, action 2.
@@ -26,7 +27,7 @@ _HOLDS = "The {blank} {sample_id} holds {analyte_name} at {observed_text} {units
 
 def check(context: Context) -> Iterator[Measured]:
     yield _frequency(context)
-    frame = with_compound(context, blank_readings(context).filter(DIOXINS))
+    frame = with_compound(context, blank_readings(context).filter(BY_LABELS))
     frame = with_run(context, frame.filter(~STANDARD, pl.col("kind") != "teq"), "matrix").with_columns(
         blank=pl.col("role")
         .replace({"icb": "calibration blank", "ccb": "calibration blank"})
@@ -42,7 +43,7 @@ def check(context: Context) -> Iterator[Measured]:
 
 
 def _frequency(context: Context) -> Measured:
-    frame = reporting_runs(context).filter(DIOXINS).sort("sample_id", "analysis_id")
+    frame = reporting_runs(context).filter(BY_LABELS).sort("sample_id", "analysis_id")
     measured = for_each_batch(context, frame, "blank", "method_blank", ["method_blank"], "method blank")
     batch = measured.reach
 
@@ -126,7 +127,7 @@ def _contaminants(context: Context, frame: pl.DataFrame) -> Measured:
 
 def _clean_blanks(context: Context, frame: pl.DataFrame) -> Measured:
     seen = frame.group_by("owner").agg(dirty=pl.col("found").any())
-    blanks = runs(context).filter(DIOXINS, pl.col("role").is_in(BLANKS)).sort("analysis_id")
+    blanks = runs(context).filter(BY_LABELS, pl.col("role").is_in(BLANKS)).sort("analysis_id")
     blanks = blanks.unique("owner", keep="first").join(seen, on="owner", how="left")
     figures = blanks.filter(~pl.col("dirty").fill_null(False)).select(
         "analysis",

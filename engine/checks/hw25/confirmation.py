@@ -7,13 +7,14 @@ import polars as pl
 from sedd._model.decimals import half_step, less, number, shown
 from sedd._model.units import conversion
 
-from ...association.isotope_dilution.compounds import DIOXINS, NATIVE, results, tefs, with_compound
+from ...association.isotope_dilution.compounds import BY_LABELS, NATIVE, results, tefs, with_compound
 from ...association.isotope_dilution.signals import CONFIRMING_COLUMN
+from ...association.limits import above, with_limits
+from ...association.reach import same
 from ...association.samples.readings import readings
 from ...association.samples.runs import runs, with_run
 from ...context import Context
-from ...measuring.limits import above, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 
 _TCDF = pl.col("compound") == "2,3,7,8-TCDF"
 _SAMPLE = ["scope", "sample_id"]
@@ -29,7 +30,7 @@ def check(context: Context) -> Iterator[Measured]:
     columns = pl.col("column").drop_nulls().n_unique()
     seen = (
         runs(context)
-        .filter(DIOXINS)
+        .filter(BY_LABELS)
         .group_by(_SAMPLE)
         .agg(confirmed=second.any() | (columns > 1), told=columns > 0)
     )
@@ -51,7 +52,7 @@ def check(context: Context) -> Iterator[Measured]:
 def _difference(context: Context, tcdf: pl.DataFrame) -> Measured:
     keys = ["column", "analysis_type"]
     others = with_compound(
-        context, readings(context, DIOXINS & pl.col("analyte").is_in(tcdf["analyte"].implode()))
+        context, readings(context, BY_LABELS & pl.col("analyte").is_in(tcdf["analyte"].implode()))
     )
     others = with_run(context, others, *keys, "sample_id", "analysis_id").select(
         *_SAMPLE, *keys, "analysis", "analysis_id", "value", "detected", "units"

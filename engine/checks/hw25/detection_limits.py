@@ -7,8 +7,9 @@ import polars as pl
 from sedd._model.decimals import less
 
 from ...association.isotope_dilution.compounds import NATIVE, results, tefs
+from ...association.reach import same
 from ...context import Context
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 
 _HIGHLY_TOXIC = 0.05  # as an I-TEF, the scheme of the SOP's own reference
 

@@ -6,18 +6,18 @@ import polars as pl
 
 from ...association.batch_qc.batches import governed_by
 from ...association.batch_qc.spikes import with_recovery
-from ...association.isotope_dilution.compounds import DIOXINS, NATIVE, results, with_compound
+from ...association.isotope_dilution.compounds import BY_LABELS, NATIVE, results, with_compound
+from ...association.limits import above, below, no_limits, with_limits
 from ...association.samples.readings import readings
 from ...association.samples.runs import runs, with_run
 from ...context import Context
-from ...measuring.limits import above, below, no_limits, with_limits
 from ...measuring.measured import Measured, bands
 
 _SAYS = "{analyte_name} in the PE sample {sample_id} is {observed_text} {units}; the limits are {limits}."
 
 
 def check(context: Context) -> Iterator[Measured]:
-    is_pe = DIOXINS & (pl.col("role") == "pe")
+    is_pe = BY_LABELS & (pl.col("role") == "pe")
     if (samples := runs(context).filter(is_pe)).is_empty():
         return
 

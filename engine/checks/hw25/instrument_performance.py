@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...association.instruments.sequence import IDS, nearest
-from ...association.isotope_dilution.calibrations import dioxin_sequence, hours_since, is_owed
+from ...association.isotope_dilution.calibrations import hours_since, is_owed, labeled_sequence
 from ...association.isotope_dilution.compounds import results
 from ...association.isotope_dilution.signals import CONFIRMING_COLUMN, ions, signals
+from ...association.limits import above, below, with_limits
+from ...association.reach import same, through
 from ...context import Context
-from ...measuring.limits import above, below, with_limits
-from ...measuring.measured import Measured, bands, same, through
+from ...measuring.measured import Measured, bands
 from ..isotope_dilution.missing_data import UNKNOWN, said_once
 
 _CHECK = "instrument_performance"
@@ -19,7 +20,7 @@ _HOMOLOGUES_OF_A_WINDOW_MIXTURE = 3
 
 
 def check(context: Context) -> Iterator[Measured]:
-    order = dioxin_sequence(context)
+    order = labeled_sequence(context)
     if not (order["is_standard"].any() or order["owed"].any()):
         yield Measured(
             _CHECK, "valley", _lacking(context, order.clear(), "the deliverable holds no instrument QC"), ""
@@ -51,7 +52,7 @@ def check(context: Context) -> Iterator[Measured]:
 
 
 def _lacking(context: Context, found: pl.DataFrame, lacks: str) -> pl.DataFrame:
-    used = dioxin_sequence(context).filter("reporting").join(found, on="scope", how="anti")
+    used = labeled_sequence(context).filter("reporting").join(found, on="scope", how="anti")
     first = used.sort("sample_id", "analysis_id").unique("scope", keep="first")
     return first.select("analysis", band=pl.lit("not_evaluated"), lacks=pl.lit(lacks))
 

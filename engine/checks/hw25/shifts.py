@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...association.batch_qc.batches import ties
-from ...association.isotope_dilution.calibrations import dioxin_sequence
+from ...association.isotope_dilution.calibrations import labeled_sequence
 from ...association.isotope_dilution.signals import CONFIRMING_COLUMN
+from ...association.reach import same
 from ...association.samples.runs import requirement, with_run
 from ...context import Context
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from ..isotope_dilution.missing_data import said_once
 
 _SHIFT = "12h"
@@ -17,7 +18,7 @@ _PLACE = ["scope", "instrument", "matrix"]
 
 
 def check(context: Context) -> Iterator[Measured]:
-    order = dioxin_sequence(context).select("analysis", "opening", "reporting")
+    order = labeled_sequence(context).select("analysis", "opening", "reporting")
     order = with_run(
         context, order, *_PLACE, "criteria", "analyzed", "analysis_batch", "column"
     ).with_columns(

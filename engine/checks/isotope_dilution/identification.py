@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...association.isotope_dilution.calibrations import dioxin_sequence
-from ...association.isotope_dilution.compounds import NATIVE, STANDARD, resting_on, results
+from ...association.isotope_dilution.calibrations import labeled_sequence
+from ...association.isotope_dilution.compounds import NATIVE, STANDARD, masses, resting_on, results
 from ...association.isotope_dilution.signals import abundance_ratios, ions, relative_retentions, signals
+from ...association.limits import above, below, with_limits
+from ...association.reach import same
 from ...context import Context
-from ...measuring.limits import above, below, with_limits
-from ...measuring.measured import Measured, Reach, bands, same
+from ...measuring.measured import Measured, Reach, bands
 from .missing_data import said_once
 from .standard_peaks import ion_masses, judged, ratio_arithmetic, retention_arithmetic
 
@@ -33,7 +34,7 @@ def check(context: Context) -> Iterator[Measured]:
     def reach(found: pl.DataFrame) -> pl.DataFrame:
         return resting_on(context, found)
 
-    used = dioxin_sequence(context).filter("reporting").select("analysis", "latest")
+    used = labeled_sequence(context).filter("reporting").select("analysis", "latest")
     frame = signals(context).join(used, on="analysis")
     yield ion_masses(
         context,
@@ -51,7 +52,8 @@ def check(context: Context) -> Iterator[Measured]:
     yield from _retentions(context, frame, reach)
     noise = frame.with_columns(observed="signal_to_noise")
     yield judged(context, noise, _CHECK, "signal_to_noise", reach, (below(), "signal_to_noise"))
-    yield _ethers(context, frame.filter(NATIVE, pl.col("homologue").str.ends_with("F")))
+    interfered = masses().drop_nulls("ether_mass")
+    yield _ethers(context, frame.filter(NATIVE).join(interfered, on=["fraction", "homologue"], how="semi"))
 
 
 def _ratios(context: Context, frame: pl.DataFrame, reach: Reach) -> Iterator[Measured]:

@@ -7,19 +7,21 @@ import polars as pl
 
 from ...association.batch_qc.stands_for import delivered_links
 from ...association.instruments.calibration import as_settled, curves, factors
-from ...association.isotope_dilution.calibrations import dioxin_sequence, is_owed
-from ...association.isotope_dilution.compound_names import listed
+from ...association.isotope_dilution.calibrations import is_owed, labeled_sequence
 from ...association.isotope_dilution.compounds import (
-    DIOXINS,
+    BY_LABELS,
     NATIVE,
     compounds,
+    references,
     resting_on,
     results,
     with_compound,
 )
+from ...association.limits import above, below, with_limits
+from ...association.reach import same
+from ...association.samples.runs import with_run
 from ...context import Context
-from ...measuring.limits import above, below, with_limits
-from ...measuring.measured import Measured, Reach, bands, same
+from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
 from .missing_data import UNKNOWN, said_once
 from .standard_peaks import check_peaks
@@ -28,7 +30,7 @@ _CHECK = "initial_calibration"
 
 
 def check(context: Context) -> Iterator[Measured]:
-    order = dioxin_sequence(context)
+    order = labeled_sequence(context)
     used = order.filter("reporting")
     band = bands(
         (pl.col("calibration").is_not_null(), "pass"),
@@ -51,7 +53,7 @@ def check(context: Context) -> Iterator[Measured]:
         return resting_on(context, tied.filter(pl.col("kind") != "cleanup"), "governed")
 
     yield from check_peaks(context, _CHECK, ["ical"], reach)
-    own = with_compound(context, curves(context).filter(DIOXINS).drop("kind")).filter(
+    own = with_compound(context, curves(context).filter(BY_LABELS).drop("kind")).filter(
         pl.col("kind") != "internal"
     )
     yield from _curves(context, own, reach)
@@ -94,9 +96,11 @@ def _references(context: Context) -> Measured:
         .filter(NATIVE)
         .join(labels, on="standard")
     )
-    links = links.join(dioxin_sequence(context).select("analysis", "position"), on="analysis")
-    right = [f"{each.name} {label}" for each in listed().values() for label in each.against]
-    links = links.with_columns(wrong=~pl.concat_str("compound", "label", separator=" ").is_in(right))
+    links = links.join(labeled_sequence(context).select("analysis", "position"), on="analysis")
+    right = references().select(pl.struct(pl.all())).to_series().implode()
+    links = with_run(context, links, "fraction").with_columns(
+        wrong=~pl.struct(references().columns).is_in(right)
+    )
     figures = links.sort("position").unique(["scope", "analyte", "label"], keep="first")
 
     def reach(found: pl.DataFrame) -> pl.DataFrame:
@@ -114,7 +118,7 @@ def _arithmetic(context: Context, own: pl.DataFrame) -> Iterator[Measured]:
     """5.2.10 and 6.3."""
     of_areas = "({response_text} × {standard_amount_text}) / ({standard_response_text} × {amount_text})"
     for frame, name, figure, what, equation in (
-        (factors(context).filter(DIOXINS), "factor", "rrf", "The response factor", of_areas),
+        (factors(context).filter(BY_LABELS), "factor", "rrf", "The response factor", of_areas),
         (own, "mean", "mean_rrf", "The mean response factor", "the mean of {factor_list}"),
         (own, "rsd", "rsd", "The RSD", "the RSD of {factor_list}"),
     ):

@@ -1,4 +1,4 @@
-"""HW-25, 12.0: the areas and retention times of the two internal standards, against the calibration's CS3."""
+"""HW-25, 12.0: the areas and retention times of the internal standards, against the calibration's CS3."""
 
 from collections.abc import Iterator
 
@@ -7,12 +7,13 @@ import polars as pl
 from sedd._model.decimals import number
 
 from ...association.batch_qc.stands_for import BY_PROJECT, stands_for
-from ...association.isotope_dilution.calibrations import dioxin_sequence
+from ...association.isotope_dilution.calibrations import labeled_sequence
 from ...association.isotope_dilution.compounds import resting_on, results, with_empc_band
 from ...association.isotope_dilution.signals import signals
+from ...association.limits import above, below, with_limits
 from ...association.samples.roles import BLANKS
 from ...context import Context
-from ...measuring.limits import above, below, with_limits
+from ...criteria.fractions import compound_lists
 from ...measuring.measured import Measured, bands
 from .missing_data import UNKNOWN, said_once
 from .standard_peaks import judged, with_cs3
@@ -21,19 +22,17 @@ _CHECK = "internal_standard"
 
 
 def check(context: Context) -> Iterator[Measured]:
-    order = dioxin_sequence(context)
-    unseen = order.filter("reporting").select("analysis", band=pl.lit("not_evaluated"))
+    order = labeled_sequence(context)
+    unseen = order.filter("reporting").select("analysis", "fraction", band=pl.lit("not_evaluated"))
     if not context.deliverable.peaks.is_empty():
         wanted = order.filter(pl.col("reporting") | pl.col("role").is_in(BLANKS))
         frame = signals(context).filter(pl.col("kind") == "internal").join(wanted, on="analysis", how="semi")
         unseen = unseen.join(frame, on="analysis", how="anti")
         yield from _against_cs3(context, with_cs3(context, frame))
-    yield Measured(
-        _CHECK,
-        "area",
-        said_once(context, unseen, "no area is given for 13C-1,2,3,4-TCDD or 13C-1,2,3,7,8,9-HxCDD"),
-        "",
-    )
+    for fraction, table in compound_lists().items():
+        if standards := " or ".join(table.get("internal", ())):
+            own = said_once(context, unseen.filter(fraction=fraction), f"no area is given for {standards}")
+            yield Measured(_CHECK, "area", own, "")
 
 
 def _own_results(context: Context, figures: pl.DataFrame) -> pl.DataFrame:

@@ -9,21 +9,23 @@ from sedd._model.units import conversion
 from ...association.batch_qc.batches import reporting_runs
 from ...association.batch_qc.spikes import with_recovery
 from ...association.batch_qc.stands_for import own_targets
-from ...association.isotope_dilution.compound_names import listed
 from ...association.isotope_dilution.compounds import (
-    DIOXINS,
+    BY_LABELS,
     NATIVE,
     compounds,
+    references,
     results,
     with_compound,
     with_empc_band,
     with_list_tag,
 )
+from ...association.limits import above, below, with_limits
+from ...association.reach import same
 from ...association.samples.readings import readings
 from ...association.samples.runs import carries, requirement, runs, with_run
 from ...context import Context, once
-from ...measuring.limits import above, below, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...criteria.fractions import guideline
+from ...measuring.measured import Measured, bands
 from ..sample_qc.recovery_bands import messages, outside, recovery_band, very_low
 from ..sample_qc.surrogates import surrogate_recoveries
 
@@ -35,11 +37,11 @@ _CLEANUP = pl.col("kind") == "cleanup"
 @once
 def label_recoveries(context: Context) -> pl.DataFrame:
     """Each labeled compound and cleanup standard of each sample's analysis, with its recovery settled."""
-    frame = surrogate_recoveries(context).filter(DIOXINS)
+    frame = surrogate_recoveries(context).filter(BY_LABELS)
     # Many laboratories call them internal standards, and in a control sample spikes.
     labels = compounds(context).filter(pl.col("kind").is_in(["labeled", "cleanup"]))["analyte"].implode()
     others = readings(
-        context, DIOXINS & (pl.col("analyte_type") != "Surrogate") & pl.col("analyte").is_in(labels)
+        context, BY_LABELS & (pl.col("analyte_type") != "Surrogate") & pl.col("analyte").is_in(labels)
     )
     if not (others := with_run(context, others, "is_standard").filter(~pl.col("is_standard"))).is_empty():
         in_percent = pl.col("units").is_not_null() & (conversion("units", pl.lit("%")) == 1)
@@ -58,8 +60,8 @@ def check(context: Context) -> Iterator[Measured]:
     says = messages(
         _SUBJECT,
         very_low="It is under {expanded_low}%.",
-        under_sop="It is under the {action_low}% that HW-25 names.",
-        over_sop="It is over the {action_high}% that HW-25 names.",
+        under_sop="It is under the {action_low}% that {guideline} names.",
+        over_sop="It is over the {action_high}% that {guideline} names.",
     )
     yield Measured("surrogate", "recovery", labeled, says, lambda found: _own_results(context, found))
     yield _presence(context, every.filter(~_CLEANUP))
@@ -78,7 +80,7 @@ def _labeled(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
         (within_table & below(name="action"), "under_sop"),
         (within_table & above(name="action"), "over_sop"),
     )
-    return frame.with_columns(band=band, lacks=_LACKS, failed=outside())
+    return frame.with_columns(band=band, lacks=_LACKS, failed=outside(), guideline=guideline())
 
 
 def _own_results(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
@@ -95,18 +97,15 @@ def _own_results(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
 
 def _presence(context: Context, spiked: pl.DataFrame) -> Measured:
     """11.1: each congener that is reported needs the labeled compounds that it is measured against."""
-    needs = pl.DataFrame(
-        [(each.name, label) for each in listed().values() for label in each.against],
-        schema=["compound", "label"],
-        orient="row",
-    )
-    wanted = results(context).filter(NATIVE).select("result", "owner", "analysis", "compound")
+    wanted = results(context).filter(NATIVE).select("result", "owner", "analysis", "fraction", "compound")
     present = spiked.select("owner", label="compound", there=True).unique()
-    pairs = wanted.join(needs, on="compound").join(present, on=["owner", "label"], how="left")
+    pairs = wanted.join(references(), on=["fraction", "compound"]).join(
+        present, on=["owner", "label"], how="left"
+    )
     absent = pairs.filter(pl.col("there").is_null())
     names = absent.group_by("analysis").agg(labels=pl.col("label").unique().sort().str.join("; "))
     unnamed = pl.col("owner").is_in(spiked.filter(pl.col("kind") == "unknown")["owner"].implode())
-    frame = reporting_runs(context).filter(DIOXINS).join(names, on="analysis", how="left")
+    frame = reporting_runs(context).filter(BY_LABELS).join(names, on="analysis", how="left")
     figures = frame.filter(requirement(context, "surrogate") == "required").with_columns(
         band=bands(
             (pl.col("labels").is_null(), "pass"),
@@ -131,7 +130,7 @@ def _reanalyses(context: Context, labeled: pl.DataFrame) -> Measured:
     failed = labeled.filter("failed")
     used = reporting_runs(context).join(failed, on="analysis", how="semi")
     again = pl.col("analysis_type").str.contains("^(Dil|Re)").any() | (pl.len() > pl.col("column").n_unique())
-    repeats = runs(context).filter(DIOXINS).group_by("scope", "sample_id").agg(again=again)
+    repeats = runs(context).filter(BY_LABELS).group_by("scope", "sample_id").agg(again=again)
     figures = used.join(repeats, on=["scope", "sample_id"]).with_columns(
         band=bands((pl.col("dilution") > 1, "fails_diluted"), (~pl.col("again"), "not_reanalyzed"))
     )
@@ -144,7 +143,7 @@ def _reanalyses(context: Context, labeled: pl.DataFrame) -> Measured:
 
 
 def _cleanup(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
-    absent = reporting_runs(context).filter(DIOXINS).join(frame, on="owner", how="anti")
+    absent = reporting_runs(context).filter(BY_LABELS).join(frame, on="owner", how="anti")
     absent = absent.sort("sample_id", "analysis_id").unique("scope", keep="first")
     lacks = pl.lit("no recovery of the cleanup standard is reported")
     yield Measured("cleanup", "recovery", absent.with_columns(band=pl.lit("not_evaluated"), lacks=lacks), "")

@@ -9,15 +9,15 @@ from sedd._model.decimals import number, places, shown
 from ...association.batch_qc.batches import governed_by, reporting_runs
 from ...association.batch_qc.spikes import spiked, with_recovery
 from ...association.isotope_dilution.compounds import (
-    DIOXINS,
+    BY_LABELS,
     STANDARD,
     resting_on,
     with_compound,
     with_list_tag,
 )
+from ...association.limits import above, below, no_limits, with_limits
 from ...association.samples.runs import with_run
 from ...context import Context
-from ...measuring.limits import above, below, no_limits, with_limits
 from ...measuring.measured import Measured, bands
 from ..sample_qc.recovery_bands import messages, recovery_band
 from .labeled_standards import label_recoveries
@@ -29,7 +29,7 @@ _IN_EXTRACT = "{recovery}%, or {observed_text} ng/mL of extract; the limits are 
 
 
 def check(context: Context) -> Iterator[Measured]:
-    natives = with_compound(context, with_recovery(spiked(context, "lcs", "lcsd").filter(DIOXINS)))
+    natives = with_compound(context, with_recovery(spiked(context, "lcs", "lcsd").filter(BY_LABELS)))
     labels = label_recoveries(context).filter(pl.col("role").is_in(["lcs", "lcsd"]))
     frame = pl.concat([with_list_tag(context, natives.filter(~STANDARD)), labels], how="diagonal")
     frame = with_run(context, frame.drop("sample_id", strict=False), "sample_id")
@@ -100,7 +100,7 @@ def _with_percent_limits(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _initial(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
-    used = reporting_runs(context).filter(DIOXINS).sort("sample_id", "analysis_id")
+    used = reporting_runs(context).filter(BY_LABELS).sort("sample_id", "analysis_id")
     absent = used.join(frame, on="scope", how="anti").unique("scope", keep="first")
     says = (
         "Not evaluated: the deliverable holds no initial precision and recovery. Ask the laboratory for it."

@@ -9,14 +9,14 @@ from sedd._model.units import conversion
 
 from ...association.instruments.calibration import with_curve
 from ...association.instruments.over_range import over_range
-from ...association.isotope_dilution.calibrations import dioxin_sequence
-from ...association.isotope_dilution.compound_names import listed
-from ...association.isotope_dilution.compounds import NATIVE, resting_on, results
+from ...association.isotope_dilution.calibrations import labeled_sequence
+from ...association.isotope_dilution.compounds import NATIVE, references, resting_on, results
 from ...association.isotope_dilution.signals import signals
+from ...association.limits import above, with_limits
+from ...association.reach import same
 from ...association.samples.runs import runs
 from ...context import Context
-from ...measuring.limits import above, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from .labeled_standards import label_recoveries
 from .missing_data import UNKNOWN, said_once
 
@@ -30,7 +30,7 @@ _LACKS = "its peaks, its standard's amount and peaks, the portion taken or its c
 
 def check(context: Context) -> Iterator[Measured]:
     natives = results(context).filter(NATIVE)
-    if context.deliverable.peaks.is_empty() or not (dioxin_sequence(context)["role"] == "ical").any():
+    if context.deliverable.peaks.is_empty() or not (labeled_sequence(context)["role"] == "ical").any():
         figures = natives.select("analysis", band=pl.lit("not_evaluated")).unique()
         lacks = "the deliverable gives no peaks and calibration to work results out from"
         yield Measured(_CHECK, "concentration", said_once(context, figures, lacks), "")
@@ -62,16 +62,12 @@ def check(context: Context) -> Iterator[Measured]:
 
 def _inputs(context: Context) -> pl.DataFrame:
     """Each compound's area and mean response `factor` in a sample, and the mean of its standards'."""
-    used = dioxin_sequence(context).filter("reporting")
+    used = labeled_sequence(context).filter("reporting")
     seen = signals(context).join(used, on="analysis", how="semi")
-    against = pl.DataFrame(
-        [(each.name, label, len(each.against)) for each in listed().values() for label in each.against],
-        schema=["compound", "label", "needed"],
-        orient="row",
-    )
+    against = references().with_columns(needed=pl.len().over("fraction", "compound"))
     own = seen.select(*_KEYS, "compound", "area", "height", "amount", "amount_units", peak=pl.lit(""))
     standards = (
-        against.join(own.rename({"compound": "label"}), on="label")
+        against.join(seen.rename({"compound": "label"}), on=["fraction", "label"])
         .group_by("analysis", "compound")
         .agg(
             complete=pl.len() == pl.col("needed").first(),

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...association.isotope_dilution.calibrations import dioxin_sequence
+from ...association.isotope_dilution.calibrations import labeled_sequence
 from ...association.isotope_dilution.compounds import NATIVE, STANDARD
 from ...association.isotope_dilution.signals import abundance_ratios, relative_retentions, signals
+from ...association.limits import above, below, no_limits, with_limits
 from ...context import Context
-from ...measuring.limits import above, below, no_limits, with_limits
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
 from .missing_data import UNKNOWN, said_once
@@ -76,7 +76,7 @@ def retention_arithmetic(retentions: pl.DataFrame) -> Measured:
 def with_cs3(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """Adds to some `signals` the `cs3_area` and `cs3_rt` of the same compound in the calibration's CS3."""
     own = signals(context).select("compound", cs3="analysis", cs3_area="area", cs3_rt="rt")
-    frame = frame.join(dioxin_sequence(context).select("analysis", "cs3"), on="analysis")
+    frame = frame.join(labeled_sequence(context).select("analysis", "cs3"), on="analysis")
     return frame.join(own.unique(["cs3", "compound"], keep="first"), on=["cs3", "compound"], how="left")
 
 

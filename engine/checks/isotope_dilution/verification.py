@@ -8,18 +8,19 @@ from sedd._model.decimals import less
 from sedd._model.units import conversion
 
 from ...association.instruments.verifications import verifications
-from ...association.isotope_dilution.calibrations import dioxin_sequence, hours_since, is_owed
+from ...association.isotope_dilution.calibrations import hours_since, is_owed, labeled_sequence
 from ...association.isotope_dilution.compounds import (
-    DIOXINS,
+    BY_LABELS,
     NATIVE,
     resting_on,
     results,
     with_compound,
     with_list_tag,
 )
+from ...association.limits import above, below, with_limits
+from ...association.reach import same
 from ...context import Context
-from ...measuring.limits import above, below, with_limits
-from ...measuring.measured import Measured, Reach, bands, same
+from ...measuring.measured import Measured, Reach, bands
 from .missing_data import UNKNOWN, said_once
 from .standard_peaks import check_peaks
 
@@ -27,7 +28,7 @@ _ROLES = ["ccv", "icv"]
 
 
 def check(context: Context) -> Iterator[Measured]:
-    order = dioxin_sequence(context)
+    order = labeled_sequence(context)
     yield _frequency(context, order)
     if not order["role"].is_in(_ROLES).any():
         return
@@ -38,7 +39,7 @@ def check(context: Context) -> Iterator[Measured]:
         return resting_on(context, tied.join(governs, on="analysis"), "governed")
 
     yield from check_peaks(context, "ccv", _ROLES, reach)
-    frame = verifications(context).filter(DIOXINS, pl.col("role").is_in(_ROLES)).drop("kind")
+    frame = verifications(context).filter(BY_LABELS, pl.col("role").is_in(_ROLES)).drop("kind")
     frame = with_compound(context, frame).drop_nulls("test")
     yield _concentrations(context, frame, reach)
     verifying = governs.join(order.filter(pl.col("role").is_in(_ROLES)), on="analysis", how="semi")

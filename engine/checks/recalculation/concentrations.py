@@ -8,11 +8,12 @@ from sedd._model.decimals import half_step, number, shown
 from sedd._model.units import conversion
 
 from ...association.instruments.quantities import KEYS, agrees, follows_from_equation, quantities
+from ...association.reach import same
 from ...association.samples.limit_factors import adjustments
 from ...association.samples.portions import portions
 from ...association.samples.reportable import targets
 from ...context import Context
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 from ..calibration.reach import collapsed
 
 _OFF = "is reported as {stated_text} {units}, but {equation} = {observed_text} {units}."

@@ -7,9 +7,10 @@ import polars as pl
 from sedd._model.decimals import less
 
 from ...association.instruments.over_range import over_range
+from ...association.reach import same
 from ...association.samples.reportable import targets
 from ...context import Context
-from ...measuring.measured import Measured, bands, same
+from ...measuring.measured import Measured, bands
 
 _RESULT = "{analyte_name} in {sample_id} is {observed_text} {units}"
 _SAYS = {

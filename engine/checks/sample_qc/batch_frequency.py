@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...association.batch_qc.batches import GUESSES, memberships, reporting_runs, ties
+from ...association.limits import above, with_limits
+from ...association.reach import through
 from ...association.samples.records import samples
 from ...association.samples.roles import SITE
 from ...association.samples.runs import carries, has_option, requirement, runs
 from ...context import Context
-from ...criteria.fractions import has
-from ...measuring.limits import above, with_limits
-from ...measuring.measured import Measured, bands, through
+from ...criteria.fractions import has, takes
+from ...measuring.measured import Measured, bands
 from ...measuring.name_lists import some_samples
 
 _NO_PLACE = "a deliverable of this stage or format has no place for {}"
@@ -20,7 +21,7 @@ _UNKNOWN_NEED = " Whether this method requires one is not known."
 
 def check(context: Context) -> Iterator[Measured]:
     frame = reporting_runs(context).sort("sample_id", "analysis_id")
-    others = frame.filter(~has("hw25_rows"))  # HW-25 has actions of its own for a missing blank
+    others = frame.filter(~takes("hw25.blanks"))  # which has actions of its own for a missing blank
     yield for_each_batch(context, others, "blank", "method_blank", ["method_blank"], "method blank")
     yield for_each_batch(context, frame, "lcs", "lcs", ["lcs", "lcsd"], "laboratory control sample")
     yield for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")

@@ -8,13 +8,14 @@ from sedd._model.decimals import less, shown
 
 from ...association.batch_qc.batches import governed_by, ties
 from ...association.batch_qc.blank_levels import blank_readings, governing_blanks
+from ...association.limits import with_limits
+from ...association.reach import same, through
 from ...association.samples.reportable import targets
 from ...association.samples.roles import BLANKS, SITE
 from ...association.samples.runs import runs, with_run
 from ...context import Context
 from ...criteria.fractions import GC_MS, has, takes, uses
-from ...measuring.limits import with_limits
-from ...measuring.measured import Measured, bands, same, through
+from ...measuring.measured import Measured, bands
 
 _KINDS = {"icb": "calibration blank", "ccb": "calibration blank"} | {
     role: role.replace("_", " ") for role in BLANKS if "_" in role

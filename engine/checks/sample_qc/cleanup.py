@@ -13,12 +13,13 @@ from ...association.batch_qc.cleanups import CHECKED, cleaned_up, cleanup_checks
 from ...association.instruments.calibration import nominal, ratio, with_curve, within
 from ...association.instruments.peaks import peaks, responses
 from ...association.instruments.sequence import carries_calibration
+from ...association.limits import above, below, no_limits, with_limits
+from ...association.reach import through
 from ...association.samples.readings import analytes, is_analyte
 from ...association.samples.runs import requirement, runs
 from ...context import Context
 from ...criteria.fractions import has, takes
-from ...measuring.limits import above, below, no_limits, with_limits
-from ...measuring.measured import Measured, bands, through
+from ...measuring.measured import Measured, bands
 from ...measuring.recompute import Span, arithmetic, settle, written
 from ..ecd.missing_data import IN_STANDARD, first_of_each, located, unevaluated
 

@@ -7,11 +7,11 @@ import polars as pl
 from sedd._model.decimals import less, number
 
 from ...association.batch_qc.spikes import RPD_EQUATION, rpd_misfit, rpd_span, with_parent
+from ...association.limits import above, no_limits, with_limits
 from ...association.samples.readings import readings
 from ...association.samples.reportable import targets
 from ...association.samples.runs import runs, with_run
 from ...context import Context
-from ...measuring.limits import above, no_limits, with_limits
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import arithmetic, settle
 from .matrix_spike import parents

@@ -4,9 +4,9 @@ import polars as pl
 
 from sedd._model.decimals import round_half_up
 
+from ...association.limits import above, no_limits, with_limits
 from ...association.samples.reportable import targets
 from ...context import Context
-from ...measuring.limits import above, no_limits, with_limits
 from ...measuring.measured import Reach
 from .preservation import has_no_time
 

@@ -6,13 +6,14 @@ import polars as pl
 
 from sedd._model.decimals import round_half_up
 
+from ...association.limits import above, no_limits
 from ...context import Context
-from ...criteria.fractions import has
-from ...measuring.limits import above, no_limits
+from ...criteria.fractions import guideline, has
 from ...measuring.measured import Measured, bands
 from .holding_limits import held_results, turns_on_time_of_day, waited, with_holding_times
 from .preservation import conditions
 
+_FROM_RECEIPT = has("timed_from_receipt")
 _START = pl.when("is_leachate").then("leached").otherwise("collected")
 _FROM = pl.when("is_leachate").then(pl.lit("leaching")).otherwise(pl.lit("collection"))
 # Each step's tag, which limits name in `when`: its two dates, and the two events in words.
@@ -36,7 +37,7 @@ _SAYS = {
 
 
 def check(context: Context) -> Iterator[Measured]:
-    frame = _with_own_limits(context, _steps(context))
+    frame = _from_receipt(_with_own_limits(context, _steps(context)))
     frame = frame.with_columns(observed=waited())
     frame = frame.with_columns(band=_band(), lacks=_lacks())
 
@@ -53,9 +54,11 @@ def _steps(context: Context) -> pl.DataFrame:
         "warm": pl.col("warm"),
     }
     tags = [pl.when(holds).then(pl.lit(tag)) for tag, holds in states.items()]
+    frame = conditions(context).filter(~(has("pe_not_timed") & (pl.col("role") == "pe")))
+    frame = frame.with_columns(is_leachate=pl.col("is_leachate") & ~_FROM_RECEIPT)
     steps = [
-        conditions(context).select(
-            *("analysis", "fraction", "is_leachate", "warm", "acidified"),
+        frame.select(
+            *("analysis", "fraction", "received", "is_leachate", "warm", "acidified"),
             matrix=pl.when(pl.col("is_leachate") & (step != "to_leaching"))
             .then(pl.lit("water"))
             .otherwise("matrix"),
@@ -67,7 +70,7 @@ def _steps(context: Context) -> pl.DataFrame:
             when=pl.concat_str(pl.lit(step), *tags, separator=" ", ignore_nulls=True),
             state=pl.coalesce(
                 pl.when(states["unpreserved"]).then(pl.lit(" without acid")),
-                pl.when("warm").then(pl.lit(", and it was not kept cool")),
+                pl.when("warm", ~_FROM_RECEIPT).then(pl.lit(", and it was not kept cool")),
                 pl.lit(""),
             ),
         )
@@ -82,7 +85,23 @@ def _with_own_limits(context: Context, steps: pl.DataFrame) -> pl.DataFrame:
     timed = pl.when(has("timed_to_analysis")).then(pl.lit("to_analysis"))
     unlimited = ~has("holding_time_by_analyte") | no_limits().all().over("analysis", "analyte")
     return whole.filter(
-        ~no_limits() | (unlimited & (pl.col("step") == timed.otherwise(pl.lit("to_preparation"))))
+        ~no_limits()
+        | (unlimited & (pl.col("step") == timed.otherwise(pl.lit("to_preparation"))))
+        | (_FROM_RECEIPT & (pl.col("step") == "preparation_to_analysis"))
+    )
+
+
+def _from_receipt(steps: pl.DataFrame) -> pl.DataFrame:
+    """Starts the clock at receipt where the guideline does. A project's times always run from collection."""
+    moves = _FROM_RECEIPT & (pl.col("since") == "collection") & pl.col("limit_source").ne_missing("project")
+    dated = pl.col("received").is_not_null()
+    return steps.with_columns(
+        start=pl.when(moves & dated).then("received").otherwise("start"),
+        since=pl.when(moves & dated).then(pl.lit("receipt")).otherwise("since"),
+        receipt_undated=moves & ~dated,
+    ).with_columns(
+        pl.when(_FROM_RECEIPT).then(event.replace("preparation", "extraction")).otherwise(event)
+        for event in (pl.col("since"), pl.col("until"))
     )
 
 
@@ -118,7 +137,8 @@ def _band() -> pl.Expr:
     return (
         pl.when(no_limits() | pl.col("observed").is_null() | (pl.col("observed") < 0))
         .then(pl.lit("not_evaluated"))
-        .when(turns_on_time_of_day())
+        # In time from collection is in time from receipt; late from collection proves nothing.
+        .when(turns_on_time_of_day() | (pl.col("receipt_undated") & late))
         .then(pl.lit("not_evaluated"))
         .when(has("late_by_multiple"))
         .then(bands((twice, "very_late"), (late, "late")))
@@ -131,17 +151,24 @@ def _band() -> pl.Expr:
 
 
 def _lacks() -> pl.Expr:
+    lacks_more = pl.col("receipt_undated") | (_FROM_RECEIPT & pl.col("end").is_null())
     return (
-        pl.when(no_limits() & pl.col("matrix").is_null())
+        pl.when(no_limits() & _FROM_RECEIPT)
+        .then(pl.format("{} gives no holding time for this matrix", guideline()))
+        .when(no_limits() & pl.col("matrix").is_null())
         .then(pl.lit("the matrix is not known, so neither is the holding time"))
         .when(no_limits())
         .then(pl.lit("no holding time is known for this method"))
-        .when(pl.col("start").is_null())
+        .when(pl.col("start").is_null() & ~lacks_more)
         .then(pl.format("the date of {} is not given", "since"))
         .when(pl.col("end").is_null())
         .then(pl.format("the date of {} is not given", "until"))
         .when(pl.col("observed") < 0)
         .then(pl.format("{} is dated before {}", "until", "since"))
+        .when("receipt_undated")
+        .then(pl.lit("the date of receipt is not given"))
+        .when(_FROM_RECEIPT)
+        .then(pl.lit("the limit is in hours, and a time of day is not given"))
         .otherwise(
             pl.format(
                 "the limit is in hours, and the time of day of {} is not given",

@@ -6,11 +6,12 @@ import polars as pl
 
 from ...association.batch_qc.batches import governed_by
 from ...association.batch_qc.spikes import RECOVERY_EQUATION, RPD_EQUATION, paired, spiked, with_recovery
+from ...association.limits import with_limits
+from ...association.reach import through
 from ...association.samples.runs import has_option, has_role, runs, with_run
 from ...context import Context
 from ...criteria.fractions import ISOTOPE_DILUTION, uses
-from ...measuring.limits import with_limits
-from ...measuring.measured import Measured, through
+from ...measuring.measured import Measured
 from ...measuring.recompute import arithmetic
 from .recovery_bands import excusing_absent_limits, messages, outside, recovery_band, rpd_band, very_low
 

@@ -7,11 +7,11 @@ import polars as pl
 from sedd._model.decimals import number, round_half_up
 from sedd._model.units import conversion
 
+from ...association.limits import DETECTED
 from ...association.samples.readings import aliases
 from ...association.samples.runs import has_option
 from ...context import Context
 from ...criteria.schema import Target
-from ...measuring.limits import DETECTED
 from .recovery_bands import outside
 
 _TEST_CONCENTRATION = 100  # ug/L

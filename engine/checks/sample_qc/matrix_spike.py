@@ -17,11 +17,11 @@ from ...association.batch_qc.spikes import (
     with_parent,
     with_recovery,
 )
+from ...association.limits import DETECTED, below, with_limits
 from ...association.samples.roles import SITE
 from ...association.samples.runs import has_option, has_role, runs, with_run
 from ...context import Context, once
 from ...criteria.fractions import has
-from ...measuring.limits import DETECTED, below, with_limits
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import arithmetic
 from .low_spike_limits import with_optional_limits

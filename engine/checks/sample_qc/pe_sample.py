@@ -6,13 +6,14 @@ import polars as pl
 
 from ...association.batch_qc.batches import governed_by, memberships
 from ...association.batch_qc.spikes import with_recovery
+from ...association.limits import above, below, no_limits, with_limits
+from ...association.reach import through
 from ...association.samples.readings import readings
 from ...association.samples.roles import SITE
 from ...association.samples.runs import runs, with_run
 from ...context import Context
 from ...criteria.fractions import takes
-from ...measuring.limits import above, below, no_limits, with_limits
-from ...measuring.measured import Measured, bands, through
+from ...measuring.measured import Measured, bands
 
 _SAYS = {
     "": "{analyte_name} in the PE sample {sample_id} is {observed_text} {units}; the action limits are {limits}.",

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...association.batch_qc.batches import reporting_runs
+from ...association.limits import below, no_limits, with_limits
+from ...association.reach import same
 from ...association.samples.roles import SITE
 from ...context import Context
-from ...measuring.limits import below, no_limits, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...criteria.fractions import has
+from ...measuring.measured import Measured, bands
 
 
 def check(context: Context) -> Iterator[Measured]:
-    solid = (pl.col("matrix") == "soil") | ((pl.col("matrix") == "waste") & pl.col("solids").is_not_null())
+    waste = (pl.col("matrix") == "waste") & pl.col("solids").is_not_null() & ~has("solids_of_soils_only")
+    solid = (pl.col("matrix") == "soil") | waste
     frame = reporting_runs(context).filter(solid, pl.col("role").is_in(SITE), ~pl.col("is_leachate"))
     frame = frame.sort("analysis_id").unique("owner", keep="first")
     frame = with_limits(context, frame, "percent_solids", "percent_solids").filter(~no_limits())

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...association.batch_qc.batches import reporting_runs
+from ...association.limits import above, below, no_limits, with_limits
+from ...association.reach import same
 from ...context import Context, once
-from ...criteria.fractions import has, takes
-from ...measuring.limits import above, below, no_limits, with_limits
-from ...measuring.measured import Measured, bands, same
+from ...criteria.fractions import has
+from ...measuring.measured import Measured, bands
 
 _FROZEN_AT = -7
 _ACID = r"(?i)hcl|hydrochloric|h2so4|hno3|acid|bisulfate|nahso4"
@@ -30,15 +31,16 @@ def conditions(context: Context) -> pl.DataFrame:
 
     `warm` is too warm and not excused by same-day receipt. `acidified` and `kept` are null where unknown.
     """
-    frame = reporting_runs(context).filter(takes("sample_qc.preservation"))
-    frame = with_limits(context, frame, "preservation", "ph", name="ph")
+    frame = reporting_runs(context)
+    with_ph = with_limits(context, frame.filter(~has("temperature_only")), "preservation", "ph", name="ph")
+    frame = pl.concat([with_ph, frame.filter(has("temperature_only"))], how="diagonal")
     frame = with_limits(context, frame, "preservation", "temperature")
     same_day = (pl.col("collected").dt.date() == pl.col("received").dt.date()).fill_null(False)
     preservative = pl.col("preservative").str.replace_all(_NO_PRESERVATIVE, "")
     container = pl.concat_str("bottle_type", "preservative", separator=" ", ignore_nulls=True)
     return frame.with_columns(
         too_warm=above("temperature"),
-        warm=above("temperature") & ~same_day,
+        warm=above("temperature") & (~same_day | has("temperature_only")),
         acidified=pl.when(pl.col("ph").is_not_null())
         .then(~above("ph", "ph"))
         .otherwise(preservative.str.contains(_ACID)),

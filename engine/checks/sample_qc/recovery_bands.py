@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from ...association.limits import above, below, no_limits
 from ...association.samples.runs import carries, with_run
 from ...context import Context
 from ...criteria.fractions import has
-from ...measuring.limits import above, below, no_limits
 from ...measuring.measured import bands
 
 _UNKNOWN = pl.col("observed").is_null()

@@ -12,11 +12,11 @@ from ...association.batch_qc.batches import reporting_runs
 from ...association.batch_qc.spikes import RECOVERY_EQUATION, with_recovery
 from ...association.batch_qc.stands_for import own_targets
 from ...association.instruments.quantities import as_recomputed
+from ...association.limits import above, below, with_limits
 from ...association.samples.readings import is_analyte, readings, reported
 from ...association.samples.runs import carries, requirement, runs, with_run
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, ISOTOPE_DILUTION, has, uses
-from ...measuring.limits import above, below, with_limits
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import arithmetic
 from .recovery_bands import messages, outside, recovery_band, very_low

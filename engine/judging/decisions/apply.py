@@ -8,9 +8,9 @@ import polars as pl
 from ...context import Context
 from ...criteria.fractions import has
 from ...measuring.measured import Measured
-from ...review import FINDING_OUTCOMES, Trail
 from ..findings import Evaluation, evaluate
 from ..qualify import qualify
+from ..trail import FINDING_OUTCOMES, Trail
 from .analyses import alternatives, reporting
 from .keys import with_keys
 from .matching import Row, change, match, plain_id

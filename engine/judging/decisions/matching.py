@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import polars as pl
 
 from ...association.samples.readings import analyte_names
-from ...review import FINDING_OUTCOMES, Trail, location
+from ..trail import FINDING_OUTCOMES, Trail, location
 from .keys import with_keys
 from .model import NO_QUALIFIER, Decision, Decisions, Ledger
 

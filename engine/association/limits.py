@@ -1,0 +1,202 @@
+"""Whose limit applies to a figure, and which side of it the figure falls."""
+
+from functools import cache, lru_cache
+from sys import float_info
+from typing import NamedTuple
+
+import polars as pl
+
+from sedd._model.decimals import NOISE, places_of, round_half_up
+from sedd._model.frames import distinct
+
+from ..context import Context
+from ..criteria.fractions import GENERAL
+from ..criteria.limit_table import LimitQuery
+from ..criteria.rules import guideline_table
+from ..criteria.schema import Limit
+from .samples.readings import aliases
+from .samples.runs import with_run
+
+DETECTED = "D"
+_RUN_KEYS = ("criteria", "method", "fraction", "matrix", "matrix_id", "level")
+_OWN_KEYS = ("analyte", "when", "for_sample", "lab_low", "lab_high")
+_ANSWER: dict[str, pl.DataType] = {
+    "low": pl.String(),
+    "high": pl.String(),
+    "source": pl.String(),
+    "citation": pl.String(),
+    "low_value": pl.Float64(),
+    "high_value": pl.Float64(),
+    "low_places": pl.Int32(),
+    "high_places": pl.Int32(),
+    "exclusive": pl.Boolean(),
+    "advisory": pl.Boolean(),
+    "lab_wider": pl.Boolean(),
+}
+_Answer = tuple[str | float | bool | None, ...]
+_NO_ANSWER = (None, None, None, None, None, None, 0, 0, False, False, False)
+
+
+class _Offer(NamedTuple):
+    source: str
+    limit: Limit
+
+
+def with_limits(
+    context: Context, frame: pl.DataFrame, check: str, figure: str, name: str = "limit"
+) -> pl.DataFrame:
+    """Adds `<name>_low` and `_high` (as text), `_source`, `_citation`, `_advisory` and `_lab_wider`.
+
+    The frame needs `analysis`. It may have `analyte`, `when` (tags, separated by spaces), `for_sample`, and the
+    deliverable's own limits as text in `lab_low` and `lab_high`, which count only for the name "limit".
+    The source is project, method, deliverable, method default or guideline.
+    """
+    frame = with_run(context, frame, *_RUN_KEYS)
+    own = _OWN_KEYS if name == "limit" else _OWN_KEYS[:3]
+    keys = [*_RUN_KEYS, *(key for key in own if key in frame.columns)]
+    singled_out = _singled_out(context, frame, check, figure) if "analyte" in keys else set()
+    asked = frame[[key for key in keys if singled_out or key != "analyte"]]
+    first_alike = _first_alike(asked)
+    firsts = distinct(first_alike)
+    numbers: dict[_Answer, int] = {}
+    answers = _answers(context, check, figure, singled_out, asked[firsts].to_dicts())
+    numbered = pl.Series([numbers.setdefault(answer, len(numbers)) for answer in answers], dtype=pl.UInt32)
+    rows = first_alike.clone().scatter(firsts, numbered)[first_alike]
+    columns = [
+        pl.Series(f"{name}_{column}", [answer[place] for answer in numbers], dtype)[rows]
+        for place, (column, dtype) in enumerate(_ANSWER.items())
+    ]
+    if earlier := {column.name for column in columns}.intersection(frame.columns):
+        frame = frame.drop(earlier)
+    return frame.hstack(columns)
+
+
+def _first_alike(frame: pl.DataFrame) -> pl.Series:
+    """For each row, the place of the first that equals it."""
+    varying = [column.name for column in frame if column.n_unique() > 1]
+    if not varying:
+        return pl.Series([0], dtype=pl.UInt32).new_from_index(0, frame.height)
+    return frame[varying].with_row_index().select(pl.col("index").first().over(varying)).to_series()
+
+
+def below(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
+    """Whether the value, rounded half up to the limit's precision, misses the lower limit. Never null."""
+    exact = pl.col(value) if isinstance(value, str) else value
+    misses = round_half_up(exact, pl.col(f"{name}_low_places")) < pl.col(f"{name}_low_value") - _slack(
+        name, "low"
+    )
+    return pl.when(pl.col(f"{name}_low") == DETECTED).then(exact <= 0).otherwise(misses).fill_null(False)
+
+
+def above(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
+    """As `below`, for the upper limit."""
+    exact = pl.col(value) if isinstance(value, str) else value
+    rounded = round_half_up(exact, pl.col(f"{name}_high_places"))
+    return (rounded > pl.col(f"{name}_high_value") + _slack(name, "high")).fill_null(False)
+
+
+@cache
+def _slack(name: str, side: str) -> pl.Expr:
+    """Binary noise, by which a limit is widened or, if it is exclusive, narrowed."""
+    noise = pl.col(f"{name}_{side}_value").abs() + float_info.min / NOISE
+    return noise * pl.when(f"{name}_exclusive").then(-NOISE).otherwise(NOISE)
+
+
+def no_limits(name: str = "limit") -> pl.Expr:
+    return pl.col(f"{name}_source").is_null()
+
+
+def _singled_out(context: Context, frame: pl.DataFrame, check: str, figure: str) -> set[str]:
+    """The aliases that have a limit of their own, in any table that the frame's rows may use."""
+    names: set[str] = set()
+    for method in distinct(frame["criteria"]):
+        names |= context.criteria.limited_analytes(method or GENERAL, check, figure)
+    for fraction in distinct(frame["fraction"]):
+        names |= guideline_table(fraction or GENERAL).analytes(check, figure)
+    return names
+
+
+def _answers(
+    context: Context, check: str, figure: str, singled_out: set[str], questions: list[dict[str, str | None]]
+) -> list[_Answer]:
+    """Analytes that have no limit of their own all ask the same question, which is answered once."""
+    spellings = aliases(context)
+
+    @cache
+    def resolved(query: LimitQuery, fraction: str, low: str | None, high: str | None) -> _Answer:
+        return _resolve(context, query, fraction, _readable(low), _readable(high))
+
+    def answer(row: dict[str, str | None]) -> _Answer:
+        method, fraction = row["criteria"] or GENERAL, row["fraction"] or GENERAL
+        query = LimitQuery(
+            check=check,
+            figure=figure,
+            method=method,
+            matrix=row["matrix"],
+            level=row["level"],
+            analyte=spellings.get(row.get("analyte") or "", frozenset()) & singled_out,
+            when=frozenset((row.get("when") or "").split()),
+            sample=row.get("for_sample"),
+            delivered_matrix=row["matrix_id"],
+        )
+        return resolved(query, fraction, row.get("lab_low"), row.get("lab_high"))
+
+    return [answer(row) for row in questions]
+
+
+def _resolve(
+    context: Context, query: LimitQuery, fraction: str, lab_low: str | None, lab_high: str | None
+) -> _Answer:
+    offers = _offers(context, query, fraction, lab_low, lab_high)
+    low = next((offer for offer in offers if offer.limit.low is not None), None)
+    high = next((offer for offer in offers if offer.limit.high is not None), None)
+    used = [offer for offer in offers if offer is low or offer is high]
+    if not used:
+        return _NO_ANSWER
+    citations = [offer.limit.citation + " (unverified)" * offer.limit.unverified for offer in used]
+    texts = low.limit.low if low else None, high.limit.high if high else None
+    return (
+        *texts,
+        " and ".join(dict.fromkeys(offer.source for offer in used)),
+        "; ".join(dict.fromkeys(filter(None, citations))) or None,
+        *map(_value, texts),
+        *(places_of(text or "") for text in texts),
+        used[0].limit.exclusive,
+        all(offer.limit.advisory for offer in used),
+        _widens(low, "low", lab_low) or _widens(high, "high", lab_high),
+    )
+
+
+def _offers(
+    context: Context, query: LimitQuery, fraction: str, low: str | None, high: str | None
+) -> list[_Offer]:
+    """Every limit that could apply, the strongest first."""
+    of_method = context.criteria.method_limits(query)
+    project = [_Offer("project", limit) for limit in context.criteria.project_limits(query)]
+    fixed = [_Offer("method", limit) for limit in of_method if limit.fixed]
+    defaults = [_Offer("method default", limit) for limit in of_method if not limit.fixed]
+    printed = [_Offer("guideline", limit) for limit in guideline_table(fraction).matching(query)]
+    stated = Limit(check=query.check, figure=query.figure, low=low, high=high) if low or high else None
+    delivered = [_Offer("deliverable", stated)] if stated else []
+    # A laboratory's own limit outranks a method's guidance, but never a number that the guideline prints.
+    return project + fixed + (defaults + printed if printed else delivered + defaults)
+
+
+def _readable(text: str | None) -> str | None:
+    return text if text and _value(text) is not None else None
+
+
+@lru_cache(maxsize=4096)
+def _value(text: str | None) -> float | None:
+    plain = (text or "").replace(" ", "").lower().replace("d", "e")
+    try:
+        return float(plain) if plain[-1:].isdigit() or plain.endswith(".") else None
+    except ValueError:
+        return None
+
+
+def _widens(offer: _Offer | None, side: str, stated: str | None) -> bool:
+    if offer is None or offer.source != "method" or offer.limit.advisory:
+        return False
+    fixed, own = _value(getattr(offer.limit, side)), _value(stated)
+    return fixed is not None and own is not None and (own < fixed if side == "low" else own > fixed)
