@@ -24,6 +24,7 @@ title = "Labeled standards"
 check = "surrogate"
 row = [
     { band = "high", criterion = "Recovery over the limit", detect = "J-" },
+    { band = "missing", criterion = "A label is not reported", detect = "R" },
     { band = "not_reanalyzed", criterion = "No second analysis" },
 ]
 """
@@ -51,7 +52,15 @@ PFOS = { against = ["13C8-PFOS"] }
 13C8-PFOA = {}
 13C8-PFOS = {}
 """,
-    "criteria/methods/9992.toml": 'name = "9992"\ntitle = "PFAS"\nfraction = "fluorinated"',
+    "criteria/methods/9992.toml": """name = "9992"
+title = "PFAS"
+fraction = "fluorinated"
+requires = ["surrogate"]
+association = [
+    { kind = "surrogate", standards = ["13C8-PFOA"], targets = ["PFOA"], citation = "Table 10" },
+    { kind = "surrogate", standards = ["13C8-PFOS"], targets = ["PFOS"], citation = "Table 10" },
+]
+""",
 }
 REVIEW = """import json, sys, sedd
 reviews = [sedd.review(path) for path in sys.argv[1:]]
@@ -83,9 +92,10 @@ def found(tmp_path_factory):
         sample("lost", *both, analysis(surrogate(5))),
         sample("wet", *both, MatrixID="Soil", solids=5),
     )
+    natives = result("PFOA", "20"), result("PFOS", "20")
     labels = surrogate(180, analyte="13C8-PFOA"), surrogate(100, analyte="13C8-PFOS")
     fluorinated = document(
-        "9992", sample("well", result("PFOA", "20"), result("PFOS", "20"), analysis(*labels))
+        "9992", sample("well", *natives, analysis(*labels)), sample("bare", *natives, analysis(labels[1]))
     )
     (folder / "1.xml").write_text(herbicides, encoding="utf-8")
     (folder / "2.xml").write_text(fluorinated, encoding="utf-8")
@@ -116,3 +126,4 @@ def test_it_skips_a_check_that_it_does_not_take(found):
 
 def test_a_label_of_its_own_list_acts_on_its_native_alone(found):
     assert verdict(found, "well", ("PFOA", "PFOS")) == ("J-", "")
+    assert verdict(found, "bare", ("PFOA", "PFOS")) == ("R", "")

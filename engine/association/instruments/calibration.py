@@ -11,7 +11,6 @@ from ..declared import Count, Flag, Id, Number, Text, columns, declares, empty, 
 from ..samples.records import samples
 from ..samples.runs import with_run
 from ..settled import NOMINAL, nominal, ratio, settle_as, settled, within
-from ..settled import as_settled as as_settled
 from .curve_fit import FIT, with_fit
 from .peaks import CURVE_FIGURES, RESPONSES, STATED_CURVES, responses, stated_curves, with_peak_key
 from .sequence import SEQUENCE, Side, of, sequence

@@ -6,8 +6,8 @@ from sedd._model.decimals import half_step, less, number, shown
 
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, uses
-from ...measuring.limits import with_limits
 from ..declared import Flag, Number, Text, columns, declares, pick
+from ..limits import with_limits
 from .calibration import CURVES, curves, points, with_curve
 from .peaks import RESPONSES, peaks, seconds, with_peak_key
 

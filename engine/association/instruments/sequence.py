@@ -8,8 +8,8 @@ import polars as pl
 
 from ...context import Context, once
 from ...criteria.fractions import GC_MS, OTHER, has, uses
-from ...measuring.limits import with_limits
 from ..declared import Flag, Id, columns, declares
+from ..limits import with_limits
 from ..samples.runs import requirement
 from .peaks import peaks
 from .run_order import IDS, INJECTIONS, VERIFYING, injections

@@ -4,19 +4,24 @@ import polars as pl
 
 from ...context import Context, once
 from ..batch_qc.batches import reporting_runs
+from ..declared import Flag, Id, columns, declares
 from ..instruments.calibration import curves
-from ..instruments.sequence import carries_calibration, of, sequence
+from ..instruments.sequence import SEQUENCE, carries_calibration, of, sequence
 from ..samples.runs import requirement
 from .compounds import BY_LABELS, NATIVE, with_compound
 
+LABELED_SEQUENCE = columns(
+    SEQUENCE,
+    cs3=Id("its calibration's middle standard"),
+    latest=Id("its verification, or else that standard"),
+    owed=Flag("whether its standards are missing if none is found: the stage has a place for them"),
+    reporting=Flag("whether a field sample's result came from it"),
+)
+
 
 @once
+@declares(LABELED_SEQUENCE)
 def labeled_sequence(context: Context) -> pl.DataFrame:
-    """These fractions' `sequence`, with the calibration's `cs3`, and the `latest` of that and a verification.
-
-    `reporting` marks the analyses that a field sample's result came from, and `owed` those whose standards
-    are missing if none is found: the stage has a place for them, and the analysis itself is known.
-    """
     frame = sequence(context).filter(BY_LABELS)
     if (frame["role"] == "ical").any():
         own = with_compound(context, curves(context).filter(BY_LABELS).drop("kind")).filter(NATIVE)

@@ -7,29 +7,44 @@ import polars as pl
 
 from ...context import Context, once
 from ...criteria.fractions import ISOTOPE_DILUTION, compound_lists, uses
+from ..declared import Flag, Number, Text, columns, declares, empty, pick
 from ..samples.readings import analyte_names
-from ..samples.reportable import targets
+from ..samples.reportable import TARGETS, targets
 from ..samples.runs import with_run
 from .compound_names import KINDS, Compound, data, identify
 
 BY_LABELS = uses(ISOTOPE_DILUTION)  # the rows whose natives are quantified by labeled standards
 NATIVE = pl.col("kind") == "native"
 STANDARD = pl.col("kind").is_in(["labeled", "cleanup", "internal"])
-_SCHEMA: dict[str, pl.DataType] = {
-    **dict.fromkeys(("analyte", "compound", "kind", "homologue"), pl.String()),
-    "test": pl.Float64(),
-}
+COMPOUNDS = columns(
+    pick(TARGETS, "analyte"),
+    compound=Text("the method's name for it"),
+    kind=Text("one of a Compound's kinds, or unknown"),
+    homologue=Text("the group that shares its ions"),
+    test=Number("its test concentration, in ng/mL of extract"),
+)
+RESULTS = columns(TARGETS, COMPOUNDS, empc=Flag("whether the laboratory calls it an EMPC"))
+REFERENCES = columns(pick(RESULTS, "fraction", "compound"), label=Text("what it is measured against"))
+MASSES = columns(
+    pick(RESULTS, "fraction", "homologue"),
+    ions_of=Text("the kind of compound"),
+    first_mass=Number("the m/z on top of the ion ratio"),
+    second_mass=Number("the one below"),
+    ether_mass=Number("the m/z of an ether that interferes"),
+)
+TEFS = columns(pick(COMPOUNDS, "compound"), scheme=Text("such as WHO2005"), tef=Number("its toxicity factor"))
+BEARINGS = columns(pick(RESULTS, "fraction", "analyte"), target=Text("an analyte that rests on it"))
 _MEANS_EMPC = re.compile(r"(?i)EMPC|maximum possible")
 
 
 @once
+@declares(COMPOUNDS)
 def compounds(context: Context) -> pl.DataFrame:
-    """Each `analyte`, with its `compound` (the method's name for it), `kind`, `homologue` and `test` concentration."""
     rows = []
     for analyte, *spellings in analyte_names(context).rows():
         found = identify(spellings) or Compound(analyte, "unknown")
         rows.append((analyte, found.name, found.kind, found.homologue, found.test))
-    return pl.DataFrame(rows, schema=_SCHEMA, orient="row")
+    return pl.DataFrame(rows, empty(COMPOUNDS).schema, orient="row")
 
 
 def with_compound(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
@@ -37,8 +52,8 @@ def with_compound(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 @once
+@declares(RESULTS)
 def results(context: Context) -> pl.DataFrame:
-    """The isotope dilution rows of `targets`, each with its compound and whether the laboratory calls it an `empc`."""
     frame = with_compound(context, targets(context).filter(BY_LABELS))
     return frame.with_columns(empc=marked_empc(context))
 
@@ -74,6 +89,7 @@ def with_list_tag(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 @cache
+@declares(REFERENCES)
 def references() -> pl.DataFrame:
     """Each `fraction` and `compound` with each `label` that it is measured against. The last is for retention."""
     rows = [
@@ -83,10 +99,11 @@ def references() -> pl.DataFrame:
         for name, row in table.get(kind, {}).items()
         for label in row.get("against", ())
     ]
-    return pl.DataFrame(rows, dict.fromkeys(("fraction", "compound", "label"), pl.String), orient="row")
+    return pl.DataFrame(rows, empty(REFERENCES).schema, orient="row")
 
 
 @cache
+@declares(MASSES)
 def masses() -> pl.DataFrame:
     """The m/z that each `fraction` gives for a `homologue` and the kind of compound that they are `ions_of`."""
     rows = [
@@ -95,12 +112,11 @@ def masses() -> pl.DataFrame:
         for homologue, row in table.get("ions", {}).items()
         for kind, own in row.items()
     ]
-    schema = ["fraction", "homologue", "ions_of", "first_mass", "second_mass", "ether_mass"]
-    return pl.DataFrame(rows, schema, orient="row", infer_schema_length=None)
+    return pl.DataFrame(rows, empty(MASSES).schema, orient="row")
 
 
+@declares(TEFS)
 def tefs() -> pl.DataFrame:
-    """Each `compound`, `scheme` and `tef`."""
     table = data("tefs")
     rows = [
         (name, scheme, float(factor))
@@ -111,6 +127,7 @@ def tefs() -> pl.DataFrame:
 
 
 @once
+@declares(BEARINGS)
 def bearings(context: Context) -> pl.DataFrame:
     """Each `fraction` and `analyte`, and each `target` that rests on it.
 

@@ -6,18 +6,56 @@ from sedd._model.decimals import number
 
 from ...context import Context, once
 from ...measuring.recompute import Span, settle, written
-from ..instruments.peaks import peaks
-from ..samples.runs import with_run
-from .compounds import BY_LABELS, NATIVE, masses, references, with_compound
+from ..declared import Count, Flag, Number, Text, columns, declares, pick
+from ..instruments.peaks import PEAKS, peaks
+from ..samples.runs import RUNS, with_run
+from .compounds import BY_LABELS, COMPOUNDS, MASSES, NATIVE, masses, references, with_compound
 
 CONFIRMING_COLUMN = pl.col("column").str.contains("(?i)225|233[01]|dioxin|^2C$").fill_null(False)
 _LOWEST_MASS = 250  # a PeakID under this is a peak's number, not its m/z
 _WHOLE_MASS, _EXACT_MASS = 1.0, 0.1
+_OF_EVERY_ION = ("owner", "scope", "fraction", "role", "compound", "kind", "homologue", "detected")
+_OF_ANY_ION = ("line", "rt", "rt_text", "rt_scale", "rrt_text", "amount", "amount_text", "amount_units")
+_LIMITS = ("response_low", "rt_low", "rt_high")
+IONS = columns(
+    PEAKS,
+    COMPOUNDS,
+    MASSES,
+    mass=Number("its m/z"),
+    peak_ratio_text=Text("the ion ratio that the peak states"),
+    compared=Text("the one that its comparison states"),
+    percent_valley=Number("the valley beside it"),
+    resolution=Number("a resolving power, or a valley"),
+    resolution_limit_high=Number("the laboratory's limit for that"),
+    signal_to_noise=Number("as stated"),
+    is_height=Flag("whether its response is a height"),
+    height=Number("its height"),
+    is_ether=Flag("whether it is a diphenyl ether's channel"),
+    wrong_ion=Flag("whether the method gives other m/z for it"),
+)
+SIGNALS = columns(
+    pick(IONS, "analysis", "analyte", *_OF_EVERY_ION, *_OF_ANY_ION, *_LIMITS),
+    pick(RUNS, "column"),
+    signal_to_noise=Number("the least of its ions'"),
+    area=Number("the sum over its ions"),
+    height=Number("likewise"),
+    first_text=Text("the first ion's response"),
+    second_text=Text("the second's"),
+    ratio_text=Text("their ratio, as stated"),
+    ions_apart=Number("the seconds between their peaks"),
+    masses=Count("its ions whose m/z is given"),
+    wrong_ion=Number("an m/z that the method does not give for it"),
+    reference=Text("the compound that is its retention reference"),
+    reference_rt=Number("that one's `rt`"),
+    reference_text=Text("its `rt_text`"),
+    reference_scale=Number("its `rt_scale`"),
+    when=Text("native, for a native's limits"),
+)
 
 
 @once
+@declares(IONS)
 def ions(context: Context) -> pl.DataFrame:
-    """The isotope dilution rows of `peaks`, with their compound, `mass`, `is_ether`, `wrong_ion` and `height`."""
     deliverable = context.deliverable
     compared = deliverable.peak_comparisons.group_by(peak_node="parent").agg(
         compared=pl.col("peak_ratio_text").min()
@@ -55,21 +93,17 @@ def ions(context: Context) -> pl.DataFrame:
 
 
 @once
+@declares(SIGNALS)
 def signals(context: Context) -> pl.DataFrame:
-    """One row for each `analysis` and `analyte`.
-
-    `area` and `height` are sums over its ions, `signal_to_noise` is the least, and `ions_apart` is in seconds.
-    `first_text` and `second_text` are the ions' responses, and `reference_*` is of its retention reference.
-    """
+    """One row for each `analysis` and `analyte`."""
     two = pl.len() == 2
-    firsts = ("line", "rt", "rt_text", "rt_scale", "rrt_text", "amount", "amount_text", "amount_units")
     frame = (
         ions(context)
         .filter(~pl.col("is_ether"))
         .group_by("analysis", "analyte", maintain_order=True)
         .agg(
-            pl.col("owner", "scope", "fraction", "role", "compound", "kind", "homologue", "detected").first(),
-            pl.col(*firsts, "response_low", "rt_low", "rt_high").drop_nulls().first(),
+            pl.col(_OF_EVERY_ION).first(),
+            pl.col(*_OF_ANY_ION, *_LIMITS).drop_nulls().first(),
             pl.col("signal_to_noise").min(),
             area=_whole_sum(pl.when(~pl.col("is_height")).then("response")),
             height=_whole_sum(pl.col("height")),

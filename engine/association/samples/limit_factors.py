@@ -5,9 +5,9 @@ import polars as pl
 from sedd._model.units import conversion
 
 from ...context import Context
-from ...measuring.limits import with_limits
 from ..declared import Flag, Number, Text, columns, declares, pick
 from ..instruments.quantities import KEYS
+from ..limits import with_limits
 from .portions import PORTIONS, portions
 from .readings import REPORTED, aliases, reported
 

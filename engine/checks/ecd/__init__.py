@@ -6,13 +6,13 @@ from ...association.instruments.sequence import carries_calibration
 from ...association.samples.runs import runs
 from ...context import Context
 from ...measuring.measured import Measured
+from .. import missing_data
 from . import (
     blank_frequency,
     breakdown,
     calibration,
     column_difference,
     confirmation,
-    missing_data,
     resolution,
     retention_times,
     verification,

@@ -11,7 +11,7 @@ from ...association.samples.roles import FIELD
 from ...association.samples.runs import carries, requirement, runs
 from ...context import Context
 from ...measuring.measured import Measured, bands
-from .missing_data import in_use, once_for_each, unevaluated
+from ..missing_data import in_use, once_for_each, unevaluated
 
 
 def check(context: Context) -> Iterator[Measured]:

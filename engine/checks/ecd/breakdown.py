@@ -8,7 +8,7 @@ import polars as pl
 from sedd._model.decimals import half_step, less, number, shown
 from sedd._model.units import conversion
 
-from ...association.instruments.calibration import curves, nominal
+from ...association.instruments.calibration import curves
 from ...association.instruments.columns import reached, rests_on
 from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
 from ...association.instruments.sequence import carries_calibration, of
@@ -16,11 +16,12 @@ from ...association.instruments.verifications import verifications
 from ...association.limits import above, with_limits
 from ...association.samples.readings import is_analyte
 from ...association.samples.runs import requirement, with_run
+from ...association.settled import nominal
 from ...context import Context, once
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import Span, arithmetic, settle, written
-from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
+from ..missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 
 
 class _Family(NamedTuple):

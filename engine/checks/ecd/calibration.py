@@ -19,7 +19,7 @@ from ...criteria.fractions import GC_ECD, uses
 from ...measuring.measured import Measured, Reach, bands
 from ..calibration.initial_calibration import concentrations
 from ..calibration.linearity import linearity
-from .missing_data import IN_STANDARD, OF_PEAK, first_of_each, located, once_for_each, unevaluated
+from ..missing_data import IN_STANDARD, OF_PEAK, first_of_each, located, once_for_each, unevaluated
 
 _CHECK = "initial_calibration"
 _CURVE = f"{OF_PEAK} in the calibration {IN_STANDARD}"

@@ -17,7 +17,7 @@ from ...context import Context
 from ...criteria.fractions import GC_ECD, uses
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import Span, arithmetic, settle, written
-from .missing_data import unevaluated
+from ..missing_data import unevaluated
 
 _SUBJECT = "The difference between the columns for {analyte_name} in {sample_id}"
 

@@ -16,7 +16,7 @@ from ...association.samples.runs import with_run
 from ...context import Context
 from ...criteria.fractions import GC_ECD, has, uses
 from ...measuring.measured import Measured, bands
-from .missing_data import unevaluated
+from ..missing_data import unevaluated
 
 _GC_MS = re.compile(r"gc.?ms|mass.?spec", re.IGNORECASE)
 _DENIAL = re.compile(r"\bnot\b|\bun|fail|\bno\b", re.IGNORECASE)

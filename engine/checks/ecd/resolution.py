@@ -16,8 +16,8 @@ from ...association.samples.runs import requirement
 from ...context import Context
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
+from ..missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 from .breakdown import governing_pems
-from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 
 _KINDS = {"resolution": "resc", "pem": "pem", "ical": "midpoint", "ccv": "midpoint"}
 _NAMES = {"resc": "resolution check", "pem": "PEM", "midpoint": "mid-point standard"}

@@ -15,7 +15,7 @@ from ...association.samples.reportable import targets
 from ...association.samples.runs import with_run
 from ...context import Context
 from ...measuring.measured import Measured, bands
-from .missing_data import OF_PEAK, in_use, located, unevaluated
+from ..missing_data import OF_PEAK, in_use, located, unevaluated
 
 _FEWEST_PEAKS = 3  # for a mixture that the criteria do not name
 _ELUTES = f"{OF_PEAK} in {{sample_id}}{{on_column}} elutes at {{observed_text}} min, outside its window of {{limits}}."

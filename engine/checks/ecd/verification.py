@@ -6,16 +6,16 @@ import polars as pl
 
 from sedd._model.decimals import less, shown
 
-from ...association.instruments.calibration import as_settled
 from ...association.instruments.columns import by_column
 from ...association.instruments.retention_windows import timed_peaks
 from ...association.instruments.verifications import brackets, speakers, verifications
 from ...association.limits import above, below, no_limits, with_limits
+from ...association.settled import as_settled
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, has, uses
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
-from .missing_data import IN_STANDARD, OF_PEAK, located, unevaluated
+from ..missing_data import IN_STANDARD, OF_PEAK, located, unevaluated
 
 _KEYS = ("side", "analysis", "analyte")
 _IS_SURROGATE = pl.col("analyte_type") == "Surrogate"

@@ -16,8 +16,8 @@ from ...association.samples.runs import requirement
 from ...context import Context
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
+from ..missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 from .calibration import on_curves
-from .missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 from .verification import spoken_for
 
 _FRESH = timedelta(hours=12)  # for so long a calibration needs no verification

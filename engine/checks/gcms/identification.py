@@ -12,7 +12,8 @@ from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.calibration import references
 from ...association.instruments.over_range import over_range
 from ...association.instruments.peaks import responses
-from ...association.instruments.sequence import carries_calibration, injections
+from ...association.instruments.run_order import injections
+from ...association.instruments.sequence import carries_calibration
 from ...association.limits import above, no_limits, with_limits
 from ...association.reach import same
 from ...association.samples.readings import analytes

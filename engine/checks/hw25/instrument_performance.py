@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...association.instruments.sequence import IDS, nearest
+from ...association.instruments.run_order import IDS
+from ...association.instruments.sequence import nearest
 from ...association.isotope_dilution.calibrations import hours_since, is_owed, labeled_sequence
 from ...association.isotope_dilution.compounds import results
 from ...association.isotope_dilution.signals import CONFIRMING_COLUMN, ions, signals

@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from ...association.batch_qc.stands_for import delivered_links
-from ...association.instruments.calibration import as_settled, curves, factors
+from ...association.instruments.calibration import curves, factors
 from ...association.isotope_dilution.calibrations import is_owed, labeled_sequence
 from ...association.isotope_dilution.compounds import (
     BY_LABELS,
@@ -20,6 +20,7 @@ from ...association.isotope_dilution.compounds import (
 from ...association.limits import above, below, with_limits
 from ...association.reach import same
 from ...association.samples.runs import with_run
+from ...association.settled import as_settled
 from ...context import Context
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic

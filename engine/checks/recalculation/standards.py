@@ -6,8 +6,9 @@ import polars as pl
 
 from sedd._model.decimals import shown
 
-from ...association.instruments.calibration import as_settled, curves, factors
+from ...association.instruments.calibration import curves, factors
 from ...association.instruments.verifications import verifications
+from ...association.settled import as_settled
 from ...context import Context
 from ...measuring.measured import Measured
 from ...measuring.recompute import arithmetic

@@ -10,18 +10,19 @@ from sedd._model.units import conversion
 from ...association.batch_qc.batches import reporting_runs
 from ...association.batch_qc.blank_levels import blank_readings
 from ...association.batch_qc.cleanups import CHECKED, cleaned_up, cleanup_checks, cleanups, gpc_blanks
-from ...association.instruments.calibration import nominal, ratio, with_curve, within
+from ...association.instruments.calibration import with_curve
 from ...association.instruments.peaks import peaks, responses
 from ...association.instruments.sequence import carries_calibration
 from ...association.limits import above, below, no_limits, with_limits
 from ...association.reach import through
 from ...association.samples.readings import analytes, is_analyte
 from ...association.samples.runs import requirement, runs
+from ...association.settled import nominal, ratio, within
 from ...context import Context
 from ...criteria.fractions import has, takes
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import Span, arithmetic, settle, written
-from ..ecd.missing_data import IN_STANDARD, first_of_each, located, unevaluated
+from ..missing_data import IN_STANDARD, first_of_each, located, unevaluated
 
 _NAMES = {"gpc": "GPC", "florisil": "Florisil"}
 _SUBJECT = f"The recovery of {{analyte_name}} in the {{name}} check {IN_STANDARD}"

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
-from ...association.instruments.columns import by_column, rests_on
-from ...association.instruments.sequence import carries_calibration
-from ...association.samples.readings import analytes
-from ...association.samples.runs import runs, with_run
-from ...context import Context, once
-from ...criteria.fractions import has
-from ...measuring.measured import Measured
-from ...measuring.name_lists import some_samples
+from ..association.instruments.columns import by_column, rests_on
+from ..association.instruments.sequence import carries_calibration
+from ..association.samples.readings import analytes
+from ..association.samples.runs import runs, with_run
+from ..context import Context, once
+from ..criteria.fractions import has
+from ..measuring.measured import Measured
+from ..measuring.name_lists import some_samples
 
 IN_STANDARD = "{analysis_id}{on_column}"
 OF_PEAK = "{analyte_name}{of_peak}"
