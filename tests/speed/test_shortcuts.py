@@ -17,8 +17,8 @@ from sedd._readers.xml import document
 from sedd._readers.xml.syntax import decoding
 from sedd._readers.xml.syntax.tokens import NotPlainError
 from sedd.engine import pipeline
+from sedd.engine.association import limits
 from sedd.engine.association.samples import runs
-from sedd.engine.measuring import limits
 from sedd.exporters import folder, tables
 from synthetic import Order, build
 from tests.generator.expected import assert_reviewed_as_expected
