@@ -6,7 +6,8 @@ from ..association.samples.records import samples
 from ..context import Context
 from ..measuring.measured import bands
 
-LABELS = ("S1VE", "S2AVE", "S2BVE", "S3VE")
+MANUAL = "M"  # follows the label of a signed review: electronic and manual
+LABELS = tuple(label + kind for label in ("S1VE", "S2AVE", "S2BVE", "S3VE") for kind in ("", MANUAL))
 _SAMPLE_QC = ("blank", "surrogate", "lcs", "matrix_spike", "duplicate")
 _OF_THE_SEQUENCE = ("presence", "levels", "standard", "concentration", "hours", "closing_hours", "frequency")
 _FACTORS = ("rrf", "calibration_factor")

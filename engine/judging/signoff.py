@@ -1,0 +1,123 @@
+"""What a reviewer adds at the end: the checklist's ticks, the amended narrative, and a signature."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import polars as pl
+
+from ..criteria.fractions import ACTIONS
+from ..criteria.rules import COMMON
+from .label import MANUAL
+
+if TYPE_CHECKING:
+    from .trail import Trail
+
+CHECKLIST, NARRATIVE, SIGNATURE = "checklist", "narrative", "signature"
+# What a signature covers. The results are among them because a layout or a new release can change them too.
+COVERED = {
+    "input": "the laboratory's file",
+    "criteria": "the criteria",
+    "decisions": "the decisions",
+    "results": "the results",
+    "statements": "the narrative or checklist",
+}
+_METHODS = ACTIONS.parent / "criteria" / "methods"
+# Stored signatures hold hashes of these, so the lists are fixed.
+_OF_A_RESULT = ("sample_id", "method", "analyte_id", "phase", "final_text", "units", "detected", "qualifier")
+_OF_A_DECISION = (
+    *("reason", "reviewer", "qualifier", "result", "analysis_id", "finding_key", "question_key", "answer"),
+    *("sample_id", "method", "analyte_id", "total_or_dissolved"),
+)
+
+
+@dataclass(frozen=True)
+class Note:
+    """An entry of the record that is no decision. `when` is ISO 8601, with its offset.
+
+    checklist  `items`: each item's key, and whether it is ticked
+    narrative  a paragraph's `key`, its `text` (null for the draft again), and the `draft` that it replaced
+    signature  a hash for each of COVERED
+    """
+
+    kind: str
+    who: str
+    when: str
+    payload: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Signoff:
+    ticked: frozenset[str] = frozenset()
+    amended: dict[str, Note] = field(default_factory=dict)
+    signature: Note | None = None
+    changed: tuple[str, ...] = ()  # which of COVERED differ from what was signed
+
+    @property
+    def holds(self) -> bool:
+        return self.signature is not None and not self.changed
+
+
+def with_signoff(trail: "Trail", notes: Iterable[Note]) -> "Trail":
+    """The last step of a review. `notes` are those in force, the oldest first."""
+    ticks: dict[str, bool] = {}
+    amended: dict[str, Note] = {}
+    signature = None
+    for note in notes:
+        if note.kind == CHECKLIST:
+            ticks |= note.payload["items"]
+        elif note.kind == NARRATIVE:
+            amended[note.payload["key"]] = note
+        elif note.kind == SIGNATURE:
+            signature = note
+    signoff = Signoff(
+        frozenset(key for key, is_ticked in ticks.items() if is_ticked),
+        {key: note for key, note in amended.items() if note.payload["text"] is not None},
+        signature,
+    )
+    if signature:
+        now = hashes(replace(trail, signoff=signoff))
+        changed = tuple(part for part in COVERED if signature.payload.get(part) != now[part])
+        signoff = replace(signoff, changed=changed)
+    label = pl.col("validation_label").str.strip_suffix(MANUAL) + MANUAL * signoff.holds
+    return replace(trail, results=trail.results.with_columns(label), signoff=signoff)
+
+
+def hashes(trail: "Trail") -> dict[str, str]:
+    """What a signature made now would record. No hash depends on a file's name or on the order of decisions."""
+    signoff = trail.signoff or Signoff()
+    applied = trail.decisions.applied if trail.decisions else []
+    results = trail.results.select(_OF_A_RESULT).sort(_OF_A_RESULT).write_csv()
+    texts = {key: note.payload["text"] for key, note in signoff.amended.items()}
+    return {
+        "input": trail.context.deliverable.sha256,
+        "criteria": _digest(_criteria(trail)),
+        "decisions": _digest(sorted([getattr(each, name, "") for name in _OF_A_DECISION] for each in applied)),
+        "results": hashlib.sha256(results.encode()).hexdigest(),
+        "statements": _digest([sorted(signoff.ticked), texts]),
+    }
+
+
+def _criteria(trail: "Trail") -> list[Any]:
+    """The project's files, and the shipped methods and action tables that were used."""
+    used = trail.context.criteria.describe()
+    fractions = sorted({COMMON, *trail.results["fraction"].drop_nulls().unique()})
+    return [
+        [file["sha256"] for file in used["project"]["files"]] if used["project"] else [],
+        [_shipped(_METHODS, f"{method['name']}.toml") for method in used["methods"] if not method["from_project"]],
+        [_shipped(ACTIONS / fraction, "*.toml") for fraction in fractions],
+    ]
+
+
+@cache
+def _shipped(folder: Path, pattern: str) -> str:
+    # Read as text, so that a copy with Windows' line ends has the same hash.
+    return _digest(sorted(path.read_text(encoding="utf-8") for path in folder.glob(pattern)))
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
