@@ -18,6 +18,8 @@ ANY_CHECK = "any"
 
 # "noted" meets the criteria and still earns a qualifier, as a detect below its quantitation limit does.
 Outcome = Literal["pass", "noted", "fail", "waived", "judgment", "not_evaluated"]
+# A row may also say "note": a finding that is only listed. Its outcome is "waived", which programs already know.
+NOTE = "note"
 TO_NONDETECT = ("U at QL", "U at DL", "U at result")
 DETECT_ACTIONS = ("none", "judgment", "J", "J+", "J-", "NJ", "R", "C", "X", *TO_NONDETECT)
 NONDETECT_ACTIONS = ("none", "judgment", "UJ", "R")
@@ -42,6 +44,7 @@ class Rule:
     remedy: str
     needs_raw_data: bool
     says: str | None = None  # takes the place of the check's message
+    is_note: bool = False
 
     @property
     def status(self) -> str:
@@ -112,6 +115,8 @@ def _rule(path: Path, table: dict[str, Any], source: dict[str, Any]) -> Rule:
     detect, nondetect = actions("detect", DETECT_ACTIONS), actions("nondetect", NONDETECT_ACTIONS)
     taken = {*detect, *nondetect} - {"none"}
     outcome = row.pop("outcome", "pass" if not taken else "judgment" if taken == {"judgment"} else "fail")
+    if outcome == NOTE and ("judgment" in taken or len(detect) + len(nondetect) > 2 or row.get("defect")):
+        raise ValueError(f"{path}: {band} is a note, so it can be no defect and leave nothing to judgment")
     rule = Rule(
         id=f"{fraction}.{check}.{band}",
         fraction=fraction,
@@ -123,12 +128,13 @@ def _rule(path: Path, table: dict[str, Any], source: dict[str, Any]) -> Rule:
         criterion=row.pop("criterion"),
         detect=detect,
         nondetect=nondetect,
-        outcome=outcome,
+        outcome="waived" if outcome == NOTE else outcome,
         defect=row.pop("defect", outcome == "fail"),
         remedy=row.pop("remedy", table.get("remedy", "")),
         needs_raw_data=row.pop("needs_raw_data", False),
         says=row.pop("says", None),
+        is_note=outcome == NOTE,
     )
-    if row or outcome not in get_args(Outcome):
+    if row or rule.outcome not in get_args(Outcome):
         raise ValueError(f"{path}: {rule.id} has an unknown key or outcome: {row or outcome}")
     return rule

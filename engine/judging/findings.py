@@ -185,8 +185,12 @@ def evaluate(
     for measured in everything:
         gatherer.add(measured)
     rules = pl.DataFrame(
-        [(rule.id, rule.outcome, rule.defect, rule.citation) for rule in gatherer.rules.values()],
-        schema={"rule": _TEXT, "outcome": _TEXT, "is_defect": pl.Boolean, "citation": _TEXT},
+        [
+            (rule.id, rule.outcome, rule.citation, rule.defect, rule.is_note)
+            for rule in gatherer.rules.values()
+        ],
+        schema=dict.fromkeys(("rule", "outcome", "citation"), _TEXT)
+        | dict.fromkeys(("is_defect", "is_note"), pl.Boolean),
         orient="row",
     )
     figures = _described(context, _together(gatherer.figures, _MEASURED).join(rules, on="rule"))
@@ -236,7 +240,7 @@ def _described(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
             file=pl.coalesce("own_file", "file"),
             line=pl.coalesce("own_line", "line"),
             analyte_id=pl.coalesce("analyte_id", "analyte"),
-            defect=pl.coalesce("defect", "is_defect") & (pl.col("outcome") != "pass"),
+            defect=pl.coalesce("defect", "is_defect") & (pl.col("outcome") != "pass") & ~pl.col("is_note"),
             observed=pl.col("observed").round_sig_figs(10),
             observed_text=pl.coalesce("observed_text", shown("observed")),
         )

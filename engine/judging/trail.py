@@ -79,6 +79,7 @@ class Trail:
                 *("analysis_id", "analyte_name", "units", "limit_citation", "defect"),
                 pl.col("results_affected").fill_null(0),
                 "finding_key",
+                "is_note",
             )
         )
 
