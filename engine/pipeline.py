@@ -64,12 +64,14 @@ def review_deliverable(
     if deliverable.samples.is_empty() and deliverable.instrument_qc.is_empty():
         files = ", ".join(deliverable.header["file"])
         raise InputError(f"{files}: holds no SamplePlusMethod, so there is nothing to review")
-    trail = _judge(Context(deliverable, criteria))
-    if decisions is not None:
-        from .judging.decisions.apply import decide
+    automatic = Review(deliverable, _judge(Context(deliverable, criteria)))
+    return automatic if decisions is None else with_decisions(automatic, decisions)
 
-        trail = decide(trail, decisions, _judge)
-    return Review(deliverable, trail)
+
+def with_decisions(automatic: Review, decisions: Decisions) -> Review:
+    from .judging.decisions.apply import decide
+
+    return Review(automatic.deliverable, decide(automatic._trail, decisions, _judge))
 
 
 def _judge(context: Context) -> Trail:

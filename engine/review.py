@@ -1,6 +1,6 @@
 """A finished review and its public tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import polars as pl
@@ -10,6 +10,7 @@ from sedd._model.deliverable import Deliverable
 
 from .hw25.teq import teq_table
 from .judging.label import LABELS
+from .judging.record import Record
 from .judging.trail import FINDING_OUTCOMES, Trail, location
 
 __all__ = ["FINDING_OUTCOMES", "Review", "Trail", "location"]
@@ -21,6 +22,7 @@ class Review:
 
     deliverable: Deliverable
     _trail: Trail
+    _record: Record = field(default_factory=Record)
 
     @cached_property
     def results(self) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """review.json: what was reviewed, by what, and how it came out. The rows themselves are in the tables."""
 
+import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -61,22 +62,31 @@ def describe(review: Review) -> dict[str, Any]:
         "counts": counts(review),
         "qualifiers": dict(trail.results.group_by("qualifier").len().sort("qualifier").rows()),
         "checks": checks.to_dicts(),
-    }
+    } | ({"record": {"revision": review._record.revision}} if review._record.entries else {})
 
 
 def _decisions(ledger: Ledger) -> dict[str, Any]:
-    """The lists are of row numbers."""
+    """The lists are of row numbers, but for the last two, which are of IDs in the lasting record."""
     return {
         "name": ledger.file.name,
         "sha256": ledger.file.sha256,
-        "applied": [decision.line for decision in ledger.applied],
-        "not_applied": sorted(decision.line for decision in ledger.refused),
-        "for_other_inputs": sorted(decision.line for decision in ledger.elsewhere),
+        "applied": [each.line for each in ledger.applied if not each.entry],
+        "not_applied": sorted(each.line for each in ledger.refused if not each.entry),
+        "for_other_inputs": sorted(each.line for each in ledger.elsewhere if not each.entry),
+        "applied_from_record": [each.entry for each in ledger.applied if each.entry],
+        "not_applied_from_record": sorted(each.entry for each in ledger.refused if each.entry),
     }
+
+
+def checksum(path: Path) -> str:
+    """Tells the next review whether the user has edited the file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
 def write(review: Review, folder: Path, options: WriteOptions) -> None:
     """Written last, so that it can list the other files."""
     files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
-    text = json.dumps(describe(review) | {"files": files}, indent=2, ensure_ascii=False)
+    listed = {"files": files, "checksums": {name: checksum(folder / name) for name in files}}
+    text = json.dumps(describe(review) | listed, indent=2, ensure_ascii=False)
     (folder / FILE).write_text(text + "\n", encoding="utf-8", newline="\n")

@@ -8,6 +8,7 @@ from ..context import Context
 from ..criteria.rules import Rule
 from .decisions.keys import with_keys
 from .decisions.model import Ledger
+from .signoff import Signoff
 
 FINDING_OUTCOMES = ("fail", "waived", "judgment", "not_evaluated")
 
@@ -31,6 +32,7 @@ class Trail:
     tally: pl.DataFrame
     rules: dict[str, Rule]
     decisions: Ledger | None = None
+    signoff: Signoff | None = None
 
     def result_table(self) -> pl.DataFrame:
         """The columns of results.csv, with numbers as the laboratory wrote them."""

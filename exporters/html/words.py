@@ -46,6 +46,7 @@ LABELS = {
     "S2BVE": "Stage 2B: sample-level and instrument QC",
     "S3VE": "Stage 3: sample-level and instrument QC, and results recalculated",
 }
+LABELS |= {f"{label}M": f"{words}; reviewed and signed by a person" for label, words in LABELS.items()}
 SOURCES = {
     "project": "the project",
     "method": "the method",

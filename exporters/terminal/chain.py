@@ -27,7 +27,7 @@ def explain_result(tables: Tables, sample: str, analyte: str, method: str | None
             yield ""
         yield from _head(row)
         if tables.trail is not None:
-            yield from _chain(tables.trail, row["index"])
+            yield from chain(tables.trail, row["index"])
         else:
             yield from ("", *(f"  {reason}" for reason in row["reasons"].split(" | ") if reason))
             yield "Name the deliverable itself to see each limit's source, table row and line."
@@ -91,7 +91,7 @@ def _head(row: dict[str, Any]) -> Iterator[str]:
     )
 
 
-def _chain(trail: Trail, index: int) -> Iterator[str]:
+def chain(trail: Trail, index: int) -> Iterator[str]:
     result = trail.results.row(index, named=True)
     links = trail.links.filter(result=result["result"]).rename({"rule": "applied"})
     steps = with_keys(trail.context, trail.figures.join(links, on="figure_id")).sort(

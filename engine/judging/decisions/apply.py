@@ -129,7 +129,7 @@ def _on_findings(trail: Trail, ledger: Ledger) -> pl.DataFrame:
         nondetect = _ACTIONS[on_nondetect][1] if on_nondetect else nondetect
         rules[key] = replace(template, id=key, detect=(detect,), nondetect=(nondetect,))
         at_dl = "U at DL" if on_detect == "U" else detect
-        rules[f"{key} dioxins"] = replace(rules[key], id=f"{key} dioxins", detect=(at_dl,))
+        rules[f"{key} at DL"] = replace(rules[key], id=f"{key} at DL", detect=(at_dl,))
     decided = pl.DataFrame(
         [(key, each.reviewer, each.reason) for key, each in ledger.on_findings.items()],
         schema=dict.fromkeys(("finding_key", "reviewer", "decision_reason"), _TEXT),

@@ -26,13 +26,15 @@ def match(trail: Trail, file: Decisions) -> Ledger:
     on_results: dict[int, list[Decision]] = defaultdict(list)
     on_findings: dict[str, list[Decision]] = defaultdict(list)
     for decision in file.rows:
-        if decision.finding_key in index.findings:
+        if decision.lapsed:
+            ledger.refused[decision] = decision.lapsed
+        elif decision.finding_key in index.findings:
             if index.findings[decision.finding_key]:
                 on_findings[decision.finding_key].append(decision)
             else:
                 ledger.refused[decision] = "that finding bears on no result"
         elif absent := index.lacks(decision):
-            if file.shared:
+            if file.shared or decision.entry:
                 ledger.elsewhere.append(decision)
             else:
                 ledger.refused[decision] = f"this deliverable has no {absent}"

@@ -18,6 +18,8 @@ class Decision:
     result: str = ""
     analysis_id: str = ""
     finding_key: str = ""
+    question_key: str = ""
+    answer: str = ""  # the key of one of the question's answers
     sdg: str = ""
     sample_id: str = ""
     method: str = ""
@@ -29,16 +31,20 @@ class Decision:
     location: str = ""
     lab_result: str = ""
     auto_qualifier: str | None = None
+    entry: str = ""  # its ID in the lasting record, if it comes from there and not from the file
+    lapsed: str = ""  # why the record's decision no longer holds
 
     @property
     def subject(self) -> str:
+        if self.question_key:
+            return f"question {self.question_key}"
         if self.finding_key:
             return f"finding {self.finding_key}"
         return f"{self.analyte_id or self.analyte_name} in {self.sample_id}"
 
     @property
-    def verdict(self) -> tuple[str, str, str]:
-        return self.qualifier, self.result, self.analysis_id
+    def verdict(self) -> tuple[str, ...]:
+        return self.qualifier, self.result, self.analysis_id, self.answer
 
 
 @dataclass(frozen=True)
@@ -56,13 +62,17 @@ class Ledger:
     file: Decisions
     on_results: dict[int, Decision] = field(default_factory=dict)
     on_findings: dict[str, Decision] = field(default_factory=dict)
+    on_questions: dict[str, Decision] = field(default_factory=dict)
     refused: dict[Decision, str] = field(default_factory=dict)
     elsewhere: list[Decision] = field(default_factory=list)
 
     @property
     def applied(self) -> list[Decision]:
-        return sorted([*self.on_results.values(), *self.on_findings.values()], key=lambda each: each.line)
+        kinds = self.on_results.values(), self.on_findings.values(), self.on_questions.values()
+        return sorted({each for kind in kinds for each in kind}, key=lambda each: each.line)
 
     def refusal(self, decision: Decision) -> str:
         place = f"{self.file.name}, row {decision.line}"
+        if decision.entry:
+            place = f"Recorded decision {decision.entry[:8]} by {decision.reviewer}"
         return f"{place}: the decision on {decision.subject} was not applied: {self.refused[decision]}."

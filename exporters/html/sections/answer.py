@@ -77,7 +77,7 @@ def verdict(report: Report) -> str:
     elif counts["judgment"]:
         sentences.append(f"{count(counts['judgment'], 'finding needs', 'findings need')} judgment.")
     faulted = any(counts[outcome] for outcome in ("fail", "judgment", "waived", "needs_judgment"))
-    if not faulted and report.review.validation_label != "S1VE":
+    if not faulted and not report.review.validation_label.startswith("S1"):
         sentences.append("All QC that was checked met its criteria.")
     if counts["not_evaluated"]:
         sentences.append(f"{count(counts['not_evaluated'], 'check')} could not be made.")

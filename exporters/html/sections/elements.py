@@ -26,7 +26,7 @@ def elements(report: Report) -> Section:
         tally.setdefault(check, {}).setdefault(figure, Counter())[
             "pass" if outcome == "noted" else outcome
         ] += total
-    described, plots = _described(report), _plots(report)
+    described, plots = _described(report), plots(report)
     body: list[Child] = []
     for check in sorted(tally, key=check_order):
         rows = [
@@ -40,7 +40,7 @@ def elements(report: Report) -> Section:
     return Section("qc", "QC elements", body)
 
 
-def _plots(report: Report) -> dict[str, list[Child]]:
+def plots(report: Report) -> dict[str, list[Child]]:
     plots: dict[str, list[Child]] = {check: [*own] for check, own in range_plots(report).items()}
     measured = {check for check, outcomes in report.checks.items() if set(outcomes) != {"not_evaluated"}}
     for checks, draw in (
