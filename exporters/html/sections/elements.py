@@ -26,7 +26,7 @@ def elements(report: Report) -> Section:
         tally.setdefault(check, {}).setdefault(figure, Counter())[
             "pass" if outcome == "noted" else outcome
         ] += total
-    described, plots = _described(report), plots(report)
+    described, drawn = _described(report), plots(report)
     body: list[Child] = []
     for check in sorted(tally, key=check_order):
         rows = [
@@ -36,12 +36,12 @@ def elements(report: Report) -> Section:
         width = len(_HEADS) if any(row[2] or row[3] for row in rows) else 2
         measures = table([*_HEADS[:width], *[""] * (len(_HEADS) - width)], rows, kind="measures")
         heading = tag("h3", check_name(check))
-        body.append(tag("div", heading, measures, plots.get(check), id=f"qc-{check}"))
+        body.append(tag("div", heading, measures, drawn.get(check), id=f"qc-{check}"))
     return Section("qc", "QC elements", body)
 
 
 def plots(report: Report) -> dict[str, list[Child]]:
-    plots: dict[str, list[Child]] = {check: [*own] for check, own in range_plots(report).items()}
+    drawn: dict[str, list[Child]] = {check: [*own] for check, own in range_plots(report).items()}
     measured = {check for check, outcomes in report.checks.items() if set(outcomes) != {"not_evaluated"}}
     for checks, draw in (
         (["initial_calibration"], calibration_curves),
@@ -49,8 +49,8 @@ def plots(report: Report) -> dict[str, list[Child]]:
         (["internal_standard"], standard_areas),
     ):
         if check := next((each for each in checks if each in measured), None):
-            plots.setdefault(check, []).append(draw(report))
-    return plots
+            drawn.setdefault(check, []).append(draw(report))
+    return drawn
 
 
 def _described(report: Report) -> dict[tuple[str, str], dict[str, Any]]:
