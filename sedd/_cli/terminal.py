@@ -5,9 +5,9 @@ import sys
 import textwrap
 from collections.abc import Iterable
 
+from sedd.exporters.printable import printable
 
-def printable(text: str) -> str:
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+__all__ = ["printable", "show"]
 
 
 def show(lines: Iterable[str]) -> None:
