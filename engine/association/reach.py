@@ -4,14 +4,15 @@ import polars as pl
 
 from ..context import Context
 from ..measuring.measured import Reach
-from .samples.reportable import targets
+from .samples.reportable import from_each_analysis, targets
 
 
 def same(context: Context, *keys: str) -> Reach:
     """Reaches the results that share these columns with the figure, such as `analysis` and `analyte`."""
 
     def reach(figures: pl.DataFrame) -> pl.DataFrame:
-        results = targets(context).select(*dict.fromkeys([*keys, "result"]))
+        results = from_each_analysis(context) if "analysis" in keys else targets(context)
+        results = results.select(*dict.fromkeys([*keys, "result"]))
         return figures.select("figure_id", *keys).join(results, on=keys)
 
     return reach

@@ -12,6 +12,7 @@ from ..instruments.columns import has_ecd, partners
 from ..instruments.ecd_periods import INSTRUMENT_BLANKS, instrument_blanks
 from ..instruments.over_range import over_range
 from ..samples.readings import reported
+from ..samples.reportable import from_each_analysis
 from ..samples.roles import FIELD, SITE
 from ..samples.runs import GOVERNS, RUNS, runs
 from .cleanups import gpc_blanks
@@ -180,7 +181,8 @@ def governed_by(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
 @declares(RUNS)
 def reporting_runs(context: Context) -> pl.DataFrame:
     """The field samples' analyses that a result was reported from."""
-    used = reported(context)["analysis"].unique().implode()
+    used = pl.concat([reported(context)["analysis"], from_each_analysis(context)["analysis"]])
+    used = used.unique().implode()
     return runs(context).filter(pl.col("role").is_in(FIELD), pl.col("analysis").is_in(used))
 
 

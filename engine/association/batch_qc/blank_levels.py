@@ -8,7 +8,7 @@ from ...context import Context, once
 from ..declared import Flag, columns, declares, without
 from ..instruments.over_range import over_range
 from ..samples.readings import READINGS, readings
-from ..samples.reportable import targets
+from ..samples.reportable import from_each_analysis
 from ..samples.roles import BLANKS, SITE
 from ..samples.runs import runs, with_run
 from .batches import ties
@@ -63,7 +63,9 @@ def governing_blanks(context: Context, detects: pl.DataFrame) -> pl.DataFrame:
     by_mass = strength * pl.coalesce("grams", "litres")
     blanks = blanks.filter((strength == strength.max().over(kin)) | (by_mass == by_mass.max().over(kin)))
     blanks = blanks.sort("figure_id").unique([*kin, "value", "weight", "grams", "litres"], keep="first")
-    results = targets(context).filter("detected", pl.col("analyte").is_in(blanks["analyte"].implode()))
+    results = from_each_analysis(context).filter(
+        "detected", pl.col("analyte").is_in(blanks["analyte"].implode())
+    )
     results = results.select(
         "result", "analysis", "analyte", "role", "value", "ql", "units", "phase", "fraction"
     )

@@ -8,8 +8,9 @@ from ...context import Context, once
 from ...criteria.schema import Association, StandardKind, alias
 from ...measuring.measured import Reach
 from ..declared import Text, columns, declares, pick
+from ..instruments.columns import has_ecd, rests_on
 from ..samples.readings import ANALYTES, aliases, analyte_key, analyte_names, analytes
-from ..samples.reportable import targets
+from ..samples.reportable import from_each_analysis
 from ..samples.runs import with_run
 
 BY_PROJECT = "the project's table"
@@ -92,13 +93,13 @@ def stands_for(context: Context, kind: StandardKind, wanted: pl.DataFrame) -> pl
 
 
 def own_targets(context: Context, kind: StandardKind) -> Reach:
-    """A standard (the figure's `analyte`) reaches its own targets in its own analysis. No `analyte` reaches all."""
+    """A standard (the figure's `analyte`) reaches its own targets that rest on its analysis. None reaches all."""
 
     def reach(figures: pl.DataFrame) -> pl.DataFrame:
-        results = (
-            targets(context).filter(pl.col("analyte_type") != "TIC").select("analysis", "analyte", "result")
-        )
-        results = _from_each_analysis(context, results)
+        results = from_each_analysis(context).filter(pl.col("analyte_type") != "TIC")
+        results = results.select("analysis", "analyte", "result")
+        if kind == "surrogate" and has_ecd(context):
+            results = pl.concat([results, rests_on(context).filter(~pl.col("own")).select(results.columns)])
         pairs = figures.select("figure_id", "analysis", standard="analyte").join(results, on="analysis")
         whole = pairs.filter(pl.col("standard").is_null()).select("figure_id", "result")
         if (named := pairs.drop_nulls("standard")).is_empty():
@@ -111,19 +112,6 @@ def own_targets(context: Context, kind: StandardKind) -> Reach:
         return pl.concat([whole, reached], how="diagonal")
 
     return reach
-
-
-def _from_each_analysis(context: Context, results: pl.DataFrame) -> pl.DataFrame:
-    """A result that combines a group of analyses came from every one of them."""
-    deliverable, keys = context.deliverable, ["owner", "analysis_group_id"]
-    combined = deliverable.results.select(*keys, "lab_analysis_id", result="node").filter(
-        pl.col("lab_analysis_id").is_null(), pl.col("analysis_group_id").is_not_null()
-    )
-    if combined.is_empty():
-        return results
-    members = combined.join(deliverable.analyses.select(*keys, analysis="node"), on=keys)
-    others = results.drop("analysis").join(members.select("result", "analysis"), on="result")
-    return pl.concat([results, others.select(results.columns)]).unique()
 
 
 class _Table:

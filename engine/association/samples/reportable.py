@@ -62,3 +62,19 @@ def candidates(context: Context) -> pl.DataFrame:
 def targets(context: Context) -> pl.DataFrame:
     """The rows of results.csv, before they are qualified."""
     return candidates(context).filter(pl.col("chosen") == pl.col("result")).drop("chosen")
+
+
+@once
+@declares(TARGETS)
+def from_each_analysis(context: Context) -> pl.DataFrame:
+    """`targets`, with a result that combines a group of analyses once for each of them."""
+    deliverable, keys, results = context.deliverable, ["owner", "analysis_group_id"], targets(context)
+    combined = deliverable.results.select(*keys, "lab_analysis_id", result="node").filter(
+        pl.col("lab_analysis_id").is_null(), pl.col("analysis_group_id").is_not_null()
+    )
+    if combined.is_empty():
+        return results
+    members = combined.join(deliverable.analyses.select(*keys, analysis="node"), on=keys)
+    others = members.select("result", "analysis").join(results, on=["result", "analysis"], how="anti")
+    others = results.drop("analysis").join(others, on="result").sort("result", "analysis")
+    return pl.concat([results, others.select(results.columns)])
