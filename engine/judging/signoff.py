@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,11 +14,17 @@ import polars as pl
 from ..criteria.fractions import ACTIONS
 from ..criteria.rules import COMMON
 from .label import MANUAL
+from .record import Entry
 
 if TYPE_CHECKING:
     from .trail import Trail
 
-CHECKLIST, NARRATIVE, SIGNATURE = "checklist", "narrative", "signature"
+# Kinds of entry in the record, and what each one's body has.
+CHECKLIST = "checklist"  # `items`: each item's key, and whether it is ticked
+NARRATIVE = (
+    "narrative"  # a paragraph's `key`, its `text` (null for the draft again), and the `draft` replaced
+)
+SIGNATURE = "signature"  # a hash for each of COVERED
 # What a signature covers. The results are among them because a layout or a new release can change them too.
 COVERED = {
     "input": "the laboratory's file",
@@ -36,52 +43,54 @@ _OF_A_DECISION = (
 
 
 @dataclass(frozen=True)
-class Note:
-    """An entry of the record that is no decision. `when` is ISO 8601, with its offset.
-
-    checklist  `items`: each item's key, and whether it is ticked
-    narrative  a paragraph's `key`, its `text` (null for the draft again), and the `draft` that it replaced
-    signature  a hash for each of COVERED
-    """
-
-    kind: str
-    who: str
-    when: str
-    payload: dict[str, Any]
-
-
-@dataclass(frozen=True)
 class Signoff:
     ticked: frozenset[str] = frozenset()
-    amended: dict[str, Note] = field(default_factory=dict)
-    signature: Note | None = None
+    amended: dict[str, Entry] = field(default_factory=dict)
+    signature: Entry | None = None
     changed: tuple[str, ...] = ()  # which of COVERED differ from what was signed
 
     @property
     def holds(self) -> bool:
         return self.signature is not None and not self.changed
 
+    def in_words(self) -> str:
+        if self.signature is None:
+            return "Not signed."
+        who, when = self.signature.who, moment(self.signature.time)
+        if self.holds:
+            return f"Signed by {who} on {when}."
+        # The results follow from the rest, and are named only where nothing else explains them.
+        *others, last = [COVERED[part] for part in self.changed if part != "results"] or [COVERED["results"]]
+        changed = f"{', '.join(others)} and {last}" if others else last
+        return f"The signature has lapsed: {changed} changed after {who} signed on {when}."
 
-def with_signoff(trail: "Trail", notes: Iterable[Note]) -> "Trail":
-    """The last step of a review. `notes` are those in force, the oldest first."""
+
+def moment(when: str) -> str:
+    return f"{datetime.fromisoformat(when).astimezone(UTC):%Y-%m-%d at %H:%M} UTC"
+
+
+def with_signoff(trail: "Trail", notes: Iterable[Entry]) -> "Trail":
+    """The last step of a review. `notes` are the record's standing entries, the oldest first."""
     ticks: dict[str, bool] = {}
-    amended: dict[str, Note] = {}
-    signature = None
+    amended: dict[str, Entry] = {}
+    signature, own = None, trail.context.deliverable.sha256
     for note in notes:
-        if note.kind == CHECKLIST:
-            ticks |= note.payload["items"]
+        if note.kind == CHECKLIST and note.deliverable == own:  # a resubmission has raw data of its own
+            ticks |= note.body["items"]
         elif note.kind == NARRATIVE:
-            amended[note.payload["key"]] = note
-        elif note.kind == SIGNATURE:
+            amended[note.body["key"]] = note
+        elif note.kind == SIGNATURE and (
+            note.deliverable == own or not signature or signature.deliverable != own
+        ):
             signature = note
     signoff = Signoff(
         frozenset(key for key, is_ticked in ticks.items() if is_ticked),
-        {key: note for key, note in amended.items() if note.payload["text"] is not None},
+        {key: note for key, note in amended.items() if note.body["text"] is not None},
         signature,
     )
     if signature:
         now = hashes(replace(trail, signoff=signoff))
-        changed = tuple(part for part in COVERED if signature.payload.get(part) != now[part])
+        changed = tuple(part for part in COVERED if signature.body.get(part) != now[part])
         signoff = replace(signoff, changed=changed)
     label = pl.col("validation_label").str.strip_suffix(MANUAL) + MANUAL * signoff.holds
     return replace(trail, results=trail.results.with_columns(label), signoff=signoff)
@@ -92,11 +101,13 @@ def hashes(trail: "Trail") -> dict[str, str]:
     signoff = trail.signoff or Signoff()
     applied = trail.decisions.applied if trail.decisions else []
     results = trail.results.select(_OF_A_RESULT).sort(_OF_A_RESULT).write_csv()
-    texts = {key: note.payload["text"] for key, note in signoff.amended.items()}
+    texts = {key: note.body["text"] for key, note in signoff.amended.items()}
     return {
         "input": trail.context.deliverable.sha256,
         "criteria": _digest(_criteria(trail)),
-        "decisions": _digest(sorted([getattr(each, name, "") for name in _OF_A_DECISION] for each in applied)),
+        "decisions": _digest(
+            sorted([getattr(each, name, "") for name in _OF_A_DECISION] for each in applied)
+        ),
         "results": hashlib.sha256(results.encode()).hexdigest(),
         "statements": _digest([sorted(signoff.ticked), texts]),
     }
@@ -108,7 +119,11 @@ def _criteria(trail: "Trail") -> list[Any]:
     fractions = sorted({COMMON, *trail.results["fraction"].drop_nulls().unique()})
     return [
         [file["sha256"] for file in used["project"]["files"]] if used["project"] else [],
-        [_shipped(_METHODS, f"{method['name']}.toml") for method in used["methods"] if not method["from_project"]],
+        [
+            _shipped(_METHODS, f"{method['name']}.toml")
+            for method in used["methods"]
+            if not method["from_project"]
+        ],
         [_shipped(ACTIONS / fraction, "*.toml") for fraction in fractions],
     ]
 
