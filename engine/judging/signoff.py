@@ -53,6 +53,13 @@ class Signoff:
     def holds(self) -> bool:
         return self.signature is not None and not self.changed
 
+    def describe(self) -> dict[str, Any] | None:
+        """For review.json."""
+        if self.signature is None:
+            return None
+        signed = {"name": self.signature.who, "time": self.signature.time, "sha256": self.signature.body}
+        return signed | {"holds": self.holds, "changed": list(self.changed)}
+
     def in_words(self) -> str:
         if self.signature is None:
             return "Not signed."
