@@ -103,6 +103,7 @@ class Method:
     note: str | None = None  # said in every review that uses it
     requires: tuple[str, ...] = ()  # QC whose absence is a defect, and earns the table's action
     expects: tuple[str, ...] = ()  # QC whose absence is only put before the reviewer
+    waives: tuple[str, ...] = ()  # QC that cannot apply to any of its results
     options: tuple[str, ...] = ()
     limits: tuple[Limit, ...] = ()
     associations: tuple[Association, ...] = ()

@@ -67,7 +67,7 @@ def _every_name() -> dict[str, dict[str, dict[str, None]]]:
 def listed(entry: Entry, key: str, kind: str) -> tuple[str, ...]:
     """The entry's list of kinds of QC, or of options. It may be empty."""
     words = () if entry.table.get(key) == [] else entry.texts(key)
-    what = "kind of QC" if kind == "qc" else "option"
+    what = "option" if kind == "options" else "kind of QC"
     return tuple(entry.one_of(keyword(word), vocabulary()[kind], what, key) for word in words)
 
 

@@ -30,6 +30,7 @@ def method(entry: Entry) -> Method:
         "note": entry.text("note"),
         "requires": names.listed(entry, "requires", "qc"),
         "expects": names.listed(entry, "expects", "qc"),
+        "waives": names.listed(entry, "waives", "waivable"),
         "options": names.listed(entry, "options", "options"),
         "limit": [wish.value for wish in own_limits],
         "association": [association(each) for each in entry.children("association")],
