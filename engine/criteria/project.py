@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 from .schema import Association, Limit, Method
 
 T = TypeVar("T")
+NONDETECTS_AT = ("quantitation_limit", "laboratory_value", "lod", "detection_limit")
 
 
 class Place(NamedTuple):
@@ -60,6 +61,8 @@ class Project:
     files: tuple[Source, ...] = ()  # the project file, then those that it names
     completeness_goal: float | None = None
     near_factor: float = 2.0
+    nondetects_at: str = NONDETECTS_AT[0]
+    lab_flags: dict[str, str] = field(default_factory=dict)  # each flag, and the name of its meaning
     methods: tuple[Method, ...] = ()
     method_aliases: tuple[Wish[Named], ...] = ()
     analyte_aliases: tuple[Wish[Named], ...] = ()

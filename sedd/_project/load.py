@@ -6,12 +6,22 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sedd._errors import SettingsError
+from sedd._model import flags
 from sedd._project import limits, names, own_methods
 from sedd._project.choices import choices
 from sedd._project.entry import Entry
 from sedd._readers.flat.cells.text import decode
 from sedd.engine.criteria.method_files import parse
-from sedd.engine.criteria.project import Expected, Named, Place, Project, Source, TargetList, Wish
+from sedd.engine.criteria.project import (
+    NONDETECTS_AT,
+    Expected,
+    Named,
+    Place,
+    Project,
+    Source,
+    TargetList,
+    Wish,
+)
 from sedd.engine.criteria.schema import Limit, Method, alias
 
 FORMAT_VERSION = 1
@@ -21,6 +31,7 @@ _KEYS = (
     *("limit", "limit_table", "holding_time", "quantitation_limit", "action_level", "pe_sample"),
     *("choice", "judgment", "required_qc", "association", "target_list", "expected_samples"),
     *("field_duplicate", "field_blank", "method_aliases", "analyte_aliases", "method"),
+    *("nondetects_at", "lab_flags"),
 )
 _loaded: dict[Path, tuple[dict[Path, bytes], Project]] = {}
 
@@ -71,6 +82,8 @@ class _Reader:
             ),
             completeness_goal=None if goal is None else float(goal),
             near_factor=near,
+            nondetects_at=_nondetects_at(top),
+            lab_flags=_lab_flags(top.child("lab_flags")),
             methods=own,
             method_aliases=tuple(_method_aliases(top.child("method_aliases"), own)),
             analyte_aliases=tuple(_aliases(top.child("analyte_aliases"))),
@@ -150,6 +163,15 @@ def _named(entry: Entry, name: str, others: tuple[str, ...]) -> Wish[Named]:
     if name.count("*") > 4:
         raise entry.fault(f"the pattern {name} has more than four stars.")
     return Wish(Named(name, others), entry.place, subject=name)
+
+
+def _nondetects_at(top: Entry) -> str:
+    word = top.text("nondetects_at") or NONDETECTS_AT[0]
+    return top.one_of(word.lower(), NONDETECTS_AT, "value of nondetects_at", "nondetects_at")
+
+
+def _lab_flags(entry: Entry) -> dict[str, str]:
+    return {flag: entry.one_of(entry.need(flag), flags.meanings(), "meaning", flag) for flag in entry.table}
 
 
 def _aliases(entry: Entry) -> Iterator[Wish[Named]]:
