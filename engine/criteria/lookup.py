@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from .analytes import synonyms
+from .compounds import listed_associations
 from .limit_table import LimitQuery, LimitTable, applies, breadth
 from .method_files import shipped
 from .project import SOLID_KINDS, Named, Project, Wish, matrix_kinds, pattern
@@ -124,7 +125,9 @@ class Criteria:
         return [wish.value for wish in own if wish.value.kind == kind]
 
     def method_associations(self, method: str, kind: StandardKind) -> list[Association]:
-        return [each for each in self.method(method).associations if each.kind == kind]
+        found = self.method(method)
+        own = [each for each in found.associations if each.kind == kind]
+        return own or listed_associations(found.fraction, kind)
 
     def choice(self, rule: str) -> tuple[str | None, str | None]:
         """The project's own detect and non-detect actions for a rule."""

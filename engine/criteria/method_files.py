@@ -69,6 +69,8 @@ def as_method(stated: Table) -> Method:
     if not method.based_on:
         return method
     base, kinds = shipped(method.based_on), {each.kind for each in method.associations}
+    if "base_as_guidance" in method.options:
+        base = replace(base, limits=tuple(replace(each, fixed=False) for each in base.limits))
     joined: Table = {
         "note": method.note,
         "limits": method.limits + base.limits,

@@ -82,7 +82,10 @@ def _named(context: Context) -> pl.DataFrame:
     numbers = dict(analyte_names(context).select("analyte", "cas").rows())
     answers = []
     for criteria, method, analyte, code, name in kinds.rows():
-        own, excused = parameter_of(name, code, numbers.get(analyte)), context.criteria.method(criteria).waives
+        own, excused = (
+            parameter_of(name, code, numbers.get(analyte)),
+            context.criteria.method(criteria).waives,
+        )
         calculated = "calculated" in context.criteria.method(criteria).options or bool(
             own and re.search(_SAYS_CALCULATED, f"{name} {code}")
         )
