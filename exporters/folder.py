@@ -2,14 +2,17 @@
 
 import json
 import os
+import re
 import shutil
 import time
+import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from itertools import count
 from pathlib import Path
 from secrets import token_hex
+from typing import Any
 
 from sedd._errors import OutputError
 
@@ -21,12 +24,9 @@ UNFINISHED = ".sedd-unfinished-"  # how the name of a folder starts while it is 
 _SET_ASIDE = (
     ".sedd-replaced-"  # before the name of a whole folder, for the moment that its successor moves in
 )
+_UNWATCHED = UNFINISHED + "by-hand-"
+_ABANDONED_AFTER = 24 * 3600
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
-
-
-def write_folder(review: Review, folder: Path, formats: Iterable[str], options: WriteOptions) -> None:
-    with replacing(folder) as draft:
-        write_files(review, draft, formats, options)
 
 
 def write_files(review: Review, draft: Path, formats: Iterable[str], options: WriteOptions) -> None:
@@ -39,24 +39,31 @@ def write_files(review: Review, draft: Path, formats: Iterable[str], options: Wr
 
 
 @contextmanager
-def replacing(folder: Path) -> Iterator[Path]:
-    """An empty folder that takes this one's place if the block ends well."""
+def replacing(
+    folder: Path, moving: Callable[[], AbstractContextManager[object]] = nullcontext, watched: bool = True
+) -> Iterator[Path]:
+    """An empty folder that takes this one's place, inside `moving`, if the block ends well.
+
+    A watcher takes any draft that is `watched` for one that a killed watcher left.
+    """
     folder = Path(os.path.realpath(folder))
-    draft, old = folder.parent / (UNFINISHED + token_hex(6)), folder.parent / (_SET_ASIDE + folder.name)
+    draft = folder.parent / ((UNFINISHED if watched else _UNWATCHED) + token_hex(6))
+    old = folder.parent / (_SET_ASIDE + folder.name)
     try:
         _settle(old)
         if not is_replaceable(folder):
             raise OutputError(f"{folder}: is in use for something other than a review. Name another folder.")
         draft.mkdir(parents=True)
         yield draft
-        if folder.exists():
-            _keep_users_files(folder, draft)
-            _patiently(folder.rename, old)
-        try:
-            _patiently(draft.rename, folder)
-        finally:
-            with suppress(OSError):
-                _settle(old)
+        with moving():
+            if folder.exists():
+                _keep_users_files(folder, draft)
+                patiently(folder.rename, old)
+            try:
+                patiently(draft.rename, folder)
+            finally:
+                with suppress(OSError):
+                    _settle(old)
     except OSError as error:
         raise _unwritable(folder, error) from None
     finally:
@@ -70,7 +77,7 @@ def replacing_file(path: Path) -> Iterator[Path]:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
-        _patiently(draft.replace, path)
+        patiently(draft.replace, path)
     except OSError as error:
         raise _unwritable(path, error) from None
     finally:
@@ -78,7 +85,7 @@ def replacing_file(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def _patiently(move: Callable[[Path], Path], target: Path) -> None:
+def patiently(move: Callable[[Path], Path], target: Path) -> None:
     """Windows moves nothing that holds an open file, and a virus scanner opens each new one for a moment."""
     for pause in _PAUSES:
         with suppress(PermissionError):
@@ -98,6 +105,8 @@ def tidy(output: Path) -> None:
     """Clears up after a process that was killed while it wrote a folder in here."""
     for path in list(output.iterdir()):
         with suppress(OSError):
+            if path.name.startswith(_UNWATCHED) and time.time() - path.stat().st_mtime < _ABANDONED_AFTER:
+                continue
             if path.name.startswith(_SET_ASIDE):
                 _settle(path)
             elif path.name.startswith(UNFINISHED) and path.is_file():
@@ -126,22 +135,45 @@ def is_replaceable(folder: Path) -> bool:
     )
 
 
+def is_untouched(path: Path) -> bool:
+    """Whether it is a file of a review's folder, as it was written."""
+    return _is_as_written(path, path.name, path.parent, _described(path.parent))
+
+
+def _described(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((folder / summary.FILE).read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _is_as_written(path: Path, name: str, folder: Path, described: dict[str, Any]) -> bool:
+    if "checksums" in described:
+        return name in described["checksums"] and summary.checksum(path) == described["checksums"][name]
+    # An earlier release kept no checksums. A spreadsheet at least notes in a workbook when it saved it.
+    if (
+        name not in described.get("files", ())
+        or path.stat().st_mtime_ns > (folder / summary.FILE).stat().st_mtime_ns
+    ):
+        return False
+    if path.suffix != ".xlsx":
+        return True
+    try:
+        with zipfile.ZipFile(path) as book:
+            return len(set(re.findall(rb"<dcterms:\w+[^>]*>([^<]*)", book.read("docProps/core.xml")))) == 1
+    except (zipfile.BadZipFile, KeyError):
+        return False
+
+
 def _keep_users_files(folder: Path, draft: Path) -> None:
     """Carries over what the user added, and what they edited, such as a workbook with its judgments filled in."""
-    record = folder / summary.FILE
-    try:
-        ours, written = (
-            set(json.loads(record.read_text(encoding="utf-8"))["files"]),
-            record.stat().st_mtime_ns,
-        )
-    except (OSError, ValueError, KeyError, TypeError):
-        ours, written = set(), 0
+    described = _described(folder)
     for path in sorted(folder.rglob("*")):
         name = path.relative_to(folder)
         if (
             not path.is_file()
-            or path == record
-            or (name.as_posix() in ours and path.stat().st_mtime_ns <= written)
+            or name == Path(summary.FILE)
+            or _is_as_written(path, name.as_posix(), folder, described)
         ):
             continue
         names = (name.with_stem(f"{name.stem}-edited{f'-{n}' * (n > 1)}") if n else name for n in count())

@@ -4,18 +4,22 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 from sedd._errors import InputError, SettingsError
 from sedd._model.deliverable import Deliverable
 from sedd._readers import ReadOptions, find_inputs, read_input
+from sedd._record import store
+from sedd._record.keeping import Keeper
 from sedd.engine.criteria.lookup import Criteria
 from sedd.engine.judging.decisions.model import Decision, Decisions
-from sedd.engine.pipeline import review_deliverable
+from sedd.engine.pipeline import review_deliverable, with_decisions
 from sedd.engine.review import Review
-from sedd.exporters.folder import write_folder
+from sedd.exporters.folder import write_files
 from sedd.exporters.formats import WriteOptions, choose
 
 _Path = str | os.PathLike[str]
+_made_from: WeakKeyDictionary[Review, tuple[Review, Decisions]] = WeakKeyDictionary()
 
 
 def read(
@@ -43,14 +47,30 @@ def review(
     criteria = load_criteria(_optional(project))
     decided = load_decisions(_optional(decisions))
     deliverable = path if isinstance(path, Deliverable) else read(path, layout=layout, date_order=date_order)
-    return review_deliverable(deliverable, criteria, decided)
+    automatic = review_deliverable(deliverable, criteria)
+    if decided is None:
+        return automatic
+    made = with_decisions(automatic, decided)
+    _made_from[made] = automatic, decided
+    return made
 
 
 def write(
-    review: Review, folder: _Path, *, formats: Iterable[str] | None = None, xml_comments: bool = False
+    review: Review,
+    folder: _Path,
+    *,
+    formats: Iterable[str] | None = None,
+    xml_comments: bool = False,
+    use_record: bool = True,
 ) -> None:
-    """Writes the reports and the qualified data as this folder, in place of an earlier review there."""
-    write_folder(review, Path(folder), choose(formats), WriteOptions(xml_comments))
+    """Writes the reports and the qualified data as this folder, in place of an earlier review there.
+
+    The decisions that are recorded there are applied too, unless `use_record` is false.
+    """
+    chosen, options, place = choose(formats), WriteOptions(xml_comments), Path(os.path.realpath(folder))
+    automatic, decisions = _made_from.get(review, (review, None))
+    keeper = Keeper(automatic, place, alone=not (place.parent / store.FILE).exists())
+    keeper.write(decisions, lambda done, draft: write_files(done, draft, chosen, options), use=use_record)
 
 
 def load_decisions(path: Path | None, shared: bool = False) -> Decisions | None:

@@ -47,7 +47,9 @@ def review(
         raise typer.Exit(Exit.NOT_REVIEWED)
     settings = replace(settings, decided=load_decisions(decisions, shared=len(inputs) > 1))
     outcomes = []
-    for done, outcome in enumerate(process_all(inputs, assign_folders(inputs, output), settings, jobs), 1):
+    for done, outcome in enumerate(
+        process_all(inputs, assign_folders(inputs, output, settings), settings, jobs), 1
+    ):
         progress = f"[{done}/{len(inputs)}] " * (len(inputs) > 1)
         print(progress + _in_words(outcome), file=sys.stderr if outcome.error else sys.stdout, flush=True)
         outcomes.append(outcome)

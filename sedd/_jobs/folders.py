@@ -8,38 +8,55 @@ from itertools import count
 from pathlib import Path
 
 from sedd._errors import OutputError
+from sedd._jobs import sources
+from sedd._jobs.settings import Settings
 from sedd._readers import Input
-from sedd.exporters.folder import is_replaceable, replacing_file
+from sedd._record import store
+from sedd._record.keeping import gather
+from sedd.exporters import summary
+from sedd.exporters.folder import UNFINISHED, is_replaceable, replacing_file
 
 _OWNERS = ".sedd-inputs.json"  # each folder's name, and a digest of the path that it was made from
-_RESERVED = {"index.html", "digest.html", "watch.log"}
+_RESERVED = {"index.html", "digest.html", "watch.log", store.FILE}
 
 
-def assign_folders(inputs: Sequence[Input], output: Path) -> list[Path]:
+def assign_folders(inputs: Sequence[Input], output: Path, settings: Settings) -> list[Path]:
     """The input's name or, where another input or a folder of the user's has that, name-2 and so on."""
-    record = output / _OWNERS
     try:
         output.mkdir(parents=True, exist_ok=True)
-        present = {path.name.casefold() for path in output.iterdir()}
-        owners = {name: owner for name, owner in _read(record).items() if name in present}
-        taken, folders = set(_RESERVED), []
-        for input in inputs:
-            # An EDD of several files stays the same input when one more joins it.
-            is_set = len(input.paths) > 1 or input.lacks or input.may_follow
-            source = input.paths[0].with_name(input.name) if is_set else input.paths[0]
-            owner = hashlib.sha256(os.fsencode(os.path.realpath(source))).hexdigest()[:16]
-            for name in (input.name + f"-{n}" * (n > 1) for n in count(1)):
-                key = name.casefold()
-                if key not in taken and owners.get(key, owner) == owner and _is_free(output / name, input):
-                    break
-            taken.add(key)
-            owners[key] = owner
-            folders.append(output / name)
-        with replacing_file(record) as draft:
-            draft.write_text(json.dumps(owners, indent=0, sort_keys=True), encoding="utf-8")
+        with store.turn(output):
+            known = sources.read(output)
+            gather(output, (path for path in output.iterdir() if path.name not in known and _is_review(path)))
+            folders = _assign(inputs, output)
+            sources.remember(output, zip(inputs, folders, strict=True), settings)
     except OSError as error:
         raise OutputError(f"{output}: cannot be written: {error.strerror or error}") from None
     return folders
+
+
+def _assign(inputs: Sequence[Input], output: Path) -> list[Path]:
+    present = {path.name.casefold() for path in output.iterdir()}
+    owners = {name: owner for name, owner in _read(output / _OWNERS).items() if name in present}
+    taken, folders = set(_RESERVED), []
+    for input in inputs:
+        # An EDD of several files stays the same input when one more joins it.
+        is_set = len(input.paths) > 1 or input.lacks or input.may_follow
+        source = input.paths[0].with_name(input.name) if is_set else input.paths[0]
+        owner = hashlib.sha256(os.fsencode(os.path.realpath(source))).hexdigest()[:16]
+        for name in (input.name + f"-{n}" * (n > 1) for n in count(1)):
+            key = name.casefold()
+            if key not in taken and owners.get(key, owner) == owner and _is_free(output / name, input):
+                break
+        taken.add(key)
+        owners[key] = owner
+        folders.append(output / name)
+    with replacing_file(output / _OWNERS) as draft:
+        draft.write_text(json.dumps(owners, indent=0, sort_keys=True), encoding="utf-8")
+    return folders
+
+
+def _is_review(path: Path) -> bool:
+    return not path.name.startswith(UNFINISHED) and os.path.isfile(path / summary.FILE)  # noqa: PTH113 - it never raises
 
 
 def _is_free(folder: Path, input: Input) -> bool:

@@ -6,9 +6,10 @@ from functools import partial
 from pathlib import Path
 
 from sedd._errors import SeddError
-from sedd._jobs.one import Outcome, process
+from sedd._jobs.one import Outcome, process, write
 from sedd._jobs.settings import Settings
 from sedd._readers import Input
+from sedd.engine.review import Review
 
 
 def process_all(
@@ -21,6 +22,11 @@ def process_all(
     else:
         outcomes = in_workers([(*pair, None) for pair in zip(inputs, folders, strict=True)], settings, jobs)
     return (replace(load(outcome), rows=None) for outcome in outcomes)
+
+
+def publish(automatic: Review, input: Input, folder: Path, settings: Settings) -> Outcome:
+    """Writes the folder, and loads the database, as the record now stands. Raises SeddError if either cannot be used."""
+    return replace(loader(settings)(write(automatic, input, folder, settings)), rows=None)
 
 
 def in_workers(

@@ -1,6 +1,7 @@
 """One input, from its file to its output folder."""
 
 import errno
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,18 @@ from sedd import _api
 from sedd._errors import InputError, OutputError, SeddError, SettingsError
 from sedd._jobs.settings import Settings
 from sedd._readers import Input, ReadOptions, read_input
+from sedd._record.applying import decided
+from sedd._record.keeping import Keeper
+from sedd.engine.judging.record import Entry, Record
 from sedd.engine.pipeline import review_deliverable
 from sedd.engine.review import Review
 from sedd.exporters.database.rows import Rows, rows_of
 from sedd.exporters.database.superseding import Standing
-from sedd.exporters.folder import replacing, write_files
-from sedd.exporters.formats import WriteOptions, importing_writers
+from sedd.exporters.folder import write_files
+from sedd.exporters.formats import WriteOptions
 from sedd.exporters.summary import describe
+
+__all__ = ["decided"]
 
 
 @dataclass(frozen=True)
@@ -54,26 +60,41 @@ def may_pass(error: SeddError) -> bool:
     )
 
 
-def review_input(input: Input, settings: Settings) -> Review:
+def review_automatically(input: Input, settings: Settings) -> Review:
     deliverable = read_input(input, ReadOptions(layout=settings.layout, date_order=settings.date_order))
-    decisions = settings.decided or _api.load_decisions(settings.decisions, shared=True)
-    return review_deliverable(deliverable, _api.load_criteria(settings.project), decisions)
+    return review_deliverable(deliverable, _api.load_criteria(settings.project))
+
+
+def record_of(automatic: Review, folder: Path, settings: Settings) -> Record:
+    return Keeper(automatic, folder, settings.stored or ()).read()
+
+
+def append(automatic: Review, folder: Path, entries: Iterable[Entry], expected: str) -> Record:
+    """Raises Conflict unless the record is still at the revision that `record_of` gave."""
+    return Keeper(automatic, folder).append(entries, expected)
+
+
+def write(
+    automatic: Review, input: Input, folder: Path, settings: Settings, sha256: str | None = None
+) -> Outcome:
+    """Applies the decisions and writes the folder. With `sha256`, only if the input still holds that content."""
+
+    def fill(review: Review, draft: Path) -> None:
+        write_files(review, draft, settings.formats, WriteOptions(settings.xml_comments))
+        if sha256 and not sha256 == review.deliverable.sha256 == input.sha256():
+            raise OutputError(f"{input.paths[0]}: changed while it was reviewed")
+
+    file = settings.decided or _api.load_decisions(settings.decisions, shared=True)
+    keeper = Keeper(automatic, folder, settings.stored or ())
+    review = keeper.write(file, fill, use=settings.use_record, watched=sha256 is not None)
+    rows = rows_of(review) if settings.database or sha256 else None
+    return Outcome(input, folder, describe(review), rows=rows)
 
 
 def process(input: Input, folder: Path, settings: Settings, sha256: str | None = None) -> Outcome:
-    """Never raises: one input's failure must not cost the others.
-
-    With `sha256`, the review is kept only if the input holds that content from start to end.
-    """
+    """Never raises: one input's failure must not cost the others."""
     try:
-        with importing_writers(settings.formats):
-            review = review_input(input, settings)
-        with replacing(folder) as draft:
-            write_files(review, draft, settings.formats, WriteOptions(settings.xml_comments))
-            if sha256 and not sha256 == review.deliverable.sha256 == input.sha256():
-                raise OutputError(f"{input.paths[0]}: changed while it was reviewed")
-        rows = rows_of(review) if settings.database or sha256 else None
-        return Outcome(input, folder, describe(review), rows=rows)
+        return write(review_automatically(input, settings), input, folder, settings, sha256)
     except SeddError as error:
         return Outcome(input, folder, error=str(error), may_pass=may_pass(error))
     except KeyboardInterrupt:

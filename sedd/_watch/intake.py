@@ -129,7 +129,9 @@ class Intake:
         try:
             verify(self.plan.settings)
             load = loader(self.plan.settings)
-            folders = assign_folders([each.input for each in arrivals.values()], self.plan.output)
+            folders = assign_folders(
+                [each.input for each in arrivals.values()], self.plan.output, self.plan.settings
+            )
         except SeddError as error:
             for sha256, arrival in arrivals.items():
                 self.note(arrival, "delayed", sha256, str(error))

@@ -10,7 +10,8 @@ from datetime import datetime
 from sedd._errors import InputError, OutputError, SeddError, SettingsError
 from sedd._jobs.many import loader
 from sedd._jobs.one import verify
-from sedd._watch import digest, lock, state
+from sedd._record import store
+from sedd._watch import digest, state
 from sedd._watch.changes import ticks
 from sedd._watch.inbox import CUT_SHORT_WAIT, Arrival, Inbox
 from sedd._watch.intake import Intake
@@ -19,6 +20,7 @@ from sedd._watch.plan import Plan
 from sedd._watch.state import State, Status
 from sedd._watch.stop import Stop
 from sedd.exporters.folder import tidy
+from sedd.exporters.locks import locked
 
 _FIRST_RETRY, _LONGEST_RETRY = 2.0, 120.0
 _CHANGING = "is still being written"
@@ -104,7 +106,7 @@ class Watcher:
 
     def _round(self, is_last: bool = False) -> int | None:
         """How many inputs have yet to settle, or None if it is another watcher's turn."""
-        with lock.turn(self.plan.output) as is_ours:
+        with locked(self.plan.output / ".sedd-watch.lock") as is_ours:
             if not is_ours:
                 return None
             with state.opened(self.plan.output) as memory:
@@ -113,7 +115,11 @@ class Watcher:
                 try:
                     return self._work(memory, is_last)
                 finally:
-                    tidy(self.plan.output)
+                    self._tidy()
+
+    def _tidy(self) -> None:
+        with store.turn(self.plan.output):
+            tidy(self.plan.output)
 
     def _begin(self, memory: State) -> None:
         if self.plan.again:
@@ -122,7 +128,7 @@ class Watcher:
         self._first_event = 1 + max((event.event_id for event in memory.latest_events(1)), default=0)
 
     def _work(self, memory: State, is_last: bool) -> int:
-        tidy(self.plan.output)
+        self._tidy()
         self._fingerprint = self.plan.fingerprint(self._database)
         looked, arrivals, known = time.monotonic(), self._inbox.look(), memory.inputs()
         memory.forget(known.keys() - {each.place for each in arrivals})

@@ -1,4 +1,4 @@
-"""Lets watchers of one output folder take turns."""
+"""A lock between processes. SQLite's lock on a file ends with its process, on every system."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -7,9 +7,9 @@ from pathlib import Path
 
 
 @contextmanager
-def turn(output: Path) -> Iterator[bool]:
-    """Whether it is this process's turn. SQLite's file lock ends with its process, on every system."""
-    with closing(sqlite3.connect(output / ".sedd-watch.lock", timeout=0, isolation_level=None)) as lock:
+def locked(path: Path, wait: float = 0) -> Iterator[bool]:
+    """Whether the lock was had within this many seconds."""
+    with closing(sqlite3.connect(path, timeout=wait, isolation_level=None)) as lock:
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
