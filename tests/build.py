@@ -21,7 +21,7 @@ METHODS = {
     "semivolatiles": ("SFAM01.1", "SVOA"),
     "pesticides": ("SFAM01.1", "Pest"),
     "aroclors": ("SFAM01.1", "Aroclor"),
-    "general": ("E350.1", None),
+    "general": ("LAB-GEN", None),
 }
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from sedd._model.decimals import NOISE, places_of, round_half_up
 from sedd._model.frames import distinct
 
-from ..context import Context
+from ..context import Context, once
 from ..criteria.fractions import GENERAL
 from ..criteria.limit_table import LimitQuery
 from ..criteria.rules import guideline_table
@@ -32,9 +32,11 @@ _ANSWER: dict[str, pl.DataType] = {
     "exclusive": pl.Boolean(),
     "advisory": pl.Boolean(),
     "lab_wider": pl.Boolean(),
+    "guidance_low": pl.Boolean(),
+    "guidance_high": pl.Boolean(),
 }
 _Answer = tuple[str | float | bool | None, ...]
-_NO_ANSWER = (None, None, None, None, None, None, 0, 0, False, False, False)
+_NO_ANSWER = (None, None, None, None, None, None, 0, 0, False, False, False, False, False)
 
 
 class _Offer(NamedTuple):
@@ -49,7 +51,8 @@ def with_limits(
 
     The frame needs `analysis`. It may have `analyte`, `when` (tags, separated by spaces), `for_sample`, and the
     deliverable's own limits as text in `lab_low` and `lab_high`, which count only for the name "limit".
-    The source is project, method, deliverable, method default or guideline.
+    The source is project, method, deliverable, method default or guideline. `_guidance_low` and `_guidance_high`
+    say that this side is only the method's default, and `limit_lab_marks` that the laboratory marks failed figures.
     """
     frame = with_run(context, frame, *_RUN_KEYS)
     own = _OWN_KEYS if name == "limit" else _OWN_KEYS[:3]
@@ -66,9 +69,22 @@ def with_limits(
         pl.Series(f"{name}_{column}", [answer[place] for answer in numbers], dtype)[rows]
         for place, (column, dtype) in enumerate(_ANSWER.items())
     ]
+    if name == "limit":
+        columns.append(
+            pl.repeat(_marks_its_failures(context), frame.height, eager=True).alias("limit_lab_marks")
+        )
     if earlier := {column.name for column in columns}.intersection(frame.columns):
         frame = frame.drop(earlier)
     return frame.hstack(columns)
+
+
+@once
+def _marks_its_failures(context: Context) -> bool:
+    has_figure = pl.any_horizontal(pl.col("percent_recovery_text", "rpd_text").is_not_null())
+    marked = pl.any_horizontal(pl.col("percent_recovery_mark", "rpd_mark").is_not_null())
+    marked |= has_figure & pl.col("lab_qualifiers").str.contains("*", literal=True)
+    rows = context.deliverable.results, context.deliverable.analytes
+    return any(each.select(marked.any()).item() for each in rows)
 
 
 def _first_alike(frame: pl.DataFrame) -> pl.Series:
@@ -164,6 +180,7 @@ def _resolve(
         used[0].limit.exclusive,
         all(offer.limit.advisory for offer in used),
         _widens(low, "low", lab_low) or _widens(high, "high", lab_high),
+        *(offer is not None and offer.source == "method default" for offer in (low, high)),
     )
 
 

@@ -78,9 +78,9 @@ def test_a_surrogate_acts_in_its_own_analysis_only():
     check("volatiles", {"S": (batch("S", own), ("J+", "R"))})
 
 
-def test_a_blanks_surrogate_is_a_finding_and_qualifies_nothing():
+def test_a_blanks_surrogate_is_a_finding_and_leaves_its_samples_to_judgment():
     built = batch("S", mb=blank("S").replace("<PercentRecovery>100", "<PercentRecovery>5"))
-    check("volatiles", {"S": (built, SOUND)})
+    check("volatiles", {"S": (built, ("?", "U?"))})
     assert [
         row["sample_id"] for row in findings(review(document("volatiles", built)), check="surrogate")
     ] == ["S-MB"]
@@ -232,7 +232,9 @@ def test_the_laboratorys_recovery_stands_only_within_rounding(found, stated, obs
         PercentRecoveryLimitLow=70,
     )
     reviewed = review(document("pesticides", batch("S", lcs=control("S", wrong))))
-    assert [row["observed"] for row in findings(reviewed, check="lcs")] == ([observed] if observed else [])
+    assert [row["observed"] for row in findings(reviewed, check="lcs", figure="recovery")] == (
+        [observed] if observed else []
+    )
     assert bool(findings(reviewed, check="recalculation", outcome="fail")) == defect
 
 
@@ -272,7 +274,7 @@ def test_a_reference_material_is_not_held_to_a_methods_default_limits():
     assert qualifiers(review(document("8081B", batch("S"), material)))["S", "MISS"] == "U?"
 
 
-@pytest.mark.parametrize(("omits", "defect"), [(None, True), ("limits", False)])
-def test_a_methods_default_is_no_defect_where_the_format_hides_the_laboratorys_limits(omits, defect):
+@pytest.mark.parametrize("omits", [None, "limits"])
+def test_a_methods_default_is_no_defect(omits):
     found = review(document("8081B", with_lcs("S", 60, low=None, high=None), SourceOmits=omits))
-    assert {(row["outcome"], row["defect"]) for row in findings(found, check="lcs")} == {("fail", defect)}
+    assert {(row["outcome"], row["defect"]) for row in findings(found, check="lcs")} == {("fail", False)}

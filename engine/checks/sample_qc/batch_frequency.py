@@ -7,7 +7,10 @@ import polars as pl
 from ...association.batch_qc.batches import GUESSES, memberships, reporting_runs, ties
 from ...association.limits import above, with_limits
 from ...association.reach import through
+from ...association.samples.field_qc_names import named_as_blank
+from ...association.samples.measurands import analysis_owes
 from ...association.samples.records import samples
+from ...association.samples.reportable import targets
 from ...association.samples.roles import SITE
 from ...association.samples.runs import carries, has_option, requirement, runs
 from ...context import Context
@@ -16,6 +19,7 @@ from ...measuring.measured import Measured, bands
 from ...measuring.name_lists import some_samples
 
 _NO_PLACE = "a deliverable of this stage or format has no place for {}"
+_ABSENT = "common.any.absent"
 _UNKNOWN_NEED = " Whether this method requires one is not known."
 
 
@@ -27,7 +31,7 @@ def check(context: Context) -> Iterator[Measured]:
     yield for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")
     leachates = frame.filter("is_leachate")
     yield for_each_batch(context, leachates, "blank", "leachate_blank", ["leachate_blank"], "leachate blank")
-    yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE)))
+    yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE), ~named_as_blank()))
 
 
 def for_each_batch(
@@ -35,7 +39,7 @@ def for_each_batch(
 ) -> Measured:
     # The NFG asks for a leachate blank wherever there is a leachate, whatever the method.
     need = pl.lit("required") if qc == "leachate_blank" else requirement(context, qc)
-    frame = frame.with_columns(need=need).drop_nulls("need")
+    frame = frame.with_columns(need=need).drop_nulls("need").filter(analysis_owes(context, qc))
     if frame.is_empty():
         return Measured(check, "frequency", frame, "")
     every_run = runs(context).select("analysis", "owner", "specimen", "scope", "role")
@@ -94,8 +98,11 @@ def for_each_batch(
         "absent": f"The {name} is missing for {{whom}}.{_UNKNOWN_NEED}",
         "too_few": f"There are {{observed_text}} samples to each {name} in {{batch}}; the limit is {{limit_high}}.",
     }
-    whole_method = pl.when(carries(qc)).then("batch")
-    return _once_for_each(context, frame, ["scope", whole_method, "band"], check, says)
+    # QC that no batch of a method has, and that may not be owed, is one gap.
+    throughout = (pl.col("band") == "absent") & ~pl.col("scope").is_in(present)
+    several = throughout & (pl.col("batch").n_unique().over("scope") > 1)
+    frame = frame.with_columns(batch=pl.when(several).then(pl.lit("the whole method")).otherwise("batch"))
+    return _once_for_each(context, frame, ["scope", pl.when(carries(qc)).then("batch"), "band"], check, says)
 
 
 def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
@@ -104,6 +111,7 @@ def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
         has_option(context, "spike_for_each_level"), pl.col("level").is_in(["medium", "high"])
     ).then("level")
     frame = frame.with_columns(need=requirement(context, "matrix_spike"), raised=raised).drop_nulls("need")
+    frame = frame.filter(analysis_owes(context, "matrix_spike"))
     role, of_ours = pl.col("role"), pl.col("parent_role").is_in(SITE)
     counts = {
         "ms": role == "ms",
@@ -141,7 +149,10 @@ def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
             (none & (pl.col("need") == "expected"), "absent"),
             (none, "missing"),
             (above(), "too_few"),
-            ((pl.col("own") == 0) & (pl.col("need") == "required"), "none_from_field"),
+            (
+                (pl.col("own") == 0) & (pl.col("need") == "required") & ~_of_the_batch(context),
+                "none_from_field",
+            ),
         ),
         lacks=pl.lit(_NO_PLACE.format("a matrix spike")),
         lacking=pl.when(pl.col("ms") == 0)
@@ -157,6 +168,18 @@ def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
     return _once_for_each(context, frame, [*keys, "band"], "matrix_spike", says)
 
 
+def _of_the_batch(context: Context) -> pl.Expr:
+    """Whether the spike is only the method's, which any client's sample in the batch may serve for."""
+    criteria = context.criteria
+    wishes = criteria.project.required_qc
+    asked = [
+        name
+        for name in samples(context)["criteria"].unique()
+        if any("matrix_spike" in wish.value for wish in criteria.wishes(wishes, name))
+    ]
+    return has("single_matrix_spike") & ~pl.col("criteria").is_in(asked)
+
+
 def _once_for_each(
     context: Context, frame: pl.DataFrame, keys: list[str | pl.Expr], check: str, says: dict[str, str]
 ) -> Measured:
@@ -169,10 +192,23 @@ def _once_for_each(
     figures = figures.with_columns(
         whom=pl.when(pl.col("batch") == pl.col("names")).then("names").otherwise(held)
     )
+    reach = through(context, frame.select("first", governed="analysis"), "first")
     return Measured(
-        check,
-        "frequency",
-        figures,
-        says,
-        through(context, frame.select("first", governed="analysis"), "first"),
+        check, "frequency", figures, says, lambda found: _at_stake(context, check, found, reach(found))
+    )
+
+
+def _at_stake(context: Context, check: str, figures: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:
+    """Leaves a result open to judgment only where an answer could change it."""
+    if check == "matrix_spike":
+        idle = _of_the_batch(context)  # such a spike would have acted on its parent alone
+    elif any(context.criteria.choice(_ABSENT)):
+        return links
+    else:
+        # If absent QC proved to be owed, a missing blank would estimate detects. Nothing else would change.
+        detects = pl.col("result").is_in(targets(context).filter("detected")["result"].implode())
+        idle = (pl.col("band") == "absent") & ~(detects & (check == "blank"))
+    links = links.join(figures.select("figure_id", "band", "fraction", "criteria"), on="figure_id")
+    return links.select(
+        "figure_id", "result", band=pl.when(idle).then(pl.lit("not_evaluated")).otherwise("band")
     )

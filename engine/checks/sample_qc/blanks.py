@@ -6,13 +6,15 @@ import polars as pl
 
 from sedd._model.decimals import less, shown
 
-from ...association.batch_qc.batches import governed_by, ties
+from ...association.batch_qc.batches import governed_by
 from ...association.batch_qc.blank_levels import blank_readings, governing_blanks
+from ...association.batch_qc.coverage import uncovered
 from ...association.limits import with_limits
 from ...association.reach import same, through
+from ...association.samples.measurands import owes
 from ...association.samples.reportable import targets
 from ...association.samples.roles import BLANKS, SITE
-from ...association.samples.runs import runs, with_run
+from ...association.samples.runs import has_option, runs, with_run
 from ...context import Context
 from ...criteria.fractions import GC_MS, has, takes, uses
 from ...measuring.measured import Measured, bands
@@ -61,12 +63,29 @@ def _contaminants(context: Context, frame: pl.DataFrame) -> Measured:
         defect=(pl.col("role") != "field_blank")
         & (pl.col("gross") | ~less(pl.col("value"), ceiling)).fill_null(False),
     )
+    figures = _excusing_harmless(context, figures)
     says = {
         "gross_in_blank": _HOLDS + ", above the calibration range.",
         "trace_in_blank": _HOLDS + ", below its quantitation limit of {ql_text}.",
         "found_in_blank": _HOLDS + ".",
     }
     return Measured("blank", "concentration", figures, says, lambda found: _actions(context, found))
+
+
+def _excusing_harmless(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    """Some methods accept a blank whose samples hold none of the analyte, or ten times as much."""
+    may = has_option(context, "blank_under_tenth_of_sample") & pl.col("defect") & ~pl.col("gross")
+    figures = with_run(context, figures, "criteria").with_row_index("row")
+    if (blanks := figures.filter(may).rename({"row": "figure_id"})).is_empty():
+        return figures.drop("row")
+    near = governing_blanks(context, blanks).filter(
+        less(pl.col("value"), 10 * pl.col("level")).fill_null(True)
+    )
+    harmless = may & ~pl.col("row").is_in(near["figure_id"].implode())
+    accepted = "The method accepts that, since no sample of the batch holds it at under 10 times the blank."
+    return figures.with_columns(
+        defect=pl.col("defect") & ~harmless, note=pl.when(harmless).then(pl.lit(accepted))
+    ).drop("row")
 
 
 def _actions(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
@@ -127,19 +146,8 @@ def _clean_blanks(context: Context, seen: pl.DataFrame) -> Measured:
 
 def _analytes_without_a_blank(context: Context) -> Measured:
     """A batch's method blank says nothing of an analyte that it does not report."""
-    heads, members = ties(context)
-    owners = (
-        with_run(context, heads.filter(pl.col("role") == "method_blank"), "owner")
-        .select("owner", "group")
-        .unique()
-    )
-    covered = owners.join(blank_readings(context).select("owner", "analyte"), on="owner").select(
-        "group", "analyte"
-    )
-    results = targets(context).filter(pl.col("analyte_type") != "TIC").select("result", "analysis", "analyte")
-    groups = members.filter(pl.col("group").is_in(covered["group"].unique().implode()))
-    tied = results.join(groups, left_on="analysis", right_on="governed")
-    lacking = tied.join(tied.join(covered, on=["group", "analyte"], how="semi"), on="result", how="anti")
+    lacking = uncovered(context, ["method_blank"], blank_readings(context))
+    lacking = with_run(context, lacking, "scope").filter(owes(context, "method_blank"))
     figures = (
         with_run(context, lacking, "sample_id")
         .sort("sample_id")
@@ -149,7 +157,11 @@ def _analytes_without_a_blank(context: Context) -> Measured:
             lacks=pl.lit("the batch's method blank does not report this analyte"),
         )
     )
-    return Measured("blank", "coverage", figures, "")
+
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        return found.select("figure_id", "group", "analyte").join(lacking, on=["group", "analyte"])
+
+    return Measured("blank", "coverage", figures, "", reach)
 
 
 def _untied_field_blanks(context: Context, found: pl.DataFrame) -> Measured:

@@ -92,7 +92,7 @@ def _differences(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         band=band,
         units=pl.lit("%"),
         lacks=pl.when(one_sided)
-        .then(pl.format("only one of it and {} is a detect, and no limit is given for the pair", "parent_id"))
+        .then(pl.lit("only one of the pair is a detect, and no limit is given for it"))
         .otherwise(pl.lit("the two results cannot be read, or their units cannot be compared")),
     )
     low_level = "Both results are under {floor_high} times the quantitation limit."

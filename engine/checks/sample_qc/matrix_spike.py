@@ -8,6 +8,7 @@ from sedd._model.decimals import less, number, shown
 from sedd._model.frames import with_derived
 from sedd._model.units import conversion
 
+from ...association.batch_qc.coverage import not_covered
 from ...association.batch_qc.spikes import (
     NET_RECOVERY_EQUATION,
     RPD_EQUATION,
@@ -17,7 +18,9 @@ from ...association.batch_qc.spikes import (
     with_parent,
     with_recovery,
 )
-from ...association.limits import DETECTED, below, with_limits
+from ...association.limits import DETECTED, below, no_limits, with_limits
+from ...association.samples.measurands import owes
+from ...association.samples.reportable import targets
 from ...association.samples.roles import SITE
 from ...association.samples.runs import has_option, has_role, runs, with_run
 from ...context import Context, once
@@ -25,7 +28,19 @@ from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import arithmetic
 from .low_spike_limits import with_optional_limits
-from .recovery_bands import excusing_absent_limits, messages, outside, recovery_band, rpd_band, very_low
+from .recovery_bands import (
+    RECOVERY_MARKED,
+    excusing_absent_limits,
+    low_level,
+    marks_note,
+    messages,
+    outside,
+    recovery_band,
+    recovery_failed,
+    rpd_band,
+    unmarked,
+    very_low,
+)
 
 _ROLES = ("ms", "msd", "post_spike")
 _RECOVERY = "The recovery of {analyte_name} in the matrix spike {sample_id}"
@@ -36,8 +51,14 @@ _RPD = "The RPD of {analyte_name} between the matrix spikes {pair}"
 def spike_recoveries(context: Context) -> pl.DataFrame:
     """Each analyte of each matrix spike, with its recovery settled and its limits."""
     frame = with_recovery(with_parent(context, spiked(context, *_ROLES), recovery_misfit), net_of_parent=True)
-    frame = with_run(context, frame, "sample_id", "analysis_id", "analyzed", "amount", "parent_id")
-    frame = frame.with_columns(when=pl.when(pl.col("role") == "post_spike").then(pl.lit("post_digestion")))
+    frame = with_run(
+        context, frame, "sample_id", "analysis_id", "analyzed", "amount", "parent_id", "criteria"
+    )
+    frame = frame.with_columns(
+        when=pl.when(pl.col("role") == "post_spike")
+        .then(pl.lit("post_digestion"))
+        .otherwise(low_level(context))
+    )
     frame = with_optional_limits(context, with_limits(context, frame, "matrix_spike", "recovery"))
     return _excuse_advisory(context, frame)
 
@@ -62,6 +83,7 @@ def check(context: Context) -> Iterator[Measured]:
     yield _sources(context, frame)
     if frame.is_empty():
         return
+    yield _analytes_not_spiked(context, frame)
     frame = with_limits(context, frame, "matrix_spike", "expanded_recovery", name="expanded")
     frame = with_limits(context, frame, "matrix_spike", "parent_multiple", name="swamps")
     added = pl.col("expected") * conversion("expected_units", "own_units")
@@ -70,18 +92,27 @@ def check(context: Context) -> Iterator[Measured]:
         (pl.col("limit_low") == DETECTED) | (pl.col("limit_low_value") <= pl.col("expanded_low_value"))
     )
     band = recovery_band(
-        ((outside() | very_low()) & less(pl.col("swamps_high_value"), multiple), "swamped"),
-        (low_by_nature & below(), "low_by_nature"),
+        (
+            (outside() | very_low() | (RECOVERY_MARKED & no_limits()))
+            & less(pl.col("swamps_high_value"), multiple),
+            "swamped",
+        ),
+        (low_by_nature & below() & ~pl.col("limit_guidance_low"), "low_by_nature"),
         (very_low() & ~low_by_nature.fill_null(False), "very_low"),
     )
     frame = with_derived(
         frame,
         band=band,
         multiple=shown(multiple, 3),
-        note=pl.when(outside(), pl.col("swamps_high").is_not_null(), multiple.is_null()).then(
-            pl.lit("The amounts that would show whether the parent swamps the spike are not given.")
-        ),
         lacks=pl.lit("the spike has no recovery, nor the amounts and the parent's result for one"),
+    )
+    perhaps_swamped = pl.when(
+        recovery_failed(), ~unmarked(), pl.col("swamps_high").is_not_null(), pl.col("multiple").is_null()
+    ).then(pl.lit("The amounts that would show whether the parent swamps the spike are not given."))
+    notes = pl.concat_str(marks_note(), perhaps_swamped, separator=" ", ignore_nulls=True)
+    frame = frame.with_columns(
+        note=notes.replace("", None),
+        asks=pl.when(perhaps_swamped.is_not_null()).then(pl.lit("parent_amount")),
     )
     says = messages(
         _RECOVERY,
@@ -89,13 +120,35 @@ def check(context: Context) -> Iterator[Measured]:
         swamped="The parent holds {multiple} times the spike.",
     )
     yield Measured("matrix_spike", "recovery", excusing_absent_limits(context, frame), says, parents)
-    frame = frame.filter(pl.col("role") != "post_spike").drop("note").with_columns(recovery_failed=outside())
+    frame = (
+        frame.filter(pl.col("role") != "post_spike")
+        .drop("note", "asks")
+        .with_columns(recovery_failed=recovery_failed())
+    )
     pairs = paired(frame, "ms", ["parent_id"], has_option(context, "rpd_from_recoveries"))
     yield arithmetic(pairs, "rpd", _RPD, RPD_EQUATION)
     pairs = _excuse_advisory(context, with_limits(context, pairs, "matrix_spike", "rpd")).with_columns(
         band=rpd_band(), lacks=pl.lit("the duplicate spike has no RPD, nor a partner to work one out from")
     )
-    yield Measured("matrix_spike", "rpd", excusing_absent_limits(context, pairs), messages(_RPD), parents)
+    pairs = excusing_absent_limits(context, pairs).with_columns(note=marks_note())
+    yield Measured("matrix_spike", "rpd", pairs, messages(_RPD), parents)
+
+
+def _analytes_not_spiked(context: Context, spikes: pl.DataFrame) -> Measured:
+    """A spike says nothing of an analyte that it lacks, and that the method's other spikes have."""
+    own = spikes.filter(pl.col("role") != "post_spike", pl.col("parent_specimen").is_not_null())
+    usual = pl.concat([each.select("scope", "analyte") for each in (own, spiked(context, "lcs", "lcsd"))])
+    results = with_run(context, targets(context).select("result", "analysis", "analyte"), "specimen", "scope")
+    lacking = (
+        own.group_by("owner", specimen="parent_specimen")
+        .agg(pl.col("analysis").min())
+        .join(results.drop("analysis").join(usual, on=["scope", "analyte"], how="semi"), on="specimen")
+        .join(own.select("owner", "analyte"), on=["owner", "analyte"], how="anti")
+    )
+    lacking = lacking.filter(owes(context, "matrix_spike"))
+    return not_covered(
+        lacking, "matrix_spike", "the matrix spike does not hold every analyte that other spikes do"
+    )
 
 
 def _sources(context: Context, spikes: pl.DataFrame) -> Measured:

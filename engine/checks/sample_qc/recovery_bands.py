@@ -2,13 +2,21 @@
 
 import polars as pl
 
+from sedd._model.units import conversion
+
 from ...association.limits import above, below, no_limits
-from ...association.samples.runs import carries, with_run
+from ...association.samples.runs import carries, has_option, with_run
 from ...context import Context
 from ...criteria.fractions import has
 from ...measuring.measured import bands
 
 _UNKNOWN = pl.col("observed").is_null()
+# Nobody has set this figure's limits, and the laboratory marks its failures in this deliverable.
+_BY_MARKS = pl.col("limit_lab_marks") & (no_limits() | (pl.col("limit_source") == "method default"))
+_STARRED = pl.col("lab_qualifiers").str.contains("*", literal=True).fill_null(False)
+# With no RPD on the row, a star among the laboratory's flags can only mean the recovery.
+RECOVERY_MARKED = pl.col("recovery_mark").is_not_null() | (_STARRED & pl.col("rpd_text").is_null())
+_GUIDANCE = " That is only the method's guidance: neither the laboratory nor the project gives limits."
 
 
 def outside() -> pl.Expr:
@@ -25,40 +33,81 @@ def very_low() -> pl.Expr:
     return below(name="expanded") & ~allowed
 
 
+def low_level(context: Context) -> pl.Expr:
+    """The tag of a spike at twice its QL or less, under a method that gives such a spike wider limits."""
+    added = pl.col("expected") * conversion("expected_units", "own_units")
+    return pl.when(has_option(context, "low_level_spikes"), added <= 2 * pl.col("ql")).then(
+        pl.lit("low_level")
+    )
+
+
+def unmarked() -> pl.Expr:
+    """Outside a method's guidance, where the laboratory marks its failures and has not marked this."""
+    return _BY_MARKS & _outside_guidance() & ~RECOVERY_MARKED
+
+
+def _outside_guidance() -> pl.Expr:
+    return (below() & pl.col("limit_guidance_low")) | (above() & pl.col("limit_guidance_high"))
+
+
 def excusing_absent_limits(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
-    """A laboratory is not at fault for limits that its format has no place for, nor for missing their stand-ins."""
-    lacking = (pl.col("band") == "no_limits") | (pl.col("limit_source") == "method default")
-    excused = pl.when(lacking, ~carries("limits")).then(False)
+    """A laboratory is not at fault for limits that its format has no place for."""
+    excused = pl.when(pl.col("band") == "no_limits", ~carries("limits")).then(False)
     earlier = ["defect"] if "defect" in figures.columns else []
     return with_run(context, figures, "stage", "omits").with_columns(defect=pl.coalesce(excused, *earlier))
 
 
 def recovery_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
     """The plain bands of a recovery, after a table's own special rows."""
-    # With no RPD on the row, a star among the laboratory's flags can only mean the recovery.
-    starred = pl.col("lab_qualifiers").str.contains("*", literal=True) & pl.col("rpd_text").is_null()
+    # One star on a row may be the RPD's. It is the recovery's too only if that is outside the guidance.
+    shared_star = _BY_MARKS & _STARRED & pl.col("rpd_text").is_not_null()
+    marked = _BY_MARKS & RECOVERY_MARKED & (outside() | ~shared_star)
+    is_low = below() | (~above() & (pl.col("observed") < 100))
     return bands(
         (_UNKNOWN, "not_evaluated"),
         (outside() & pl.col("limit_advisory"), "advisory"),
         *special,
+        (marked & is_low, "low"),
+        (marked, "high"),
+        (unmarked(), "unmarked"),
+        (below() & _outside_guidance(), "guidance_low"),
+        (_outside_guidance(), "guidance_high"),
         (below(), "low"),
         (above(), "high"),
-        (pl.col("recovery_mark").is_not_null() | starred, "lab_marked"),
+        (RECOVERY_MARKED & (no_limits() | ~shared_star), "lab_marked"),
+        (no_limits() & _BY_MARKS, "unmarked_no_limits"),
         (no_limits(), "no_limits"),
     )
+
+
+def recovery_failed() -> pl.Expr:
+    """For `rpd_band`, once `band` is the recovery's: whether that explains a star on the row."""
+    return outside() | pl.col("band").is_in(["low", "high", "very_low", "swamped", "lab_marked"])
 
 
 def rpd_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
-    starred = pl.col("lab_qualifiers").str.contains("*", literal=True) & pl.col("rpd_text").is_not_null()
-    explained = pl.col("recovery_failed").fill_null(False) | pl.col("recovery_mark").is_not_null()
+    """As `recovery_band`. The frame needs `recovery_failed`. The special rows are for an RPD that fails."""
+    starred = _STARRED & pl.col("rpd_text").is_not_null()
+    explained = pl.col("recovery_failed").fill_null(False) & ~above()
+    marked = (pl.col("rpd_mark").is_not_null() | (starred & ~explained)).fill_null(False)
+    only_guidance = above() & pl.col("limit_guidance_high") & ~(_BY_MARKS & marked)
     return bands(
         (_UNKNOWN, "not_evaluated"),
         (above() & pl.col("limit_advisory"), "advisory"),
+        (only_guidance & _BY_MARKS, "unmarked"),
         *special,
-        (above(), "rpd"),
-        (pl.col("rpd_mark").is_not_null() | (starred & ~explained), "lab_marked"),
+        (only_guidance, "guidance_rpd"),
+        (above() | (_BY_MARKS & marked), "rpd"),
+        (marked, "lab_marked"),
+        (no_limits() & _BY_MARKS, "unmarked_no_limits"),
         (no_limits(), "no_limits"),
     )
+
+
+def marks_note() -> pl.Expr:
+    """Says why a figure fails, where it is the laboratory's mark that fails it."""
+    stands_in = pl.lit("The laboratory gives no limits, and marks this figure as failing.")
+    return pl.when(_BY_MARKS, pl.col("band").is_in(["low", "high", "rpd"])).then(stands_in)
 
 
 def messages(
@@ -69,6 +118,9 @@ def messages(
     return {
         "": plain,
         "no_limits": f"{subject} is {{observed_text}}%, and no limits are given for it.",
+        "unmarked_no_limits": f"{subject} is {{observed_text}}%. No limits are given, and it is not marked as failing.",
         "advisory": plain + " They are only advisory.",
+        **dict.fromkeys(("guidance_low", "guidance_high", "guidance_rpd"), plain + _GUIDANCE),
+        "unmarked": plain + _GUIDANCE + " The laboratory marks its failures, and does not mark this.",
         "lab_marked": plain + " The laboratory marks it as failing all the same.",
     } | {band: f"{plain} {reason}" for band, reason in reasons.items()}

@@ -8,18 +8,19 @@ from sedd._model.decimals import number, shown
 from sedd._model.frames import with_derived
 from sedd._model.units import conversion
 
-from ...association.batch_qc.batches import reporting_runs
+from ...association.batch_qc.batches import governed_by
 from ...association.batch_qc.spikes import RECOVERY_EQUATION, with_recovery
 from ...association.batch_qc.stands_for import own_targets
 from ...association.instruments.quantities import as_recomputed
 from ...association.limits import above, below, with_limits
 from ...association.samples.readings import is_analyte, readings, reported
-from ...association.samples.runs import carries, requirement, runs, with_run
+from ...association.samples.runs import with_run
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, ISOTOPE_DILUTION, has, uses
-from ...measuring.measured import Measured, bands
+from ...measuring.measured import Measured
 from ...measuring.recompute import arithmetic
-from .recovery_bands import messages, outside, recovery_band, very_low
+from .recovery_bands import marks_note, messages, outside, recovery_band, unmarked, very_low
+from .surrogate_presence import presence
 
 _SUBJECT = "The recovery of the surrogate {analyte_name} in {sample_id}"
 _DECACHLOROBIPHENYL = ("2051-24-3", "Decachlorobiphenyl", "DCB")
@@ -49,7 +50,7 @@ def check(context: Context) -> Iterator[Measured]:
     yield arithmetic(frame, "recovery", _SUBJECT, RECOVERY_EQUATION)
     frame = frame.filter(~uses(ISOTOPE_DILUTION))
     yield _recoveries(context, frame)
-    yield _presence(context, frame)
+    yield from presence(context, frame)
 
 
 def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
@@ -64,7 +65,7 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
     )
     band = recovery_band(
         (masked & (outside() | very_low()), "heavy_aroclor"),
-        (diluted & ((semivolatile & (below() | very_low())) | (ecd & very_low())), "diluted"),
+        (diluted & ((semivolatile & ((below() & ~unmarked()) | very_low())) | (ecd & very_low())), "diluted"),
         (low_by_nature & below(), "low_by_nature"),
         (very_low() & ~low_by_nature, "very_low"),
         (ecd & above(name="expanded"), "very_high"),
@@ -77,36 +78,25 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
         heavy_aroclor="Aroclor 1262 or 1268 is present, so it is only advisory.",
     )
     several = pl.col("analysis").min().over("owner") != pl.col("analysis").max().over("owner")
-    figures = with_derived(
-        with_run(context, frame, "analysis_id"),
-        band=band,
+    where = pl.when(several).then(pl.format("This is in analysis {}.", "analysis_id"))
+    figures = with_derived(with_run(context, frame, "analysis_id"), band=band).with_columns(
         lacks=pl.lit("the surrogate has no recovery, nor the amounts for one"),
-        note=pl.when(several).then(pl.format("This is in analysis {}.", "analysis_id")),
+        note=pl.concat_str(marks_note(), where, separator=" ", ignore_nulls=True).replace("", None),
     )
-    return Measured("surrogate", "recovery", figures, says, own_targets(context, "surrogate"))
+    return Measured("surrogate", "recovery", figures, says, lambda found: _reach(context, found))
 
 
-def _presence(context: Context, surrogates: pl.DataFrame) -> Measured:
-    frame = reporting_runs(context).filter(
-        ~uses(ISOTOPE_DILUTION), requirement(context, "surrogate") == "required"
+def _reach(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    """A surrogate's own targets. A low one in a method blank puts those of the whole batch in doubt."""
+    reach = own_targets(context, "surrogate")
+    own = reach(figures)
+    blanks = figures.filter(pl.col("role") == "method_blank", pl.col("band").is_in(["very_low", "low"]))
+    if blanks.is_empty():
+        return own
+    samples = blanks.join(governed_by(context, blanks), on="analysis").with_columns(analysis="governed")
+    of_batch = reach(samples).join(
+        blanks.select("figure_id", band=pl.col("band") + "_in_blank"), on="figure_id"
     )
-    spiked = runs(context).filter(pl.col("analysis").is_in(surrogates["analysis"].implode()))
-    frame = frame.join(spiked, on="analysis", how="anti")
-    # Flat files often give a two-column analysis's surrogates once, under either column.
-    partner = spiked.select("owner", "dilution", other="column").drop_nulls().unique(["owner", "dilution"])
-    elsewhere = pl.col("other").is_not_null() & pl.col("other").ne_missing(pl.col("column"))
-    figures = frame.join(partner, on=["owner", "dilution"], how="left").select(
-        "analysis",
-        analyte=pl.lit(None, pl.String),
-        band=bands(
-            (~carries("surrogate") | elsewhere | pl.col("analysis_id").is_null(), "not_evaluated"),
-            otherwise="missing",
-        ),
-        lacks=pl.when(~carries("surrogate"))
-        .then(pl.lit("a deliverable of this stage or format has no place for surrogates"))
-        .when(elsewhere)
-        .then(pl.lit("surrogates are given for the other column only"))
-        .otherwise(pl.lit("the analysis that these results came from cannot be told")),
+    return pl.concat(
+        [own.join(figures.select("figure_id", "band"), on="figure_id"), of_batch], how="diagonal"
     )
-    says = "Surrogates are missing from analysis {analysis_id} of {sample_id}."
-    return Measured("surrogate", "presence", figures, says, own_targets(context, "surrogate"))
