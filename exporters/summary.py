@@ -40,7 +40,7 @@ def counts(review: Review) -> dict[str, int]:
 def describe(review: Review) -> dict[str, Any]:
     deliverable, trail = review.deliverable, review._trail
     used = samples(trail.context).select("method", "criteria", "fraction").unique().sort("method", "criteria")
-    criteria = trail.context.criteria
+    criteria, signoff = trail.context.criteria, trail.signoff
     checks = trail.tally.group_by("check", "outcome").agg(pl.col("count").sum()).sort("check", "outcome")
     return {
         "format_version": FORMAT_VERSION,
@@ -56,7 +56,9 @@ def describe(review: Review) -> dict[str, Any]:
         "criteria": criteria.describe(),
         "warnings": trail.figures.filter(pl.col("figure").is_in([unused_overrides.FIGURE, REFUSED]))[
             "message"
-        ].to_list(),
+        ].to_list()
+        + ([signoff.in_words()] if signoff and signoff.changed else []),
+        "signature": signoff and signoff.describe(),
         "decisions": trail.decisions and _decisions(trail.decisions),
         "validation_label": review.validation_label,
         "counts": counts(review),

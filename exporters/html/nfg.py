@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from ...engine.criteria.fractions import having
-from .page import Section, page
+from .page import page
 from .report import Report
 from .sections import dioxins, explorer
 from .sections.action_levels import action_levels
@@ -13,14 +13,11 @@ from .sections.decisions import decisions
 from .sections.elements import elements
 from .sections.narrative import narrative
 from .sections.qualified import qualified
-from .sections.record import provenance, signature
+from .sections.record import provenance
+from .sections.signoff import signatures, standing
 from .sections.summary_grid import summary_grid
 
 FILE = "nfg.html"
-_STATEMENT = (
-    "This report was made by software, from the electronic deliverable alone. It is a draft until a reviewer has "
-    "settled what needs judgment, weighed what could not be checked, and signed it."
-)
 
 
 def nfg_page(report: Report, particulars: Markup) -> str:
@@ -41,12 +38,12 @@ def nfg_page(report: Report, particulars: Markup) -> str:
         dioxins.sop_checklist(report) if by_hw25 else None,
         checklist(report),
         provenance(report),
-        Section("signature", "Signatures", signature(_STATEMENT, "Reviewer", "Second reviewer")),
+        signatures(report),
     ]
     return page(
         "Data review report",
         report.review.deliverable.name,
-        [particulars, answer(report, [line for line, _ in headlines])],
+        [particulars, standing(report), answer(report, [line for line, _ in headlines])],
         sections,
         scripts=explorer.SCRIPTS,
         data=explorer.data(report),

@@ -12,6 +12,10 @@ from ..words import listing, methods
 
 
 def particulars(report: Report) -> Markup:
+    return facts(particular_facts(report))
+
+
+def particular_facts(report: Report) -> list[tuple[str, str]]:
     deliverable, field = report.review.deliverable, report.field_samples
 
     def named(*columns: pl.Series) -> str:
@@ -26,20 +30,18 @@ def particulars(report: Report) -> Markup:
         pl.struct("sdg", "sample_id").n_unique()
     )
     layout = "SEDD" if deliverable.format == "sedd" else f"{deliverable.format} layout, read as SEDD"
-    return facts(
-        [
-            ("SDG", named(field["sdg"], deliverable.header["lab_data_package_id"])),
-            ("Project", either("project_name", "project_id")),
-            ("Site", either("site_name", "site_id")),
-            ("Laboratory", named(field["laboratory"], deliverable.header["lab_name"])),
-            ("Methods", methods([suite.name for suite in report.suites])),
-            (
-                "Field samples",
-                listing([f"{n:,} {matrix}" for matrix, n in sorted(matrices.rows())]) or "None",
-            ),
-            ("Deliverable", f"{layout} stage {deliverable.stage}"),
-        ]
-    )
+    return [
+        ("SDG", named(field["sdg"], deliverable.header["lab_data_package_id"])),
+        ("Project", either("project_name", "project_id")),
+        ("Site", either("site_name", "site_id")),
+        ("Laboratory", named(field["laboratory"], deliverable.header["lab_name"])),
+        ("Methods", methods([suite.name for suite in report.suites])),
+        (
+            "Field samples",
+            listing([f"{n:,} {matrix}" for matrix, n in sorted(matrices.rows())]) or "None",
+        ),
+        ("Deliverable", f"{layout} stage {deliverable.stage}"),
+    ]
 
 
 def provenance(report: Report) -> Section:
