@@ -18,10 +18,13 @@ from .checks.deliverable import corrective_action, unused_overrides
 from .context import Context, forget
 from .criteria.lookup import Criteria
 from .hw25.totals import carry_to_totals
+from .judging.decisions.apply import decide
 from .judging.decisions.model import Decisions
 from .judging.findings import Evaluation, Gatherer, evaluate
 from .judging.label import labels
 from .judging.qualify import qualify
+from .judging.reason_codes import reason_codes
+from .judging.repeats import with_best_analyses
 from .judging.trail import Trail
 from .measuring.measured import Measured
 from .review import Review
@@ -69,18 +72,23 @@ def review_deliverable(
 
 
 def with_decisions(automatic: Review, decisions: Decisions) -> Review:
-    from .judging.decisions.apply import decide
-
-    return Review(automatic.deliverable, decide(automatic._trail, decisions, _judge))
+    return Review(automatic.deliverable, decide(automatic._trail, decisions))
 
 
 def _judge(context: Context) -> Trail:
+    trail = _judge_as_chosen(context)
+    return with_best_analyses(trail, _judge_as_chosen) if context.choice is None else trail
+
+
+def _judge_as_chosen(context: Context) -> Trail:
     evaluation = carry_to_totals(context, _evaluate(context))
     results, links = qualify(context, evaluation)
     results = (
         with_run(context, results, *_ABOUT_THE_RUN)
         .join(labels(context, evaluation.tally), on="scope", maintain_order="left")
+        .join(reason_codes(evaluation.figures, links), on="result", how="left", maintain_order="left")
         .with_columns(
+            pl.col("reason_codes").fill_null(""),
             qualifier="auto_qualifier",
             final="auto_result",
             final_text="auto_result_text",
@@ -100,4 +108,4 @@ def _judge(context: Context) -> Trail:
             "result",
         )
     )
-    return Trail(context, results, evaluation.figures, links, evaluation.tally, evaluation.rules)
+    return Trail(context, results, evaluation.figures, links, evaluation.tally, evaluation.rules, _judge)

@@ -10,6 +10,9 @@ from sedd._model.deliverable import Deliverable
 
 from .hw25.teq import teq_table
 from .judging.label import LABELS
+from .judging.questions.asking import questions
+from .judging.questions.model import Question
+from .judging.questions.table import question_table
 from .judging.record import Record
 from .judging.trail import FINDING_OUTCOMES, Trail, location
 
@@ -35,6 +38,15 @@ class Review:
         """The rows of findings.csv, with numbers as floats."""
         numbers = ("observed", "limit_low", "limit_high")
         return self._trail.finding_table().with_columns(number(name) for name in numbers)
+
+    @cached_property
+    def questions(self) -> pl.DataFrame:
+        """The rows of questions.csv: the open ones first, by the results at stake."""
+        return question_table(self._trail)
+
+    @cached_property
+    def _questions(self) -> tuple[Question, ...]:
+        return questions(self._trail)
 
     @cached_property
     def teq(self) -> pl.DataFrame:

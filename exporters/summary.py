@@ -12,6 +12,7 @@ from sedd._version import VERSION
 from ..engine.association.samples.records import samples
 from ..engine.checks.deliverable import unused_overrides
 from ..engine.judging.decisions.model import REFUSED, Ledger
+from ..engine.judging.questions.about_samples import DOUBTS_OF_READING
 from ..engine.review import FINDING_OUTCOMES, Review
 from .formats import WriteOptions
 
@@ -20,7 +21,7 @@ FORMAT_VERSION = 1
 
 
 def counts(review: Review) -> dict[str, int]:
-    results, figures = review._trail.results, review._trail.figures
+    results, figures = review._trail.results, review._trail.findings
     qualifier = pl.col("qualifier")
     of_results = results.select(
         samples=pl.struct("sdg", "sample_id").n_unique(),
@@ -33,6 +34,8 @@ def counts(review: Review) -> dict[str, int]:
     of_figures = figures.select(
         *((pl.col("outcome") == outcome).sum().alias(outcome) for outcome in FINDING_OUTCOMES),
         defects=pl.col("defect").sum(),
+        notes=pl.col("is_note").sum(),
+        questions=sum(not each.answered for each in review._questions),
     )
     return of_results.row(0, named=True) | of_figures.row(0, named=True)
 
@@ -62,6 +65,17 @@ def describe(review: Review) -> dict[str, Any]:
         "decisions": trail.decisions and _decisions(trail.decisions),
         "validation_label": review.validation_label,
         "counts": counts(review),
+        "questions": [
+            {
+                "question_key": each.key,
+                "kind": each.kind,
+                "question": each.text,
+                "results_at_stake": each.results_at_stake,
+                "status": each.status,
+            }
+            for each in review._questions
+        ],
+        "reading": trail.figures.filter(DOUBTS_OF_READING)["message"].to_list(),
         "qualifiers": dict(trail.results.group_by("qualifier").len().sort("qualifier").rows()),
         "checks": checks.to_dicts(),
     } | ({"record": {"revision": review._record.revision}} if review._record.entries else {})

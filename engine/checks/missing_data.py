@@ -64,7 +64,10 @@ def once_for_each(
 def unevaluated(context: Context, frame: pl.DataFrame, check: str, figure: str, why: str) -> Measured:
     """One finding for each method among the frame's analyses."""
     if not frame.is_empty():
-        frame, _ = first_of_each(context, frame.select("analysis", band=pl.lit("not_evaluated")), [])
+        frame, governs = first_of_each(context, frame.select("analysis", band=pl.lit("not_evaluated")), [])
+        resting = governs.join(rests_on(context), left_on="governed", right_on="analysis")
+        sizes = resting.group_by("set").agg(concerns=pl.col("result").n_unique())
+        frame = frame.join(sizes, on="set", how="left", maintain_order="left")
     return Measured(check, figure, frame, {"not_evaluated": f"Not evaluated for {{names}}: {why}."})
 
 

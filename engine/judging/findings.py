@@ -16,7 +16,9 @@ from ..association.samples.runs import with_run
 from ..context import Context
 from ..criteria.rules import Rule, find_rule
 from ..measuring.measured import Measured, say
+from .gaps import with_finding_ids
 
+FINDING_OUTCOMES = ("fail", "waived", "judgment", "not_evaluated")
 _TEXT = pl.String()
 _MEASURED: Schema = {
     "figure_id": pl.UInt32(),
@@ -37,6 +39,9 @@ _MEASURED: Schema = {
     "file": _TEXT,
     "line": pl.UInt32(),
     "message": _TEXT,
+    "asks": _TEXT,
+    "reaches": pl.Boolean(),
+    "concerns": pl.UInt32(),
 }
 _LINKS: Schema = {"figure_id": pl.UInt32(), "result": pl.UInt32(), "rule": _TEXT, "note": _TEXT}
 _TALLY: Schema = {"scope": pl.UInt32(), "check": _TEXT, "figure": _TEXT, "rule": _TEXT, "count": pl.UInt32()}
@@ -78,7 +83,10 @@ class Gatherer:
         all_pass = all(rule.id in passing for rule in rules.values())
         if measured.keep_passes or not all_pass:
             frame = frame.with_row_index("figure_id", self.count).with_columns(
-                rule=_rule_id(rules), check=pl.lit(measured.check), figure=pl.lit(measured.figure)
+                rule=_rule_id(rules),
+                check=pl.lit(measured.check),
+                figure=pl.lit(measured.figure),
+                reaches=measured.reach is not None,
             )
             self.count += frame.height
             passes = pl.col("rule").is_in(passing)
@@ -223,7 +231,9 @@ def evaluate(
         .select("scope", "check", "figure", "rule", "outcome", "count")
         .sort("scope", "check", "figure", "rule")
     )
-    return Evaluation(figures.drop("gathered"), links, tally, gatherer.rules)
+    return Evaluation(
+        with_finding_ids(figures.drop("gathered"), FINDING_OUTCOMES), links, tally, gatherer.rules
+    )
 
 
 def _described(context: Context, figures: pl.DataFrame) -> pl.DataFrame:

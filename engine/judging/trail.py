@@ -1,16 +1,21 @@
 """The trail behind a review, which decisions act on and the reports are made from."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import polars as pl
 
 from ..context import Context
 from ..criteria.rules import Rule
+from . import gaps
 from .decisions.keys import with_keys
 from .decisions.model import Ledger
+from .findings import FINDING_OUTCOMES
+from .questions.model import Question
 from .signoff import Signoff
 
-FINDING_OUTCOMES = ("fail", "waived", "judgment", "not_evaluated")
+__all__ = ["FINDING_OUTCOMES", "Trail", "location"]
 
 
 @dataclass(frozen=True)
@@ -19,8 +24,9 @@ class Trail:
 
     results  `targets`, keyed by `result` (its node), with the run's description; `lab_detected`;
              `auto_qualifier`, `auto_result` and `auto_result_text`; the final `qualifier`, `final`, `final_text`
-             and `detected`; `reasons`, `needs_judgment`, `validation_label`, `reviewer` and `decision_reason`
-    figures  all that was measured, passes included, keyed by `figure_id`; a finding's ID is its figure's
+             and `detected`; `reasons`, `reason_codes`, `needs_judgment`, `validation_label`, `reviewer` and
+             `decision_reason`
+    figures  all that was measured, passes included, keyed by `figure_id`, with the `finding_id` that each is part of
     links    `figure_id` to `result`, with the `rule` applied, its `action`, `needs_judgment` and `reason`
     tally    the `count` of figures by `scope`, `check`, `figure`, `rule` and `outcome`
     """
@@ -31,8 +37,21 @@ class Trail:
     links: pl.DataFrame
     tally: pl.DataFrame
     rules: dict[str, Rule]
+    judge: Callable[[Context], "Trail"]  # reviews again, for an answer or a decision that needs it
     decisions: Ledger | None = None
     signoff: Signoff | None = None
+    # Where there are decisions: the trail without any, the one without those that only qualify, and the questions.
+    automatic: "Trail | None" = None
+    unqualified: "Trail | None" = None
+    questions: tuple[Question, ...] | None = None
+    worked_out: dict[object, object] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    @cached_property
+    def findings(self) -> pl.DataFrame:
+        """Rows like those of `figures`, with a shared gap as one, `finding_key` and `results_concerned`."""
+        if self.unqualified is not None and self.unqualified.figures is self.figures:
+            return self.unqualified.findings
+        return with_keys(self.context, gaps.findings(self.figures, self.links, self.results, self.rules))
 
     def result_table(self) -> pl.DataFrame:
         """The columns of results.csv, with numbers as the laboratory wrote them."""
@@ -62,27 +81,30 @@ class Trail:
             "reviewer",
             "decision_reason",
             location(),
+            "reason_codes",
         )
 
     def finding_table(self) -> pl.DataFrame:
         """The columns of findings.csv, with numbers as they were written."""
         acts = (pl.col("action") != "none") | pl.col("needs_judgment")
-        reached = self.links.filter(acts).group_by("figure_id").len("results_affected")
-        return (
-            with_keys(self.context, self.figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES)))
-            .join(reached, on="figure_id", how="left", maintain_order="left")
-            .select(
-                *("sdg", "check", "rule", "outcome", "sample_id", "method", "analyte_id", "figure"),
-                pl.when(pl.col("observed").is_not_null()).then("observed_text").alias("observed"),
-                *("limit_low", "limit_high", "limit_source", "citation"),
-                location(),
-                "message",
-                pl.col("figure_id").alias("finding_id"),
-                *("analysis_id", "analyte_name", "units", "limit_citation", "defect"),
-                pl.col("results_affected").fill_null(0),
-                "finding_key",
-                "is_note",
-            )
+        reached = (
+            self.links.filter(acts)
+            .join(self.figures.select("figure_id", "finding_id"), on="figure_id")
+            .group_by("finding_id")
+            .agg(results_affected=pl.col("result").n_unique())
+        )
+        return self.findings.join(reached, on="finding_id", how="left", maintain_order="left").select(
+            *("sdg", "check", "rule", "outcome", "sample_id", "method", "analyte_id", "figure"),
+            pl.when(pl.col("observed").is_not_null()).then("observed_text").alias("observed"),
+            *("limit_low", "limit_high", "limit_source", "citation"),
+            location(),
+            "message",
+            "finding_id",
+            *("analysis_id", "analyte_name", "units", "limit_citation", "defect"),
+            pl.col("results_affected").fill_null(0),
+            "finding_key",
+            "is_note",
+            "results_concerned",
         )
 
 

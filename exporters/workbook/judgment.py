@@ -6,9 +6,9 @@ from typing import Any
 import polars as pl
 
 from ...engine.judging.decisions.analyses import alternatives
-from ...engine.judging.decisions.apply import covered
 from ...engine.judging.decisions.keys import stated_sdg
 from ...engine.judging.decisions.model import NO_QUALIFIER, QUALIFIERS, Decision
+from ...engine.judging.decisions.rulings import covered
 from ...engine.review import Trail, location
 from .book import MOST_ROWS, Book
 

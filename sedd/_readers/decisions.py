@@ -15,10 +15,20 @@ from sedd._readers.flat.cells.grid import Grid
 from sedd._readers.flat.cells.reading import read_grids
 from sedd._readers.flat.values.cas_repair import possible_cas
 
-_DECIDING = ("qualifier", "result", "analysis_id")
-_NEEDED = ("qualifier", "reason", "reviewer")
+_DECIDING = ("qualifier", "result", "analysis_id", "answer")
+_NAMING = {"sample_id", "finding_key", "finding_id", "question_key"}
 _COLUMNS = (
-    *(*_DECIDING, "reason", "reviewer", "finding_key", "sdg", "sample_id", "method", "analyte_id"),
+    *(
+        *_DECIDING,
+        "reason",
+        "reviewer",
+        "finding_key",
+        "question_key",
+        "sdg",
+        "sample_id",
+        "method",
+        "analyte_id",
+    ),
     *("total_or_dissolved", "lab_sample_id", "analyte_name", "location", "lab_result", "auto_qualifier"),
 )
 _LETTERS = r"U|UJ|J|J\+|J-|NJ|R"
@@ -52,7 +62,7 @@ def read_decisions(path: Path) -> tuple[str, list[DecisionRow]]:
     if not tables:
         raise SettingsError(
             f"{path}: has no table of decisions. That needs a header row with the columns sample_id, analyte_id "
-            "(or finding_key for both), qualifier, reason and reviewer."
+            "(or finding_key for both), qualifier, reason and reviewer; or question_key, answer, reason and reviewer."
         )
     if len(tables) > 1:
         raise SettingsError(f"{path}: has decisions on {len(tables)} sheets. Put them on one.")
@@ -79,7 +89,8 @@ def _header(grid: Grid) -> tuple[int, dict[str, str]] | None:
     known = {name.replace("_", ""): name for name in (*_COLUMNS, "finding_id")}
     for at, row in enumerate(grid.cells.head(30).rows()):
         names = [known.get(re.sub(r"[\W_]", "", (cell or "").casefold())) for cell in row]
-        if set(_NEEDED) <= set(names) and {"sample_id", "finding_key", "finding_id"} & set(names):
+        decides = "qualifier" in names or {"question_key", "answer"} <= set(names)
+        if decides and {"reason", "reviewer"} <= set(names) and _NAMING & set(names):
             if twice := [name for name in names if name and names.count(name) > 1]:
                 raise SettingsError(f"{grid.file.name}, row {grid.lines[at]}: has two {twice[0]} columns")
             return at, {name: column for name, column in zip(names, grid.cells.columns, strict=True) if name}
@@ -96,10 +107,12 @@ def _rows(grid: Grid, at: int, columns: dict[str, str]) -> Iterator[tuple[int, d
         for name, column in columns.items()
     )
     frame = grid.cells.select(*cleaned, overflows=pl.any_horizontal(False, *beyond).fill_null(False))
-    filled = pl.any_horizontal(pl.col(name) != "" for name in (*_DECIDING, "reason") if name in columns)
+    telling = [name for name in (*_DECIDING, "reason") if name != "answer" or "question_key" in columns]
+    filled = pl.any_horizontal(pl.col(name) != "" for name in telling if name in columns)
     for row in frame.with_columns(line=grid.lines).slice(at + 1).filter(filled).iter_rows(named=True):
         cells = {name: row[name] for name in columns if row[name]}
-        if cells.get("qualifier", "").casefold() != "qualifier":  # the header again, where files were joined
+        # The header may come again, where files were joined.
+        if all(cells.get(name, "").casefold() != name for name in ("qualifier", "answer")):
             yield row["line"], cells, row["overflows"]
 
 
@@ -107,6 +120,9 @@ def _settled(cells: dict[str, str], from_sheet: bool, grid: Grid) -> dict[str, s
     """The cells in their one spelling. Raises ValueError with what is wrong."""
     if lacking := [name for name in ("reason", "reviewer") if name not in cells]:
         raise ValueError(f"a decision needs a {' and a '.join(lacking)}")
+    if "question_key" in cells:
+        return _on_question(cells)
+    cells.pop("answer", None)  # without a question it is a column of the user's own
     if not any(name in cells for name in _DECIDING):
         # In results.csv an empty qualifier is none. On the sheet every row starts empty, so it may be a slip.
         if from_sheet:
@@ -143,6 +159,26 @@ def _settled(cells: dict[str, str], from_sheet: bool, grid: Grid) -> dict[str, s
     if "auto_qualifier" in cells:
         cells["auto_qualifier"] = _qualifier(cells["auto_qualifier"]).replace("none", "")
     return {name: text for name, text in cells.items() if name in _COLUMNS} | {"qualifier": qualifier}
+
+
+def _on_question(cells: dict[str, str]) -> dict[str, str]:
+    """The answer is one that the question offers, or a qualifier as for a finding, in either column."""
+    if {"result", "analysis_id", "finding_key"} & set(cells):
+        raise ValueError("a decision on a question gives an answer, and no result, analysis or finding")
+    given = [cells[name] for name in ("answer", "qualifier") if name in cells]
+    if len(given) != 1:
+        raise ValueError("a decision on a question needs an answer or a qualifier, and not both")
+    qualifier = _qualifier(given[0])
+    is_qualifier = _ON_FINDING.fullmatch(qualifier)
+    if not is_qualifier and "qualifier" in cells:
+        raise ValueError(
+            f"{given[0]!r} is not a qualifier. An answer to a question goes in the column answer"
+        )
+    kept = {name: cells[name] for name in ("reason", "reviewer", "sdg") if name in cells}
+    said = (
+        {"qualifier": qualifier} if is_qualifier else {"answer": re.sub(r"[\s-]+", "_", given[0].casefold())}
+    )
+    return kept | said | {"question_key": cells["question_key"].upper()}
 
 
 def _qualifier(text: str) -> str:

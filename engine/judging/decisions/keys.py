@@ -6,8 +6,8 @@ import polars as pl
 
 from ...context import Context
 
-# Users' files hold keys made from these, so the list and its order are fixed.
-_IDENTITY = ("method", "rule", "figure", "when", "sample_id", "analysis_id", "analyte_id", "observed_text")
+# Users' files hold keys made from the SDG, the method, the rule and these, so the list and its order are fixed.
+_IDENTITY = ("figure", "when", "sample_id", "analysis_id", "analyte_id", "observed_text")
 
 
 def stated_sdg(context: Context) -> pl.Expr:
@@ -20,7 +20,22 @@ def stated_sdg(context: Context) -> pl.Expr:
 
 def with_keys(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
     """Adds `finding_key`. It starts with a letter, so that no spreadsheet takes it for a number."""
-    parts = [stated_sdg(context), *map(pl.col, _IDENTITY)]
-    named = figures.select(pl.concat_str([part.fill_null("") for part in parts], separator="\x1f"))
-    keys = ["F" + hashlib.sha256(text.encode()).hexdigest()[:12].upper() for text in named.to_series()]
+    keys = [key_of(*pair) for pair in around_rule(context, figures).rows()]
     return figures.with_columns(finding_key=pl.Series(keys, dtype=pl.String))
+
+
+def around_rule(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
+    """What a key is made of: the text `before` the rule's ID, the `rule`, and the text `after`."""
+
+    def joined(*parts: pl.Expr) -> pl.Expr:
+        return pl.concat_str([part.fill_null("") for part in parts], separator="\x1f")
+
+    return figures.select(
+        before=joined(stated_sdg(context), pl.col("method")),
+        rule="rule",
+        after=joined(*map(pl.col, _IDENTITY)),
+    )
+
+
+def key_of(before: str, rule: str, after: str) -> str:
+    return "F" + hashlib.sha256(f"{before}\x1f{rule}\x1f{after}".encode()).hexdigest()[:12].upper()

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import polars as pl
 
 from ...association.samples.readings import analyte_names
-from ..trail import FINDING_OUTCOMES, Trail, location
-from .keys import with_keys
+from ..trail import Trail, location
+from .finding_keys import find
 from .model import NO_QUALIFIER, Decision, Decisions, Ledger
 
 Row = dict[str, Any]
@@ -28,9 +28,11 @@ def match(trail: Trail, file: Decisions) -> Ledger:
     for decision in file.rows:
         if decision.lapsed:
             ledger.refused[decision] = decision.lapsed
-        elif decision.finding_key in index.findings:
-            if index.findings[decision.finding_key]:
-                on_findings[decision.finding_key].append(decision)
+        elif decision.question_key:
+            continue  # answering.py takes these
+        elif key := index.findings.get(decision.finding_key):
+            if index.figures[key]:
+                on_findings[key].append(decision)
             else:
                 ledger.refused[decision] = "that finding bears on no result"
         elif absent := index.lacks(decision):
@@ -39,14 +41,24 @@ def match(trail: Trail, file: Decisions) -> Ledger:
             else:
                 ledger.refused[decision] = f"this deliverable has no {absent}"
         elif decision.finding_key:
-            ledger.refused[decision] = "there is no such finding, or its figure has changed"
+            ledger.refused[decision] = "there is no such finding: its figure has changed, or now passes"
         elif len(rows := index.results(decision)) != 1:
             ledger.refused[decision] = _not_one(rows)
         elif decision.qualifier.startswith("NJ") and rows[0]["lab_detected"] is False and not decision.result:
             ledger.refused[decision] = "NJ on a non-detect needs a result"
         else:
             on_results[rows[0]["result"]].append(decision)
-    ledger.on_results, ledger.on_findings = _agreed(ledger, on_results), _agreed(ledger, on_findings)
+    for key, decisions in on_findings.items():
+        if current := [each for each in decisions if each.finding_key == key]:
+            overruled = (
+                each for each in decisions if each not in current and each.verdict != current[0].verdict
+            )
+            ledger.refused.update(dict.fromkeys(overruled, f"a later decision names that finding as {key}"))
+            on_findings[key] = current
+    ledger.on_results, ledger.on_findings = agreed(ledger, on_results), agreed(ledger, on_findings)
+    # A decision on one figure of a shared gap outranks one on the whole.
+    for key in sorted(ledger.on_findings, key=lambda key: -len(index.figures[key])):
+        ledger.on_figures |= dict.fromkeys(index.figures[key], ledger.on_findings[key])
     return ledger
 
 
@@ -71,7 +83,7 @@ def _is_lab_result(text: str, row: Row) -> bool:
         return text == now.strip()
 
 
-def _agreed(ledger: Ledger, named: dict[_Key, list[Decision]]) -> dict[_Key, Decision]:
+def agreed(ledger: Ledger, named: dict[_Key, list[Decision]]) -> dict[_Key, Decision]:
     agreed = {}
     for key, decisions in named.items():
         if len({decision.verdict for decision in decisions}) == 1:
@@ -127,11 +139,7 @@ class _Index:
             self.by_id[sample, plain_id(row["analyte"])].append(row)
             for name in {plain_id(row["analyte_name"]), plain_id(row["cas"])}:
                 self.by_name[sample, name].append(row)
-        self.findings: dict[str, bool] = {}  # whether each bears on a result
-        if any(decision.finding_key for decision in file.rows):
-            keyed = with_keys(trail.context, figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES)))
-            bears = pl.col("figure_id").is_in(trail.links["figure_id"].unique().implode()).any()
-            self.findings = dict(keyed.group_by("finding_key").agg(bears).rows())
+        self.findings, self.figures = find(trail, {each.finding_key for each in file.rows} - {""})
 
     def lacks(self, decision: Decision) -> str | None:
         """What shows that the decision may be about another deliverable."""

@@ -57,11 +57,12 @@ class Decisions:
 
 @dataclass
 class Ledger:
-    """Every row of `file` ends in one of these, or repeats one that does."""
+    """Every row of `file` ends in one of these, or repeats one that does. A finding is under its key of today."""
 
     file: Decisions
     on_results: dict[int, Decision] = field(default_factory=dict)
     on_findings: dict[str, Decision] = field(default_factory=dict)
+    on_figures: dict[int, Decision] = field(default_factory=dict)  # `on_findings` again, by `figure_id`
     on_questions: dict[str, Decision] = field(default_factory=dict)
     refused: dict[Decision, str] = field(default_factory=dict)
     elsewhere: list[Decision] = field(default_factory=list)

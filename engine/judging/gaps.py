@@ -1,0 +1,116 @@
+"""A gap that many figures share is one finding, which says how many results it concerns. It is never a pass."""
+
+import re
+from typing import Any
+
+import polars as pl
+
+from ..criteria.rules import Rule
+from .wording import count, figure_title, methods, some, within_sentence
+
+_GAP = pl.col("outcome") == "not_evaluated"
+_ALIKE = ("sdg", "check", "figure", "rule", "defect", "alike")
+_KEPT_IF_SHARED = (
+    *("scope", "method", "fraction", "sample_id", "role", "analysis", "analysis_id", "analyte", "analyte_id"),
+    *("analyte_name", "units", "limit_low", "limit_high", "limit_source", "limit_citation"),
+)
+_MOST_REASONS = 4  # more than this, and they name analyses rather than reasons
+
+
+def lack() -> pl.Expr:
+    """What a check lacked, where its message says so, with "it" for the figure's own sample."""
+    reason = pl.col("message").str.extract(
+        r"(?:^Not evaluated(?: for .*?)?| not (?:evaluated|recalculated)): (.*?)(?:\. [A-Z]|\.?$)"
+    )
+    own = pl.col("sample_id").fill_null("\n")
+    reason = (reason + " ").str.split(" blank " + own + " ").list.join(" blank ")
+    return reason.str.split(" " + own + " ").list.join(" it ").str.strip_chars_end()
+
+
+def with_finding_ids(figures: pl.DataFrame, outcomes: tuple[str, ...]) -> pl.DataFrame:
+    """Adds `finding_id`: null for what is no finding, the first figure's ID for a shared gap, else the figure's own."""
+    alike = pl.col("alike")
+    gaps = (
+        figures.filter(_GAP)
+        .with_columns(alike=lack().str.replace_all(r"\d+", "#"))
+        .with_columns(alike=pl.when(alike.n_unique().over(_ALIKE[:-1]) <= _MOST_REASONS).then(alike))
+        .select("figure_id", first=pl.col("figure_id").min().over(_ALIKE))
+    )
+    own = pl.when(pl.col("outcome").is_in(outcomes)).then("figure_id")
+    return figures.with_columns(finding_id=own.replace(gaps["figure_id"], gaps["first"]))
+
+
+def findings(
+    figures: pl.DataFrame, links: pl.DataFrame, results: pl.DataFrame, rules: dict[str, Rule]
+) -> pl.DataFrame:
+    """A row like a figure's for each finding, with its number of `figures` and its `results_concerned`."""
+    found = figures.filter(pl.col("finding_id").is_not_null())
+    found = found.with_columns(figures=pl.len().over("finding_id"))
+    found = found.join(_concerned(found, links, results), on="finding_id", how="left", maintain_order="left")
+    found = found.with_columns(pl.col("results_concerned").fill_null(0))
+    total, shared = pl.col("results_concerned"), pl.col("figures") > 1
+    counted = pl.when(_GAP, total > 1).then(pl.format("{} This concerns {} results.", "message", total))
+    alone = found.filter(~shared).with_columns(message=counted.otherwise("message"))
+    if alone.height == found.height:
+        return alone
+    return pl.concat([alone, _merged(found.filter(shared), rules).select(alone.columns)]).sort("figure_id")
+
+
+def _concerned(found: pl.DataFrame, links: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:
+    """A gap whose check names no results concerns those of its method, or of its analyte there."""
+    linked = links.select("figure_id", "result").join(found.select("figure_id", "finding_id"), on="figure_id")
+    loose = found.filter(_GAP, ~pl.col("reaches")).select("finding_id", "scope", "analyte", "concerns")
+    stated = loose.drop_nulls("concerns").group_by("finding_id").agg(results_concerned=pl.sum("concerns"))
+    loose = loose.filter(pl.col("concerns").is_null()).unique()
+    sizes = results.group_by("scope", "analyte").len()
+    whole = pl.col("analyte_right") == pl.col("analyte").fill_null(pl.col("analyte_right"))
+    inferred = loose.join(sizes, on="scope").filter(whole).unique(["finding_id", "scope", "analyte_right"])
+    parts = [
+        linked.group_by("finding_id").agg(results_concerned=pl.col("result").n_unique()),
+        inferred.group_by("finding_id").agg(results_concerned=pl.sum("len")),
+        stated,
+    ]
+    return pl.concat(parts).group_by("finding_id").sum()
+
+
+def _merged(members: pl.DataFrame, rules: dict[str, Rule]) -> pl.DataFrame:
+    def if_shared(name: str) -> pl.Expr:
+        return pl.when(pl.col(name).n_unique() == 1).then(pl.col(name).first()).alias(name)
+
+    # A check of a whole method stands on one sample, and is not about that sample.
+    named = {
+        "methods": pl.col("method"),
+        "samples": pl.col("sample_id").filter(pl.col("reaches") | ~pl.col("role").str.starts_with("field")),
+        "analytes": pl.col("analyte_name"),
+        "lacks": lack(),
+    }
+    merged = members.group_by("finding_id", maintain_order=True).agg(
+        pl.exclude(_KEPT_IF_SHARED).first(),
+        *map(if_shared, _KEPT_IF_SHARED),
+        **{name: each.drop_nulls().unique(maintain_order=True) for name, each in named.items()},
+    )
+    rows = merged.select("check", "figure", "rule", "results_concerned", *named).to_dicts()
+    return merged.with_columns(
+        message=pl.Series([_message(row, rules[row["rule"]]) for row in rows]),
+        when=pl.col("lacks").list.first().str.replace_all(r"\d+", "#"),  # tells their keys apart
+        observed=pl.lit(None, pl.Float64),
+        observed_text=pl.lit(None, pl.String),
+    )
+
+
+def _message(row: dict[str, Any], rule: Rule) -> str:
+    whom = " in ".join(filter(None, [some(row["analytes"], "analyte"), some(row["samples"], "sample")]))
+    by = methods([name for name in row["methods"] if name])
+    whom = ", by ".join(filter(None, [whom, by])) or "the deliverable"
+    reasons = row["lacks"] or (["no limits are given"] if rule.band.endswith("no_limits") else [])
+    if len({re.sub(r"\d+", "", each) for each in reasons}) > 1:
+        said = f"not evaluated for {whom}. In the first case, {reasons[0]}"
+    elif reasons:
+        # Counts that differ from figure to figure give way to the count of the whole.
+        reason = re.sub(r"^\d+ results?(\(s\))? lacks?", "results lack", reasons[0])
+        said = f"not evaluated for {whom}, because {reason}"
+    else:
+        said = f"{within_sentence(rule.criterion)}, for {whom}"
+    total = row["results_concerned"]
+    concerns = f"This concerns {count(total, 'result') if total else 'no reported result'}."
+    return f"{figure_title(row['check'], row['figure'])}: {said}. {concerns}"

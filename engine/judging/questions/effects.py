@@ -1,0 +1,78 @@
+"""What an answer would do, found by giving it."""
+
+from dataclasses import replace
+from typing import cast
+
+import polars as pl
+
+from ..decisions.apply import decide
+from ..decisions.model import Decision, Decisions, Ledger
+from ..decisions.rulings import ruled
+from ..trail import Trail
+from ..wording import count
+from .asking import questions
+from .model import KEEP, Answer, Question
+
+_QUALIFIER = pl.col("qualifier")
+_COUNTS = {
+    "rejected": _QUALIFIER.str.starts_with("R"),
+    "estimated": _QUALIFIER.str.contains("J", literal=True),
+    "made non-detect": pl.col("lab_detected") & ~pl.col("detected"),
+    "left to judgment": pl.col("needs_judgment"),
+}
+_NO_FILE = Decisions("", "", ())
+
+
+def effect(trail: Trail, question: Question, answer: Answer) -> str:
+    """On top of the decisions that the trail has. Only an answer that supplies a fact runs the checks again."""
+    name = (effect, question.key, answer.key)
+    if name not in trail.worked_out:
+        trail.worked_out[name] = _effect(trail, question, answer)
+    return cast(str, trail.worked_out[name])
+
+
+def _effect(trail: Trail, question: Question, answer: Answer) -> str:
+    if answer.awaits:
+        return f"{answer.awaits}, which may change up to {count(question.results_at_stake, 'result')}"
+    ledger = trail.decisions or Ledger(_NO_FILE)
+    decision = Decision(0, "", "", question_key=question.key, answer=answer.key)
+    if answer.wishes or (question.given and question.given.wishes):
+        others = tuple(row for row in ledger.file.rows if row.question_key != question.key)
+        after = decide(trail.automatic or trail, replace(ledger.file, rows=(*others, decision)))
+        return difference(trail, after)
+    if question.links.is_empty():
+        return _between(trail.results, trail.results)
+    answered = [each for each in questions(trail) if each.key != question.key]
+    answered.append(replace(question, given=answer, decision=decision))
+    after_it = ruled(trail.unqualified or trail, ledger, answered)
+    said = _between(trail.results, after_it)
+    lifts = question.kind == "confirm" and {answer.detect, answer.nondetect}.isdisjoint((KEEP, "R"))
+    if lifts and (
+        still := after_it.filter(
+            pl.col("result").is_in(question.results.implode()), _COUNTS["rejected"]
+        ).height
+    ):
+        said += f"; {count(still, 'stays', 'stay')} rejected for another cause"
+    return said
+
+
+def difference(before: Trail, after: Trail) -> str:
+    """Such as "251 fewer rejected, 251 more estimated"."""
+    return _between(before.results, after.results)
+
+
+def _between(before: pl.DataFrame, after: pl.DataFrame) -> str:
+    old, new = (
+        each.select(holds.sum().alias(name) for name, holds in _COUNTS.items()) for each in (before, after)
+    )
+    moved = {name: new[name].item() - old[name].item() for name in _COUNTS}
+    parts = [f"{abs(by):,} {'more' if by > 0 else 'fewer'} {name}" for name, by in moved.items() if by]
+    if not any(by for name, by in moved.items() if name != "left to judgment"):
+        pairs = before.select("result", "qualifier").join(
+            after.select("result", now="qualifier"), on="result"
+        )
+        changed = pairs.filter(_QUALIFIER != pl.col("now")).height
+        parts.insert(
+            0, count(changed, "qualifier changes", "qualifiers change") if changed else "no qualifier changes"
+        )
+    return ", ".join(parts)
