@@ -100,7 +100,7 @@ def chain(trail: Trail, index: int) -> Iterator[str]:
     for step in steps.to_dicts():
         yield from ("", *_step(trail, step))
     yield ""
-    yield _combined(result, steps["action"].to_list())
+    yield combined(result, steps["action"].to_list())
 
 
 def _step(trail: Trail, step: dict[str, Any]) -> Iterator[str]:
@@ -135,7 +135,7 @@ def _step(trail: Trail, step: dict[str, Any]) -> Iterator[str]:
     )
 
 
-def _combined(result: dict[str, Any], actions: list[str]) -> str:
+def combined(result: dict[str, Any], actions: list[str]) -> str:
     taken = list(dict.fromkeys(action for action in actions if action not in _ACTIONS))
     automatic = result["auto_qualifier"] or "no qualifier"
     kind = "a non-detect" if result["lab_detected"] is False else "a detect"

@@ -71,7 +71,7 @@ def _between(before: pl.DataFrame, after: pl.DataFrame) -> str:
         pairs = before.select("result", "qualifier").join(
             after.select("result", now="qualifier"), on="result"
         )
-        changed = pairs.filter(_QUALIFIER != pl.col("now")).height
+        changed = pairs.filter(pl.col("now") != _QUALIFIER).height
         parts.insert(
             0, count(changed, "qualifier changes", "qualifiers change") if changed else "no qualifier changes"
         )
