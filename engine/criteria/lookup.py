@@ -17,13 +17,13 @@ from .schema import Association, Limit, Method, StandardKind, alias
 T = TypeVar("T")
 
 
-def _of_kind(wish: Wish[Limit], query: LimitQuery) -> bool:
+def _of_kind(wish: Wish[Any], matrix: str | None, delivered: str | None) -> bool:
     """A limit for sediment passes over a soil, but not over a sample that is only called a solid."""
 
     def of_class(kinds: frozenset[str]) -> frozenset[str]:
-        return kinds & SOLID_KINDS if query.matrix == "soil" else kinds - SOLID_KINDS
+        return kinds & SOLID_KINDS if matrix == "soil" else kinds - SOLID_KINDS
 
-    wanted, stated = of_class(wish.matrix_kinds), of_class(matrix_kinds(query.delivered_matrix or ""))
+    wanted, stated = of_class(wish.matrix_kinds), of_class(matrix_kinds(delivered or ""))
     return not wanted or not stated or not wanted.isdisjoint(stated)
 
 
@@ -98,7 +98,7 @@ class Criteria:
             self._limits[key] = sorted(
                 self.wishes(own, query.method), key=lambda wish: (breadth(wish.value), not wish.matrix_kinds)
             )
-        found = [wish for wish in self._limits[key] if applies(wish.value, query) and _of_kind(wish, query)]
+        found = [wish for wish in self._limits[key] if applies(wish.value, query) and _of_kind(wish, query.matrix, query.delivered_matrix)]
         self.matched.update(found)
         return [wish.value for wish in found]
 
@@ -156,6 +156,18 @@ class Criteria:
     def pe_samples(self, sample_ids: Collection[str]) -> set[str]:
         return {name for _, name, _ in self._naming(self.project.pe_samples, sample_ids)}
 
+    def is_frozen(self, sample: str, method: str, matrix: str | None, delivered_matrix: str | None) -> bool:
+        """Whether the project says that this sample was kept frozen."""
+        found = [
+            wish
+            for wish in self.wishes(self.project.frozen, method)
+            if (not wish.value.matrix or matrix in wish.value.matrix)
+            and _of_kind(wish, matrix, delivered_matrix)
+            and any(pattern(name).fullmatch(sample) for name in wish.value.samples or ("*",))
+        ]
+        self.matched.update(found)
+        return bool(found)
+
     def describe(self) -> dict[str, Any]:
         """What this review was judged by: the method files, and the project's files with their hashes."""
         used = {variant.method.name: variant.method for variant in self._variants.values()}
@@ -203,7 +215,7 @@ class Criteria:
     def _spelled(self) -> list[str]:
         project = self.project
         groups = (project.limits, project.associations, project.required_qc, project.target_lists)
-        wishes = [wish for group in (*groups, project.expected_samples) for wish in group]
+        wishes = [wish for group in (*groups, project.expected_samples, project.frozen) for wish in group]
         return sorted({name for wish in wishes for name in wish.methods})
 
     def _closeness(self, method: Method, names: Sequence[str], match: MethodMatch | None) -> dict[str, int]:

@@ -31,6 +31,11 @@ class Parameter:
     measured_by: str | None = None
     calculated_by: str | None = None
 
+    @property
+    def tags(self) -> str:
+        """What a limit may give in `when` to apply to it alone."""
+        return self.name + " metal" * self.metal
+
 
 @cache
 def _file() -> dict[str, Any]:
@@ -57,9 +62,10 @@ def _any_parameter() -> re.Pattern[str]:
 @lru_cache(maxsize=16384)
 def _named(name: str) -> Parameter | None:
     spaced = " ".join(re.findall(r"[a-z0-9]+", name.casefold()))
-    for text in (_MANNER.sub("", spaced), re.sub(r" as \w+", "", spaced)):
-        plain = " ".join(re.sub(rf"\b(?:{_file()['idle']})\b", " ", text).split())
-        if found := _any_parameter().fullmatch(plain):
+    texts = _MANNER.sub("", spaced), re.sub(r" as \w+", "", spaced)
+    bare = (" ".join(re.sub(rf"\b(?:{_file()['idle']})\b", " ", text).split()) for text in texts)
+    for text in (texts[0], *bare):
+        if found := _any_parameter().fullmatch(text):
             return parameters()[found.lastgroup or ""]
     return None
 

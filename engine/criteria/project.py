@@ -50,6 +50,13 @@ class TargetList(NamedTuple):
     analytes: tuple[str, ...]
 
 
+class Frozen(NamedTuple):
+    """Samples that were kept frozen. An empty side holds for all."""
+
+    samples: tuple[str, ...]
+    matrix: tuple[str, ...]
+
+
 class Source(NamedTuple):
     name: str
     sha256: str
@@ -74,6 +81,7 @@ class Project:
     field_duplicates: tuple[Wish[Named], ...] = ()
     field_blanks: tuple[Wish[Named], ...] = ()
     pe_samples: tuple[Wish[Named], ...] = ()
+    frozen: tuple[Wish[Frozen], ...] = ()
     choices: dict[str, tuple[str | None, str | None]] = field(default_factory=dict)
 
 

@@ -14,7 +14,7 @@ from .fractions import GENERAL
 from .method_files import shipped, shipped_names
 from .schema import alias
 
-_BY_GENERAL = "the general table and the deliverable's limits are used."
+_BY_GENERAL = "the general table, each analyte's own holding time and the deliverable's limits are used."
 
 
 class MethodMatch(NamedTuple):
@@ -28,6 +28,7 @@ class MethodMatch(NamedTuple):
 _NAMES = tomllib.loads(Path(__file__).with_name("method_names.toml").read_text(encoding="utf-8"))
 _BORROWS: dict[str, str] = _NAMES["borrows"]
 _ANALYSES: dict[str, str] = _NAMES["analyses"]
+_KINDS: dict[str, str] = _NAMES["kinds"]
 _TECHNIQUES: dict[str, list[str]] = _NAMES["techniques"]
 _ORGANIC = {name for names in _TECHNIQUES.values() for name in names}
 _CONTRACT = re.compile(
@@ -37,16 +38,34 @@ _NUMBER = re.compile(
     r"(?<![\d.])(\d{3,4}(?:\.\d)?)(?!\.?\d)(?: ?([A-H])(?=LL|MOD|M\b|PAH|TCLP|[^A-Z]|$))?",
 )
 _PUBLISHED = re.compile(r"(?:US ?)?(?:EPA|EP|E|SM(?:\d\d )?|SW|ASTM ?D?|D)? ?(?:METHOD )?\d{3,5}(?!\d)")
+# Standard Methods, as SM21 4500NO3-F or SM 4500-P E-11: the edition and the year are left out of the groups.
+_STANDARD_METHODS = re.compile(
+    r"(?:(?:S\.?M\.?|STANDARD METHODS?|APHA|A) ?(?:(?:1[4-9]|2[0-4])(?:TH|ST|ND|RD)?(?: ED\.?)? ?)?|(?=4500|2[1-5]\d0))"
+    r"(10[23]00|[2-9]\d{3})(?!\d)(.*?)(?:[ ,(]+(?:19|20)?\d\d\)?)*"
+)
+# A code that can hold no full stop has E200_8 or 200-8, and a spreadsheet makes 300 of 300.0.
+_LOST_POINT = re.compile(r"(?<![\d.])(\d{3})[ ,](\d)(?![\d.])")
+_BARE_300 = re.compile(r"^((?:US ?)?(?:EPA|EP|E|MCAWW)? ?(?:METHOD )?)300(?![\d.]|[ ,]\d(?!\d))")
+_HARDNESS_BY_CALCULATION = "2340B"
 _SIM = re.compile(r"(?:(?<![A-Z])|(?<=\d[A-H])|(?<=VOA)|(?<=BNA)|(?<=PAH))SIM(?![A-Z])")
 # What a laboratory may add to a method's name without meaning another analysis: its source, or a preparation.
-_IDLE = re.compile(r"\b(?:(?:US ?)?EPA|SW|E|METHOD|BY|GC ?/?(?:MS|ECD)|(?:SW)?[35]\d{3}[A-H]?)\b")
+_IDLE = re.compile(r"\b(?:(?:US ?)?EPA|EP|SW|E|METHOD|BY|REV\.? ?\d(?:\.\d)?|GC ?/?(?:MS|ECD)|(?:SW)?[35]\d{3}[A-H]?)\b")
 
 
 def recognise(delivered: str, hints: Sequence[str]) -> MethodMatch:
     """Hints are the method's name and type and the package's name, the most particular first."""
     own, others = _plain(delivered), [_plain(hint) for hint in hints]
-    if match := _by_number(delivered, own, others):
+    standard = _STANDARD_METHODS.fullmatch(own)
+    # Standard Methods has numbers of its own that SW-846 has too, such as 6020 and 9060.
+    match = _by_number(delivered, standard[2] if standard else own, others)
+    if not match or shipped(match.method).fraction == GENERAL:
+        for kind, words in _KINDS.items():
+            if re.search(words, own):
+                return MethodMatch(kind, alias(delivered), False, None, None)
+    if match:
         return match
+    if standard:
+        return _by_standard_methods(delivered, standard[1] + alias(standard[2]).upper())
     if contract := _CONTRACT.search(own):
         return _by_contract(delivered, contract, [own, *others])
     # A published number says what was done, even where there is no file for it.
@@ -63,13 +82,26 @@ def recognise(delivered: str, hints: Sequence[str]) -> MethodMatch:
     return MethodMatch(GENERAL, alias(delivered), is_sim([own]), None, note)
 
 
+def _by_standard_methods(delivered: str, number: str) -> MethodMatch:
+    if number == _HARDNESS_BY_CALCULATION:
+        return MethodMatch("calculated", f"SM {number}", False, None, None)
+    note = f"{_named(delivered)} is from Standard Methods, which is not on file, so {_BY_GENERAL}"
+    return MethodMatch(GENERAL, f"SM {number}", False, None, note)
+
+
 def is_sim(texts: Sequence[str]) -> bool:
     return any(_SIM.search(_plain(text)) for text in texts)
 
 
 def _plain(text: str) -> str:
     spaced = re.sub(r"[\s_\-\u2010-\u2015]+", " ", text.upper())
-    return re.sub(r"SW ?846 ?", "SW ", spaced).strip()
+    spaced = re.sub(r"SW ?846 ?", "SW ", spaced).strip()
+    return _LOST_POINT.sub(_with_point, _BARE_300.sub(r"\g<1>300.0", spaced))
+
+
+def _with_point(found: re.Match[str]) -> str:
+    number = f"{found[1]}.{found[2]}"
+    return number if number in _files_by_number() else found[0]
 
 
 def _named(delivered: str) -> str:
@@ -95,10 +127,11 @@ def _by_number(delivered: str, text: str, others: Sequence[str]) -> MethodMatch 
     revisions = _files_by_number().get(number) or {}
     name = revisions.get(revision) or (revisions[max(revisions)] if revisions else _BORROWS[number])
     note = shipped(name).note
-    if revision not in revisions:
+    # The letter after 300.0 or 365.1 is a part of the method or a laboratory's own, and no revision.
+    if revision not in revisions and "" not in revisions:
         borrowed = f"Method {name}" if name[0].isdigit() else f"SW-846 for {name}"
         note = f"{_named(delivered)} has no method file of its own, so the criteria of {borrowed} are used."
-    if len({each[1] for each in known}) > 1:
+    if len({_BORROWS.get(each[1], each[1]) for each in known}) > 1:
         note = (
             f"{_named(delivered)} names several methods, and all its results are judged by the first, {name}."
         )

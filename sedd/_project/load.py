@@ -15,6 +15,7 @@ from sedd.engine.criteria.method_files import parse
 from sedd.engine.criteria.project import (
     NONDETECTS_AT,
     Expected,
+    Frozen,
     Named,
     Place,
     Project,
@@ -31,7 +32,7 @@ _KEYS = (
     *("limit", "limit_table", "holding_time", "quantitation_limit", "action_level", "pe_sample"),
     *("choice", "judgment", "required_qc", "association", "target_list", "expected_samples"),
     *("field_duplicate", "field_blank", "method_aliases", "analyte_aliases", "method"),
-    *("nondetects_at", "lab_flags"),
+    *("nondetects_at", "lab_flags", "frozen"),
 )
 _loaded: dict[Path, tuple[dict[Path, bytes], Project]] = {}
 
@@ -98,6 +99,7 @@ class _Reader:
             field_duplicates=tuple(map(_field_duplicate, top.children("field_duplicate"))),
             field_blanks=tuple(wish for each in top.children("field_blank") for wish in _field_blanks(each)),
             pe_samples=tuple(_named(each, each.need("sample"), ()) for each in top.children("pe_sample")),
+            frozen=tuple(map(_frozen, top.children("frozen"))),
             choices=choices(top),
         )
 
@@ -210,6 +212,14 @@ def _expected_samples(entry: Entry) -> Wish[Expected]:
     entry.allow("sdg", "method", "samples")
     expected = Expected(entry.text("sdg"), entry.texts("samples", needed=True))
     return Wish(expected, entry.place, entry.texts("method"), f"the SDG {expected.sdg}")
+
+
+def _frozen(entry: Entry) -> Wish[Frozen]:
+    entry.allow("samples", "sample", "method", "matrix")
+    samples = tuple(_named(entry, name, ()).value.name for name in entry.texts("samples", "sample"))
+    matrix, kinds = names.matrices(entry)
+    frozen = Frozen(samples, matrix or (() if samples else ("soil", "tissue")))
+    return Wish(frozen, entry.place, entry.texts("method"), "the frozen samples", kinds)
 
 
 def _field_duplicate(entry: Entry) -> Wish[Named]:

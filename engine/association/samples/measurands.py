@@ -1,6 +1,7 @@
 """What each result measures, which results are calculated from which, and so what QC each can owe."""
 
 import re
+from collections.abc import Callable
 
 import polars as pl
 
@@ -51,6 +52,11 @@ def analysis_owes(context: Context, qc: str) -> pl.Expr:
 def waives(qc: str) -> pl.Expr:
     """For a row of `measurands`."""
     return pl.col("waives").str.contains(rf"\b{qc}\b")
+
+
+def parameter_is(holds: Callable[[Parameter], object]) -> pl.Expr:
+    """Whether this holds of a row's `parameter`. Never null."""
+    return pl.col("parameter").is_in([name for name, own in parameters().items() if holds(own)]).fill_null(False)
 
 
 def _excused(context: Context, qc: str, key: pl.Expr) -> pl.Series:
@@ -130,7 +136,7 @@ def inputs(context: Context) -> pl.DataFrame:
     )
     pairs = wanting.join(recipes, on="parameter").join(offered, on=[*SAMPLE, "ingredient"], nulls_equal=True)
     # Nitrite is filtered or not as it suits the laboratory, but a total hardness is not of dissolved metals.
-    metals = [own.name for own in parameters().values() if own.metal]
+    metals = [own.name for own in parameters().values() if own.metal or own.part_of == "chromium"]
     same_phase = pl.col("phase") == pl.col("its_phase")
     leached = (pl.col("phase") == "leachate") | (pl.col("its_phase") == "leachate")
     pairs = pairs.filter(same_phase | ~(leached | pl.col("ingredient").is_in(metals)))

@@ -10,6 +10,7 @@ from ...association.samples.roles import FIELD, SITE
 from ...association.samples.runs import runs, with_run
 from ...context import Context
 from ...criteria.analytes import cas_of
+from ...criteria.fractions import has
 from ...criteria.project import pattern
 from ...criteria.schema import alias
 from ...measuring.measured import Measured, bands
@@ -17,8 +18,8 @@ from ...measuring.measured import Measured, bands
 _SAYS = {
     "not_evaluated": "Not evaluated for the method {method}: {lacks}.",
     "missing_target": "{analyte_name} is missing from the results of {sample_id}. It is required by {limit_citation}.",
-    "extra_target": "{analyte_name} is reported for {count} sample(s), but is not listed by {limit_citation}.",
-    "uneven_targets": "{analyte_name} is missing from the results of {sample_id}, "
+    "extra_target": "{analyte_name} is reported for {count} of the samples, but is not listed by {limit_citation}.",
+    "": "{analyte_name} is missing from the results of {sample_id}, "
     "though {count} of the {like} like samples report it.",
 }
 _SAMPLE = ("scope", "sample_id", "collected", "phase")
@@ -26,7 +27,7 @@ _SAMPLE = ("scope", "sample_id", "collected", "phase")
 
 def check(context: Context) -> Iterator[Measured]:
     frame = targets(context).filter(pl.col("analyte_type") != "TIC")
-    frame = frame.select("analysis", "analyte", "analyte_type", "role", *_SAMPLE)
+    frame = frame.select("analysis", "analyte", "analyte_type", "role", "fraction", *_SAMPLE)
     frame = with_run(context, frame, "criteria", "method", "matrix", "sim", "analysis_id")
     # A sample's first analysis stands for it.
     first = pl.col("analysis").sort_by("analysis_id", "analysis").first().over(_SAMPLE)
@@ -99,12 +100,14 @@ def _against_each_other(frame: pl.DataFrame) -> pl.DataFrame:
     unknown = frame.group_by("scope").agg(
         pl.col("analysis").sort_by("sample_id", "analysis_id").first(),
         pl.col("method").min(),
+        concerns=pl.len(),
         band=pl.lit("not_evaluated"),
         lacks=pl.lit("neither the method nor the project lists the required targets"),
     )
     sites = frame.filter(pl.col("role").is_in(SITE)).select(
         "analysis",
         "analyte",
+        "fraction",
         kind=pl.concat_str("scope", "matrix", "phase", separator="|", ignore_nulls=True),
     )
     usual = (
@@ -115,10 +118,11 @@ def _against_each_other(frame: pl.DataFrame) -> pl.DataFrame:
     )
     if usual.is_empty():
         return unknown
-    lacking = sites.select("analysis", "kind").unique().join(usual, on="kind")
+    lacking = sites.select("analysis", "fraction", "kind").unique().join(usual, on="kind")
     lacking = lacking.join(sites, on=["analysis", "analyte"], how="anti")
+    band = bands((has("ordered_by_analyte"), "uneven_order"), otherwise="uneven_targets")
     return pl.concat(
-        [unknown.drop("scope"), lacking.with_columns(band=pl.lit("uneven_targets"))], how="diagonal"
+        [unknown.drop("scope"), lacking.with_columns(band=band)], how="diagonal"
     )
 
 

@@ -7,6 +7,7 @@ import polars as pl
 from sedd._model.decimals import half_step, less, number, places, round_half_up, shown
 from sedd._model.units import conversion
 
+from ...association.samples.measurands import owes
 from ...association.samples.readings import aliases
 from ...association.samples.reportable import targets
 from ...association.samples.required_limits import project_concentrations
@@ -38,7 +39,8 @@ def check(context: Context) -> Iterator[Measured]:
         *("dl", "dl_text", "ql", "ql_text", "units", "dilution"),
     )
     # A dioxin's detection limit is estimated from each sample's own noise, and may well be the higher.
-    yield _detection_limits(with_run(context, frame.filter(~has("nondetect_at_dl")), "method"))
+    limited = frame.filter(~has("nondetect_at_dl"), owes(context, "detection_limit"))
+    yield _detection_limits(with_run(context, limited, "method"))
     of_project = project_concentrations(context, "quantitation_limit")
     of_method = _method_limits(context, frame).join(of_project, on="result", how="anti")
     required = pl.concat([of_project.with_columns(limit_source=pl.lit("project")), of_method], how="diagonal")
@@ -61,12 +63,14 @@ def _detection_limits(frame: pl.DataFrame) -> Measured:
         )
         .with_columns(
             limit_source=pl.lit("deliverable"),
-            lacks=pl.format("{} result(s) lack a detection or a quantitation limit", "count"),
+            lacks=pl.lit("results lack a detection or a quantitation limit"),
+            concerns="count",
+            results=pl.when(pl.col("count") == 1).then(pl.lit("result")).otherwise(pl.lit("results")),
         )
     )
     says = (
         "The detection limit of {analyte_name} in {sample_id}, {observed_text} {units}, is not below its "
-        "quantitation limit, {limit_high}. That holds for {count} result(s) of this analyte."
+        "quantitation limit, {limit_high}. That holds for {count} {results} of this analyte."
     )
     whole = "Not evaluated for the method {method}: {lacks}."
     return Measured(

@@ -51,6 +51,7 @@ def _unmatched(context: Context) -> Iterator[tuple[Place, str, bool]]:
         *project.field_duplicates,
         *project.field_blanks,
         *project.pe_samples,
+        *project.frozen,
         *project.required_qc,
     ]
     others: list[Wish[Any]] = [*project.associations]

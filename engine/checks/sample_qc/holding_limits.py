@@ -5,36 +5,76 @@ import polars as pl
 from sedd._model.decimals import round_half_up
 
 from ...association.limits import above, no_limits, with_limits
-from ...association.samples.reportable import targets
-from ...context import Context
+from ...association.samples.measurands import measurands, parameter_is, waives
+from ...association.samples.reportable import candidates, from_each_analysis
+from ...context import Context, once
+from ...criteria.fractions import has
+from ...criteria.parameters import parameters
 from ...measuring.measured import Reach
 from .preservation import has_no_time
 
 _STRENGTH = {"project": 0, "method": 1, "method default": 2, "guideline": 3}
+_BY_ANALYTE = has("holding_time_by_analyte")
+_UNUSUAL = ("excused", "calculated", "incubated", "immediate")
+
+
+@once
+def _analytes(context: Context) -> pl.DataFrame:
+    """Each `analysis` and `analyte` that is timed, with the `tags` of what it measures and the flags `_UNUSUAL`."""
+    keys = ["result", "analysis", "analyte"]
+    frame = pl.concat([from_each_analysis(context).select(keys), candidates(context).select(keys)])
+    known = measurands(context).select("result", "fraction", "parameter", "calculated", "waives")
+    tags = {name: own.tags for name, own in parameters().items()}
+    frame = frame.join(known, on="result").unique(keys[1:], keep="first", maintain_order=True)
+    return frame.select(
+        *keys[1:],
+        tags=pl.when(_BY_ANALYTE).then(pl.col("parameter").replace_strict(tags, default="unlisted")),
+        excused=waives("holding_time"),
+        calculated="calculated",
+        incubated=_BY_ANALYTE & parameter_is(lambda own: own.incubated),
+        immediate=_BY_ANALYTE & parameter_is(lambda own: own.immediate),
+    )
 
 
 def with_holding_times(context: Context, steps: pl.DataFrame) -> pl.DataFrame:
-    """A row for each `step`: for the whole analysis, and for each analyte with a limit of its own."""
-    whole = _limited(context, steps.with_columns(analyte=pl.lit(None, pl.String)))
+    """A row for each `step`: for the whole analysis, and for each analyte that is timed in another way."""
+    pairs = _analytes(context)
+    metals = pairs.filter(pl.col("tags").str.ends_with(" metal"))["analysis"].implode()
+    usual_tags = pl.when(pl.col("analysis").is_in(metals)).then(pl.lit("metal")).otherwise(pl.lit("unlisted"))
+    whole = steps.with_columns(
+        analyte=pl.lit(None, pl.String), tags=usual_tags, **dict.fromkeys(_UNUSUAL, False)
+    )
+    whole = _limited(context, whole)
     # One analysis of each kind is enough to learn which analytes differ.
-    kinds = ["criteria", "method", "matrix", "matrix_id", "level", "when"]
-    pairs = targets(context).select("analysis", "analyte")
+    kinds = ["criteria", "method", "matrix", "matrix_id", "level", "when", "kept_as"]
     usual = whole.select("analysis", *kinds, "step", usual="limit_high", usual_units="units")
-    probes = usual.join(pairs, on="analysis").unique([*kinds, "analyte"])
+    probes = usual.join(pairs, on="analysis").unique([*kinds, "usual", "analyte", "tags", *_UNUSUAL])
     differs = pl.col("limit_high").ne_missing(pl.col("usual")) | (pl.col("units") != pl.col("usual_units"))
-    special = _limited(context, probes).filter(differs).select("criteria", "method", "analyte").unique()
-    if not special.is_empty():
-        own = whole.select(*steps.columns, "criteria", "method").join(special, on=["criteria", "method"])
-        own = _limited(context, own.join(pairs, on=["analysis", "analyte"], how="semi"))
-        whole = pl.concat([whole, own], how="diagonal")
-    return whole
+    special = _limited(context, probes).filter(differs | pl.any_horizontal(_UNUSUAL))
+    if special.is_empty():
+        return whole
+    own = whole.select(*steps.columns, "criteria", "method").join(
+        special.select("criteria", "method", "analyte").unique(), on=["criteria", "method"]
+    )
+    own = _limited(context, own.join(pairs, on=["analysis", "analyte"]))
+    others = pairs.join(own, on=["analysis", "analyte"], how="anti")["analysis"].implode()
+    needed = pl.col("analysis").is_in(others) | ~pl.col("analysis").is_in(own["analysis"].implode())
+    return pl.concat([whole.filter(needed), own], how="diagonal")
+
+
+def in_time_if_frozen(context: Context, late: pl.DataFrame) -> pl.Series:
+    """For each of these rows, whether it would be in time had the sample been frozen."""
+    frozen = late.with_columns(kept_as=pl.concat_str("kept_as", pl.lit("frozen"), separator=" "))
+    return _limited(context, frozen).with_columns(observed=waited()).select(~above()).to_series()
 
 
 def _limited(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """With the limit in days or the one in hours, whichever has the stronger source."""
+    when = frame["when"]
+    frame = frame.with_columns(when=pl.concat_str("when", "kept_as", "tags", separator=" ", ignore_nulls=True))
     frame = with_limits(
         context, with_limits(context, frame, "holding_time", "days"), "holding_time", "hours", "hours"
-    )
+    ).with_columns(when)
 
     def strength(name: str) -> pl.Expr:
         return pl.col(f"{name}_source").replace_strict(_STRENGTH, default=len(_STRENGTH))
@@ -72,7 +112,7 @@ def held_results(context: Context, frame: pl.DataFrame) -> Reach:
     def reach(figures: pl.DataFrame) -> pl.DataFrame:
         keys = ["analysis", "analyte"]
         own = frame.select(keys).drop_nulls().unique().with_columns(held_as="analyte")
-        results = targets(context).select(*keys, "result").join(own, on=keys, how="left")
+        results = from_each_analysis(context).select(*keys, "result").join(own, on=keys, how="left")
         return figures.select("figure_id", "analysis", held_as="analyte").join(
             results, on=["analysis", "held_as"], nulls_equal=True
         )

@@ -7,11 +7,13 @@ import polars as pl
 from sedd._model.decimals import round_half_up
 
 from ...association.limits import above, no_limits
+from ...association.samples.readings import analyte_names
+from ...association.samples.runs import has_option
 from ...context import Context
 from ...criteria.fractions import guideline, has
 from ...measuring.measured import Measured, bands
-from .holding_limits import held_results, turns_on_time_of_day, waited, with_holding_times
-from .preservation import conditions
+from .holding_limits import held_results, in_time_if_frozen, turns_on_time_of_day, waited, with_holding_times
+from .preservation import conditions, has_no_time
 
 _FROM_RECEIPT = has("timed_from_receipt")
 _START = pl.when("is_leachate").then("leached").otherwise("collected")
@@ -25,9 +27,11 @@ _STEPS = {
 }
 _WITHOUT_ACID_DAYS = 7
 _SAYS = {
-    "": "{sample_id} waited {observed_text} {units} from {since} to {until}; the limit is {limit_high}{state}.",
+    "": "{sample_id} waited {observed_text} {units} from {since} to {until}; the limit{of_analyte} is {limit_high}{state}.",
     "very_late": "{sample_id} waited {observed_text} {units} from {since} to {until}, "
-    "over twice the limit of {limit_high}.",
+    "over twice the limit of {limit_high}{of_analyte}.",
+    "not_at_once": "{analyte_name} in {sample_id} was measured {observed_text} {units} after collection; "
+    "the limit is {limit_high}.",
     "warm_within": "{sample_id} was not kept cool, and waited {observed_text} {units} from {since} to {until}.",
     "warm_leaching": "{sample_id} was not kept cool, and waited {observed_text} {units} for leaching.",
     "warm_leachate": "{sample_id} was not kept cool; its leachate waited {observed_text} {units} for analysis.",
@@ -38,12 +42,36 @@ _SAYS = {
 
 def check(context: Context) -> Iterator[Measured]:
     frame = _from_receipt(_with_own_limits(context, _steps(context)))
-    frame = frame.with_columns(observed=waited())
-    frame = frame.with_columns(band=_band(), lacks=_lacks())
-
     reach = held_results(context, frame)
+    excused = pl.col("excused") | (pl.col("calculated") & no_limits())
+    set_up = pl.col("incubated") & (pl.col("step") == "to_analysis")
+    frame = (
+        frame.filter(~excused | pl.col("limit_source").eq_missing("project"))
+        .with_columns(end=pl.when(set_up).then(pl.min_horizontal("prepared", "end")).otherwise("end"))
+        .with_columns(observed=waited())
+        .with_columns(band=_band(has_option(context, "recommended_holding_times")), lacks=_lacks())
+    )
+    frame = _explained(context, frame)
     for units in ("days", "hours"):
         yield Measured("holding_time", units, frame.filter(pl.col("units") == units), _SAYS, reach)
+
+
+def _explained(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """Names the analyte, says when the time is not the method's own, and marks what freezing would excuse."""
+    late = above() & (pl.col("band") != "not_evaluated")
+    by_analyte = has("holding_time_by_analyte") & (pl.col("limit_source") == "guideline")
+    note = pl.format("No time is on file for this method, so it is the analyte's, from {}.", "limit_citation")
+    frame = frame.join(analyte_names(context).select("analyte", "analyte_name"), on="analyte", how="left")
+    frame = frame.with_columns(
+        of_analyte=(" for " + pl.col("analyte_name")).fill_null(""),
+        note=pl.when(late, by_analyte).then(note),
+        asks=pl.lit(None, pl.String),
+    )
+    solid = (late & pl.col("matrix").is_in(["soil", "tissue"])).fill_null(False)
+    if (thawed := frame.filter(solid)).is_empty():
+        return frame
+    thawed = thawed.with_columns(asks=pl.when(in_time_if_frozen(context, thawed)).then(pl.lit("frozen")))
+    return pl.concat([frame.filter(~solid), thawed])
 
 
 def _steps(context: Context) -> pl.DataFrame:
@@ -54,11 +82,16 @@ def _steps(context: Context) -> pl.DataFrame:
         "warm": pl.col("warm"),
     }
     tags = [pl.when(holds).then(pl.lit(tag)) for tag, holds in states.items()]
+    # These pick a limit too, but are left out of `when`, which is part of a finding's key.
+    kept_as = [
+        pl.when("frozen").then(pl.lit("frozen")),
+        pl.when(has("holding_time_by_analyte"), ~pl.col("acidified")).then(pl.lit("unpreserved")),
+    ]
     frame = conditions(context).filter(~(has("pe_not_timed") & (pl.col("role") == "pe")))
     frame = frame.with_columns(is_leachate=pl.col("is_leachate") & ~_FROM_RECEIPT)
     steps = [
         frame.select(
-            *("analysis", "fraction", "received", "is_leachate", "warm", "acidified"),
+            *("analysis", "fraction", "received", "prepared", "is_leachate", "warm", "acidified"),
             matrix=pl.when(pl.col("is_leachate") & (step != "to_leaching"))
             .then(pl.lit("water"))
             .otherwise("matrix"),
@@ -68,6 +101,7 @@ def _steps(context: Context) -> pl.DataFrame:
             since=since,
             until=pl.lit(until),
             when=pl.concat_str(pl.lit(step), *tags, separator=" ", ignore_nulls=True),
+            kept_as=pl.concat_str(kept_as, separator=" ", ignore_nulls=True),
             state=pl.coalesce(
                 pl.when(states["unpreserved"]).then(pl.lit(" without acid")),
                 pl.when("warm", ~_FROM_RECEIPT).then(pl.lit(", and it was not kept cool")),
@@ -105,7 +139,7 @@ def _from_receipt(steps: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _band() -> pl.Expr:
+def _band(only_advised: pl.Expr) -> pl.Expr:
     step, warm, leachate = (pl.col(name) for name in ("step", "warm", "is_leachate"))
     late, water = above(), pl.col("matrix") == "water"
     acid_matters = (
@@ -133,15 +167,17 @@ def _band() -> pl.Expr:
         .then(missed)
         .otherwise(bands((warm & in_time & (step == "to_preparation"), "warm_within")))
     )
-    twice = round_half_up(pl.col("observed"), pl.col("limit_high_places")) > 2 * pl.col("limit_high_value")
+    # With no time of collection, the wait may have been up to a day shorter.
+    least = pl.col("observed") - 24 * ((pl.col("units") == "hours") & has_no_time("start")).cast(pl.Int8)
+    twice = round_half_up(least, pl.col("limit_high_places")) > 2 * pl.col("limit_high_value")
     return (
         pl.when(no_limits() | pl.col("observed").is_null() | (pl.col("observed") < 0))
         .then(pl.lit("not_evaluated"))
         # In time from collection is in time from receipt; late from collection proves nothing.
-        .when(turns_on_time_of_day() | (pl.col("receipt_undated") & late))
+        .when(turns_on_time_of_day() | ((pl.col("receipt_undated") | pl.col("calculated")) & late))
         .then(pl.lit("not_evaluated"))
         .when(has("late_by_multiple"))
-        .then(bands((twice, "very_late"), (late, "late")))
+        .then(bands((late & pl.col("immediate"), "not_at_once"), (twice & ~only_advised, "very_late"), (late, "late")))
         .when((step == "to_leaching") & has("leaching_rows"))
         .then(bands((late, "late_leaching"), (warm, "warm_leaching")))
         .when(has("acid_extends_holding"))
@@ -165,6 +201,8 @@ def _lacks() -> pl.Expr:
         .then(pl.format("the date of {} is not given", "until"))
         .when(pl.col("observed") < 0)
         .then(pl.format("{} is dated before {}", "until", "since"))
+        .when(pl.col("calculated") & above())
+        .then(pl.lit("it is calculated, and the results that it rests on are not in the deliverable"))
         .when("receipt_undated")
         .then(pl.lit("the date of receipt is not given"))
         .when(_FROM_RECEIPT)
