@@ -1,6 +1,6 @@
 """The one object that checks ask about methods, limits and the project's wishes."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -42,8 +42,13 @@ class Criteria:
     _limits: dict[tuple[str, str, str], list[Wish[Limit]]] = field(default_factory=dict, repr=False)
     _tables: dict[str, LimitTable] = field(default_factory=dict, repr=False)
 
-    def recognise(self, delivered: str, hints: Sequence[str]) -> MethodMatch:
-        """The method that a laboratory means. Hints are the package name, the method type and the like."""
+    def recognise(
+        self, delivered: str, hints: Sequence[str], amend: Callable[[MethodMatch], MethodMatch] | None = None
+    ) -> MethodMatch:
+        """The method that a laboratory means. Hints are the package name, the method type and the like.
+
+        `amend` may change a match that the project has no say in.
+        """
         meant = delivered
         for wish in self.project.method_aliases:
             if alias(wish.value.name) == alias(delivered) or pattern(wish.value.name).fullmatch(delivered):
@@ -58,6 +63,8 @@ class Criteria:
                 # An alias says which criteria apply. It does not make two of the laboratory's methods one.
                 sim = match.sim or is_sim([delivered])
                 match = match._replace(suite=f"{match.suite} {alias(delivered)}", sim=sim)
+            elif amend and not self._own_method(match.method):
+                match = amend(match)
             own = self._own_method(match.method)
             match = match._replace(method=own.name, note=own.note or match.note) if own else match
         return match._replace(method=self._variant_name(match, (delivered, meant)))

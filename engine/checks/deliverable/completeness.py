@@ -15,12 +15,16 @@ from ...criteria.project import pattern
 from ...criteria.schema import alias
 from ...measuring.measured import Measured, bands
 
+_UNEVEN = (
+    "{analyte_name} is missing from the results of {sample_id}, "
+    "though {count} of the {like} like samples report it."
+)
 _SAYS = {
     "not_evaluated": "Not evaluated for the method {method}: {lacks}.",
     "missing_target": "{analyte_name} is missing from the results of {sample_id}. It is required by {limit_citation}.",
     "extra_target": "{analyte_name} is reported for {count} of the samples, but is not listed by {limit_citation}.",
-    "": "{analyte_name} is missing from the results of {sample_id}, "
-    "though {count} of the {like} like samples report it.",
+    "uneven_targets": _UNEVEN,
+    "uneven_order": _UNEVEN,
 }
 _SAMPLE = ("scope", "sample_id", "collected", "phase")
 
