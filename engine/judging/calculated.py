@@ -30,7 +30,10 @@ def carry_to_calculated(context: Context, evaluation: Evaluation) -> Evaluation:
         (action == "judgment", "input_in_doubt"),
         otherwise=None,
     )
-    carried = pairs.join(acted.select("figure_id", "action", input="result"), on="input")
+    carried = pairs.join(acted.select("figure_id", "action", "rule", input="result"), on="input")
+    # An input under its quantitation limit casts no doubt on a sum that was not detected either.
+    found = targets(context).filter("detected")["result"].implode()
+    carried = carried.filter(pl.col("result").is_in(found) | ~pl.col("rule").str.ends_with(".below_ql"))
     carried = carried.with_columns(band=band).drop_nulls("band")
     if carried.is_empty():
         return evaluation

@@ -18,6 +18,8 @@ from ...measuring.measured import Measured, bands
 
 # Solids and amounts are reported to fewer figures than the laboratory calculated with.
 _ROUNDING_OF_INPUTS = 1.02
+_SOLID = ["soil", "waste", "tissue"]
+_ONE_SMALL_FIGURE = r"^0?\.00+\d$"  # two limits that differ may both have been rounded to 0.001
 _QL = "The quantitation limit of {analyte_name} in {sample_id} is {observed_text} {units}"
 _SAYS = {
     "ql_above": _QL + "; {limit_high} is required, or {allowed} for this dilution, solids and sample size.",
@@ -40,7 +42,7 @@ def check(context: Context) -> Iterator[Measured]:
     )
     # A dioxin's detection limit is estimated from each sample's own noise, and may well be the higher.
     limited = frame.filter(~has("nondetect_at_dl"), owes(context, "detection_limit"))
-    yield _detection_limits(with_run(context, limited, "method"))
+    yield _detection_limits(with_run(context, limited, "method", "matrix"))
     of_project = project_concentrations(context, "quantitation_limit")
     of_method = _method_limits(context, frame).join(of_project, on="result", how="anti")
     required = pl.concat([of_project.with_columns(limit_source=pl.lit("project")), of_method], how="diagonal")
@@ -51,7 +53,13 @@ def check(context: Context) -> Iterator[Measured]:
 def _detection_limits(frame: pl.DataFrame) -> Measured:
     """One figure for each analyte, since a laboratory's limits are wrong in the same way in every sample."""
     unknown = pl.col("dl").is_null() | ~(pl.col("ql") > 0).fill_null(False)
-    band = bands((unknown, "not_evaluated"), (~less(pl.col("dl"), pl.col("ql")), "dl_not_below_ql"))
+    not_below, not_above = ~less(pl.col("dl"), pl.col("ql")), ~less(pl.col("ql"), pl.col("dl"))
+    harmless = pl.col("matrix").is_in(_SOLID) | pl.col("ql_text").str.contains(_ONE_SMALL_FIGURE)
+    band = bands(
+        (unknown, "not_evaluated"),
+        (not_below & not_above & harmless, "dl_equals_ql"),
+        (not_below, "dl_not_below_ql"),
+    )
     analyte = pl.when(pl.col("band") == "dl_not_below_ql").then("analyte")
     figures = (
         frame.with_columns(band=band)
@@ -73,9 +81,9 @@ def _detection_limits(frame: pl.DataFrame) -> Measured:
         "quantitation limit, {limit_high}. That holds for {count} {results} of this analyte."
     )
     whole = "Not evaluated for the method {method}: {lacks}."
-    return Measured(
-        "completeness", "detection_limit", figures, {"": says, "not_evaluated": whole}, keep_passes=False
-    )
+    equal = "For the method {method}, the detection limit equals the quantitation limit in {count} {results}."
+    messages = {"": says, "not_evaluated": whole, "dl_equals_ql": equal}
+    return Measured("completeness", "detection_limit", figures, messages, keep_passes=False)
 
 
 def _method_limits(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
