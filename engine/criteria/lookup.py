@@ -105,7 +105,11 @@ class Criteria:
             self._limits[key] = sorted(
                 self.wishes(own, query.method), key=lambda wish: (breadth(wish.value), not wish.matrix_kinds)
             )
-        found = [wish for wish in self._limits[key] if applies(wish.value, query) and _of_kind(wish, query.matrix, query.delivered_matrix)]
+        found = [
+            wish
+            for wish in self._limits[key]
+            if applies(wish.value, query) and _of_kind(wish, query.matrix, query.delivered_matrix)
+        ]
         self.matched.update(found)
         return [wish.value for wish in found]
 

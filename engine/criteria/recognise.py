@@ -49,7 +49,9 @@ _BARE_300 = re.compile(r"^((?:US ?)?(?:EPA|EP|E|MCAWW)? ?(?:METHOD )?)300(?![\d.
 _HARDNESS_BY_CALCULATION = "2340B"
 _SIM = re.compile(r"(?:(?<![A-Z])|(?<=\d[A-H])|(?<=VOA)|(?<=BNA)|(?<=PAH))SIM(?![A-Z])")
 # What a laboratory may add to a method's name without meaning another analysis: its source, or a preparation.
-_IDLE = re.compile(r"\b(?:(?:US ?)?EPA|EP|SW|E|METHOD|BY|REV\.? ?\d(?:\.\d)?|GC ?/?(?:MS|ECD)|(?:SW)?[35]\d{3}[A-H]?)\b")
+_IDLE = re.compile(
+    r"\b(?:(?:US ?)?EPA|EP|SW|E|METHOD|BY|REV\.? ?\d(?:\.\d)?|GC ?/?(?:MS|ECD)|(?:SW)?[35]\d{3}[A-H]?)\b"
+)
 
 
 def recognise(delivered: str, hints: Sequence[str]) -> MethodMatch:

@@ -41,7 +41,9 @@ def carry_to_calculated(context: Context, evaluation: Evaluation) -> Evaluation:
     # One finding may act on both inputs, and in opposite directions.
     alike = pl.col("band").n_unique().over("figure_id", "result") == 1
     worst = pl.when((pl.col("band") == "input_rejected").any().over("figure_id", "result"))
-    settled = worst.then(pl.lit("input_rejected")).when(alike).then("band").otherwise(pl.lit("input_estimated"))
+    settled = (
+        worst.then(pl.lit("input_rejected")).when(alike).then("band").otherwise(pl.lit("input_estimated"))
+    )
     rules["input_estimated"] = find_rule(None, "consistency", "input_estimated")
     carried = (
         carried.with_columns(band=settled)

@@ -16,7 +16,9 @@ _STEPS = ("to_leaching", "to_preparation", "preparation_to_analysis", "to_analys
 _RANGE = re.compile(r"\s*(D|[-+]?[\d.]+)\s*%?\s*(?:-|–|—|to)\s*([-+]?[\d.]+)\s*%?\s*")
 _CONCENTRATIONS = ("ug/L", "ug/kg", "ug/m3", "ug", "%")
 # A pair of limits on one of these is a mistake, or half of it would do nothing.
-_HIGH_ONLY = frozenset({"rpd", "rsd", "rse", "days", "frequency", "ql_multiple", "breakdown", "rrt", "excess"})
+_HIGH_ONLY = frozenset(
+    {"rpd", "rsd", "rse", "days", "frequency", "ql_multiple", "breakdown", "rrt", "excess"}
+)
 _LOW_ONLY = frozenset({"rrf", "r", "r_squared", "levels", "match"})
 
 

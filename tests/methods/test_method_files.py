@@ -17,6 +17,7 @@ from sedd.engine.checks.sample_qc.low_spike_limits import optional_range
 from sedd.engine.criteria import method_files
 from sedd.engine.criteria.analytes import cas_of, names_by_cas, synonyms
 from sedd.engine.criteria.method_files import shipped, shipped_names
+from sedd.engine.criteria.parameters import parameter_of
 from sedd.engine.criteria.project import Place
 from sedd.engine.criteria.rules import FRACTIONS, guideline_limits
 from sedd.engine.criteria.schema import Limit, Method, alias
@@ -61,11 +62,12 @@ def test_no_name_means_two_compounds():
 def test_a_method_file_cites_each_value_and_names_known_compounds(method):
     assert all(each.citation for each in (*method.limits, *method.associations, *method.bases))
     assert set(method.requires + method.expects) <= set(vocabulary()["qc"])
+    assert set(method.waives) <= set(vocabulary()["waivable"])
     assert set(method.options) <= set(vocabulary()["options"])
     if method.fraction != "dioxins":
         named = {name for each in method.associations for name in each.standards + each.targets}
         named |= {name for each in method.limits for name in each.analytes}
-        assert [name for name in named if not cas_of(name) and not identify([name])] == []
+        assert [name for name in named if not (cas_of(name) or identify([name]) or parameter_of(name))] == []
         assert all(cas_of(each.name) == each.cas for each in method.targets + method.standards)
 
 
@@ -135,6 +137,23 @@ def test_the_recovery_limits_are_those_printed():
     assert len(cases) == 6 + 14 + 2 * (8 + 6 + 11) + 64
     for name, check, analyte, matrix, cell in cases:
         assert limits(name, check, "recovery", analyte, matrix) == pair(cell)
+
+
+@pytest.mark.parametrize(
+    ("name", "analyte", "lcs", "spike", "rpd"),
+    [
+        ("608.3", "Endosulfan II", ("D", "202"), ("D", "202"), "53"),
+        ("608.3", "Aroclor-1260", ("8", "140"), ("8", "140"), "38"),
+        ("624.1", "Benzene", ("65", "135"), ("37", "151"), "61"),
+        ("624.1", "Vinyl chloride", ("5", "195"), ("D", "251"), "66"),
+        ("625.1", "Acenaphthene", ("47", "145"), ("47", "145"), "48"),
+        ("625.1", "2,4,6-Trichlorophenol", ("37", "144"), ("37", "144"), "58"),
+    ],
+)
+def test_the_wastewater_methods_take_each_limit_from_its_own_column(name, analyte, lcs, spike, rpd):
+    assert limits(name, "lcs", "recovery", analyte) == lcs
+    assert limits(name, "matrix_spike", "recovery", analyte) == spike
+    assert limits(name, "matrix_spike", "rpd", analyte) == (None, rpd)
 
 
 def test_table_7_at_100_gives_ranges_within_table_6():

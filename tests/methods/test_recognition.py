@@ -26,6 +26,16 @@ def match(delivered, *hints):
         ("CLP OLM03.2", ("BNA",), "OLM03.2"),
         ("OLC02.1", (), "OLC02.1"),
         *((name, (), name) for name in ("8250A", "6010D", "6020B", "7471B", "9012B", "7196A")),
+        *((name, (), "200.8") for name in ("EP200.8", "EPA 200.8 UCT-KED", "E200_8", "200.2/200.8 Rev. 5.4")),
+        *(
+            (name, (), "300.0")
+            for name in ("E300.0", "EPA 300", "E300", "300.0A", "300_0", "MCAWW 300.0 R2.1")
+        ),
+        *((name, (), "calculated") for name in ("Calculation", "SM2340B", "SM 2340 B-2011", "E353.2 (calc)")),
+        *((name, (), "field") for name in ("FIELD", "Field Measurement", "SM4500-H+ B (field)")),
+        ("SW846 7470A", (), "7470A"),
+        ("E624.1", (), "624.1"),
+        ("E1631E", (), "1631E"),
     ],
 )
 def test_a_method_is_known_as_laboratories_spell_it(delivered, hints, method):
@@ -41,7 +51,9 @@ def test_a_method_is_known_as_laboratories_spell_it(delivered, hints, method):
         ("8260", (), "8260D"),
         ("8270D-SIM/680(M)", (), "8270E"),
         ("SW6020A", (), "6020B"),
-        ("7470A", (), "7471B"),
+        ("7471A", (), "7471B"),
+        ("1664A", (), "1664B"),
+        ("SW8015C", (), "8015D"),
         ("7196", (), "7196A"),
         ("8081B/8082A", (), "8081B"),
         ("OLM03.1", (), "OLM03.2"),
@@ -49,13 +61,18 @@ def test_a_method_is_known_as_laboratories_spell_it(delivered, hints, method):
         ("OLM04.2", ("BNA",), "semivolatiles"),
         ("SOM01.2", ("Pest",), "clp-pesticides"),
         ("IN-HOUSE", ("SVOA",), "semivolatiles"),
-        ("E624.1", (), "624.1"),
+        ("EPA 602/624", (), "624.1"),
+        ("608", (), "608.3"),
         ("SFAM01.1", (), "general"),
         ("SFAM01.1", ("GCMS_Internal_Standard",), "general"),
         ("SFAM01.1", ("ICP_AES",), "general"),
         ("SFAM01.1", ("CVAA", "VOA_Trace"), "general"),
-        ("E300.0", ("8260D", "VOA_Trace"), "general"),
-        *((name, (), "general") for name in ("18260", "82601", "1.8260", "608", "524.2", "SM 2320 B")),
+        ("E160.3", ("8260D", "VOA_Trace"), "general"),
+        *((name, (), "general") for name in ("18260", "82601", "1.8260", "524.2", "SM 2320 B", "E300.1")),
+        *(
+            (name, (), "general")
+            for name in ("SM 9060A", "LAB-300", "SM21 4500NO3-F", "Field filtered metals")
+        ),
         ("Total volatile solids", (), "general"),
     ],
 )
@@ -79,3 +96,14 @@ def test_sim_and_the_trace_level_are_read_from_the_names():
     assert [match(name).sim for name in ("8270DSIM", "8270SIM", "8270D", "8270D simazine")] == [1, 1, 0, 0]
     assert match("SOM02.4", "BNA_SIM").sim
     assert match("SFAM01.1", "VOA_Trace").level == "trace"
+
+
+def test_an_edition_or_a_year_does_not_make_another_method():
+    for spellings in (
+        ("SM21 4500NO3-F", "SM 4500-NO3 F", "SM4500-NO3 F-2016", "4500-NO3-F", "A4500NO3F"),
+        ("SM 4500-P E-11", "SM4500-PE", "SM20 4500-P E (1999)"),
+        ("SM2320B", "SM 2320 B", "SM23 2320B"),
+        ("EP200.8", "E200.8", "EPA 200.8 Rev 5.4"),
+    ):
+        assert len({match(name).suite for name in spellings}) == 1, spellings
+    assert match("SM2540C").suite != match("SM2540D").suite

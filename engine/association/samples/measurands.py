@@ -56,7 +56,9 @@ def waives(qc: str) -> pl.Expr:
 
 def parameter_is(holds: Callable[[Parameter], object]) -> pl.Expr:
     """Whether this holds of a row's `parameter`. Never null."""
-    return pl.col("parameter").is_in([name for name, own in parameters().items() if holds(own)]).fill_null(False)
+    return (
+        pl.col("parameter").is_in([name for name, own in parameters().items() if holds(own)]).fill_null(False)
+    )
 
 
 def _excused(context: Context, qc: str, key: pl.Expr) -> pl.Series:

@@ -125,9 +125,7 @@ def _against_each_other(frame: pl.DataFrame) -> pl.DataFrame:
     lacking = sites.select("analysis", "fraction", "kind").unique().join(usual, on="kind")
     lacking = lacking.join(sites, on=["analysis", "analyte"], how="anti")
     band = bands((has("ordered_by_analyte"), "uneven_order"), otherwise="uneven_targets")
-    return pl.concat(
-        [unknown.drop("scope"), lacking.with_columns(band=band)], how="diagonal"
-    )
+    return pl.concat([unknown.drop("scope"), lacking.with_columns(band=band)], how="diagonal")
 
 
 def _samples(context: Context) -> Iterator[Measured]:

@@ -60,25 +60,33 @@ def _called(name: str, phase: str) -> pl.Expr:
 
 def _comparable(context: Context) -> pl.DataFrame:
     """Results of a single substance, with the `level` of each: its value, or the limit that a non-detect is under."""
-    known = measurands(context).filter(takes("deliverable.consistency"), parameter_is(lambda own: not own.several))
+    known = measurands(context).filter(
+        takes("deliverable.consistency"), parameter_is(lambda own: not own.several)
+    )
     frame = targets(context).join(known.select("result", "parameter"), on="result")
     dissolved = (pl.col("phase") == "total") & pl.col("analyte_name").str.contains(_NAMED_DISSOLVED)
     return frame.select(
         *(*SAMPLE, "result", "analysis", "analyte", "analyte_name", "scope", "parameter", "line"),
         *("detected", "value", "value_text", "ql", "units"),
         phase=pl.when(dissolved).then(pl.lit("dissolved")).otherwise("phase"),
-        level=pl.when("detected").then("value").otherwise(pl.coalesce(pl.max_horizontal("value", "ql"), "dl")),
+        level=pl.when("detected")
+        .then("value")
+        .otherwise(pl.coalesce(pl.max_horizontal("value", "ql"), "dl")),
         as_ion=pl.col("analyte_name").str.contains(_AS_THE_ION),
     ).filter(pl.col("level") > 0)
 
 
 def _pairs(frame: pl.DataFrame) -> pl.DataFrame:
     """Each detect, beside each result that it is part of."""
-    wholes = frame.select(*SAMPLE, *(pl.col(name).name.prefix("whole_") for name in _OF_THE_WHOLE), of="parameter")
+    wholes = frame.select(
+        *SAMPLE, *(pl.col(name).name.prefix("whole_") for name in _OF_THE_WHOLE), of="parameter"
+    )
     parts = frame.filter("detected").drop("level")
     forms = {name: own.part_of for name, own in parameters().items() if own.part_of}
     of_itself = parts.with_columns(of="parameter")
-    of_another = parts.with_columns(of=pl.col("parameter").replace_strict(forms, default=None, return_dtype=pl.String))
+    of_another = parts.with_columns(
+        of=pl.col("parameter").replace_strict(forms, default=None, return_dtype=pl.String)
+    )
     filtered = (pl.col("phase") == "dissolved") & (pl.col("whole_phase") == "total")
     alike = (pl.col("phase") == pl.col("whole_phase")) & (pl.col("of") != pl.col("parameter"))
     pairs = pl.concat([of_itself, of_another]).join(wholes, on=[*SAMPLE, "of"], nulls_equal=True)

@@ -71,7 +71,9 @@ def in_time_if_frozen(context: Context, late: pl.DataFrame) -> pl.Series:
 def _limited(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """With the limit in days or the one in hours, whichever has the stronger source."""
     when = frame["when"]
-    frame = frame.with_columns(when=pl.concat_str("when", "kept_as", "tags", separator=" ", ignore_nulls=True))
+    frame = frame.with_columns(
+        when=pl.concat_str("when", "kept_as", "tags", separator=" ", ignore_nulls=True)
+    )
     frame = with_limits(
         context, with_limits(context, frame, "holding_time", "days"), "holding_time", "hours", "hours"
     ).with_columns(when)

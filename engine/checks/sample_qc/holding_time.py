@@ -177,7 +177,13 @@ def _band(only_advised: pl.Expr) -> pl.Expr:
         .when(turns_on_time_of_day() | ((pl.col("receipt_undated") | pl.col("calculated")) & late))
         .then(pl.lit("not_evaluated"))
         .when(has("late_by_multiple"))
-        .then(bands((late & pl.col("immediate"), "not_at_once"), (twice & ~only_advised, "very_late"), (late, "late")))
+        .then(
+            bands(
+                (late & pl.col("immediate"), "not_at_once"),
+                (twice & ~only_advised, "very_late"),
+                (late, "late"),
+            )
+        )
         .when((step == "to_leaching") & has("leaching_rows"))
         .then(bands((late, "late_leaching"), (warm, "warm_leaching")))
         .when(has("acid_extends_holding"))

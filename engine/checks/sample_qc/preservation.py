@@ -46,7 +46,8 @@ def _needs(context: Context) -> pl.DataFrame:
         cooled=known & ~waives("cooling"),
         acid=parameter_is(lambda own: own.acidified) & ~pl.col("calculated"),
         # Mercury keeps in acidified water, and not in a warm soil.
-        keeps_warm=waives("cooling") & ~(pl.col("parameter").eq_missing("mercury") & pl.col("matrix").ne_missing("water")),
+        keeps_warm=waives("cooling")
+        & ~(pl.col("parameter").eq_missing("mercury") & pl.col("matrix").ne_missing("water")),
         without_acid=pl.col("calculated") | (known & ~parameter_is(lambda own: own.acidified)),
     )
 
@@ -55,7 +56,9 @@ def _frozen_by_project(context: Context, frame: pl.DataFrame) -> pl.Expr:
     if not context.criteria.project.frozen:
         return pl.lit(False)
     samples = frame.select("owner", "sample_id", "criteria", "matrix", "matrix_id").unique()
-    return pl.col("owner").is_in([owner for owner, *about in samples.rows() if context.criteria.is_frozen(*about)])
+    return pl.col("owner").is_in(
+        [owner for owner, *about in samples.rows() if context.criteria.is_frozen(*about)]
+    )
 
 
 @once
@@ -76,7 +79,9 @@ def conditions(context: Context) -> pl.DataFrame:
     container = pl.concat_str("bottle_type", "preservative", separator=" ", ignore_nulls=True)
     said_frozen = _frozen_by_project(context, frame)
     return frame.with_columns(
-        frozen=(said_frozen | preservative.str.contains(_SAYS_FROZEN) | (pl.col("temperature") <= _DEEP_FROZEN_AT)).fill_null(False),
+        frozen=(
+            said_frozen | preservative.str.contains(_SAYS_FROZEN) | (pl.col("temperature") <= _DEEP_FROZEN_AT)
+        ).fill_null(False),
         too_warm=above("temperature"),
         warm=above("temperature") & (~same_day | has("temperature_only")),
         acidified=pl.when(pl.col("ph").is_not_null())
@@ -108,7 +113,9 @@ def _sparing(context: Context, need: str, applies: pl.Expr) -> Reach:
     def reach(figures: pl.DataFrame) -> pl.DataFrame:
         links = same(context, "owner")(figures)
         sparing = pl.col("figure_id").is_in(figures.filter(applies)["figure_id"].implode())
-        return links.filter(~(sparing & pl.col("result").is_in(_needs(context).filter(need)["result"].implode())))
+        return links.filter(
+            ~(sparing & pl.col("result").is_in(_needs(context).filter(need)["result"].implode()))
+        )
 
     return reach
 
@@ -140,7 +147,9 @@ def _temperature(context: Context, frame: pl.DataFrame) -> Measured:
         "same_day": "{sample_id} arrived at {observed_text} °C, but on the day that it was collected.",
         "frozen_water": "{sample_id} arrived at {observed_text} °C. Water for volatiles must not freeze.",
     }
-    return Measured("preservation", "temperature", figures, says, _sparing(context, "keeps_warm", ~_OF_PROJECT))
+    return Measured(
+        "preservation", "temperature", figures, says, _sparing(context, "keeps_warm", ~_OF_PROJECT)
+    )
 
 
 def _ph(context: Context, frame: pl.DataFrame) -> Measured:
@@ -152,7 +161,9 @@ def _ph(context: Context, frame: pl.DataFrame) -> Measured:
     figures = frame.with_columns(
         observed="ph",
         band=bands(
-            (unknown & named & ~_OF_PROJECT, "pass"), (unknown, "not_evaluated"), (above("ph") | below("ph"), "ph")
+            (unknown & named & ~_OF_PROJECT, "pass"),
+            (unknown, "not_evaluated"),
+            (above("ph") | below("ph"), "ph"),
         ),
         lacks=pl.lit("the deliverable gives no pH"),
     )
