@@ -40,7 +40,8 @@ _NUMBER = re.compile(
 _PUBLISHED = re.compile(r"(?:US ?)?(?:EPA|EP|E|SM(?:\d\d )?|SW|ASTM ?D?|D)? ?(?:METHOD )?\d{3,5}(?!\d)")
 # Standard Methods, as SM21 4500NO3-F or SM 4500-P E-11: the edition and the year are left out of the groups.
 _STANDARD_METHODS = re.compile(
-    r"(?:(?:S\.?M\.?|STANDARD METHODS?|APHA|A(?=[2-5]|92|10)) ?(?:(?:1[4-9]|2[0-4])(?:TH|ST|ND|RD)?(?: ED\.?)? ?)?|(?=4500|2[1-5]\d0))"
+    r"(?:(?:S\.?M\.?|STANDARD METHODS?|APHA|A(?=[2-5]|92|10)) ?"
+    r"(?:(?:1[4-9]|2[0-4])(?:TH|ST|ND|RD)?(?: ED\.?)? ?)?|(?=4500|2[1-5]\d0))"
     r"(10[23]00|[2-79]\d{3})(?!\d)(.*?)(?:[ ,(]+(?:19|20)?\d\d\)?)*"
 )
 # A code that can hold no full stop has E200_8 or 200-8, and a spreadsheet makes 300 of 300.0.

@@ -27,7 +27,8 @@ _STEPS = {
 }
 _WITHOUT_ACID_DAYS = 7
 _SAYS = {
-    "": "{sample_id} waited {observed_text} {units} from {since} to {until}; the limit{of_analyte} is {limit_high}{state}.",
+    "": "{sample_id} waited {observed_text} {units} from {since} to {until}; "
+    "the limit{of_analyte} is {limit_high}{state}.",
     "very_late": "{sample_id} waited {observed_text} {units} from {since} to {until}, "
     "over twice the limit of {limit_high}{of_analyte}.",
     "not_at_once": "{analyte_name} in {sample_id} was measured {observed_text} {units} after collection; "

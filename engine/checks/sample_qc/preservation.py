@@ -153,7 +153,7 @@ def _temperature(context: Context, frame: pl.DataFrame) -> Measured:
 
 
 def _ph(context: Context, frame: pl.DataFrame) -> Measured:
-    """For volatiles, pH only sets the holding time. Elsewhere it is checked where a method or an analyte asks for it."""
+    """For volatiles, pH only sets the holding time. Elsewhere it is checked where it has a limit."""
     acid = pl.when("acid").then(pl.lit("acidified"))
     frame = with_limits(context, frame.with_columns(when=acid), "preservation", "ph").drop("when")
     unknown, wants_acid = pl.col("ph").is_null(), pl.col("limit_low").is_null()
