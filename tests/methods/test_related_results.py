@@ -87,7 +87,7 @@ def doubted(done):
 
 def test_a_part_above_its_whole_qualifies_both():
     done = review(contradictions())
-    both = dict.fromkeys(("over", "over QL", "P", "N", "Cr"), ["J", "J"])
+    both = {name: ["J", "J"] for name in ("over", "over QL", "P", "N", "Cr")}
     assert doubted(done) == both | {"absent": ["J", "UJ"]}
     assert len(findings(done, check="consistency", outcome="not_evaluated")) == 1
 
