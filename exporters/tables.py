@@ -2,10 +2,8 @@
 
 from pathlib import Path
 
-import polars as pl
-
 from ..engine.hw25.teq import teq_table
-from ..engine.judging.reason_codes import LEGEND
+from ..engine.judging.reason_codes import legend
 from ..engine.review import Review
 from .csv_text import write_csv
 from .formats import WriteOptions
@@ -15,8 +13,6 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
     write_csv(review._trail.result_table(), folder / "results.csv")
     write_csv(review._trail.finding_table(), folder / "findings.csv")
     write_csv(review.questions, folder / "questions.csv")
-    write_csv(
-        pl.DataFrame({"code": list(LEGEND), "meaning": list(LEGEND.values())}), folder / "reason_codes.csv"
-    )
+    write_csv(legend(), folder / "reason_codes.csv")
     if not (teq := teq_table(review._trail)).is_empty():
         write_csv(teq, folder / "teq.csv")

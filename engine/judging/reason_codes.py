@@ -36,6 +36,7 @@ LEGEND = {
     "FD": "Field duplicate",
     "LD": "Laboratory duplicate",
     "SD": "Serial dilution",
+    "CON": "Results that disagree, such as dissolved above total",
     "LAB": "A flag of the laboratory's",
     "DEL": "Something missing or unclear in the deliverable",
     "OTH": "Another check: see the reasons",
@@ -65,10 +66,15 @@ BY_CHECK = {
     "tic": "TIC",
     "pe_sample": "PE",
     "duplicate": "LD",
+    "consistency": "CON",
     "lab_flag": "LAB",
     "completeness": "DEL",
     "format": "DEL",
 }
+
+
+def legend() -> pl.DataFrame:
+    return pl.DataFrame({"code": list(LEGEND), "meaning": list(LEGEND.values())})
 
 
 def reason_codes(figures: pl.DataFrame, links: pl.DataFrame) -> pl.DataFrame:

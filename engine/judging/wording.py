@@ -26,6 +26,8 @@ CHECKS = {
     "tic": "Tentatively identified compounds",
     "pe_sample": "Performance evaluation samples",
     "duplicate": "Duplicates",
+    "consistency": "Consistency between results",
+    "lab_flag": "Laboratory flags",
     "completeness": "Completeness of the deliverable",
     "format": "File format",
 }

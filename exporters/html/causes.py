@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ...engine.criteria.rules import ANY_CHECK, COMMON, Rule
+from ...engine.judging.gaps import lack
 from ...engine.review import Trail
 from .words import check_name, check_order, figure_name, within_sentence
 
@@ -38,6 +39,7 @@ class Cause:
     rule: Rule
     lack: str | None  # what its checks lacked, if their messages say no more than that
     findings: int
+    concerned: int  # the results that its findings concern, if it is a gap
     messages: Names
     methods: Names
     measured_in: Names
@@ -60,6 +62,8 @@ def kind_of_figure() -> pl.Expr:
 
 def cause_title(check: str, figure: str | None, rule: Rule, lack: str | None, *, by_fraction: bool) -> str:
     which = [figure_name(figure)] if figure and not lack else []
+    if rule.band == "absent":
+        lack = "none is reported, and the method may not require one"
     if by_fraction and rule.fraction != COMMON:
         which.append("other methods" if rule.fraction == "general" else rule.fraction)
     return (
@@ -77,15 +81,13 @@ def names(column: str, most: int = MOST_NAMES) -> pl.Expr:
 def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
     """By check, and within a check the gravest first. `by_fraction` has the titles name their fraction."""
     kind = ["check", "figure", "rule"]
-    lack = pl.col("message").str.extract(
-        r"(?:^Not evaluated(?: for .*?)?| not evaluated): (.*?)(?:\. [A-Z]|\.?$)"
-    )
-    lack = lack.str.split(" " + pl.col("sample_id").fill_null("\n") + " ").list.join(" it ")
     found = (
         trail.figures.lazy()
         .filter(pl.col("outcome") != "pass")
         .with_columns(figure=kind_of_figure())
-        .select("figure_id", *kind, "message", "method", "sample_id", "analyte_name", lack=lack)
+        .select(
+            "figure_id", *kind, "message", "method", "sample_id", "analyte_name", "finding_id", lack=lack()
+        )
         .with_columns(lack=pl.when(pl.col("lack").n_unique().over(kind) <= _MOST_LACKS).then("lack"))
         .with_columns(figure=pl.when(pl.col("lack").is_null()).then("figure"))
         .with_columns(number=pl.col("figure_id").min().over(*kind, "lack"))
@@ -101,7 +103,7 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
         sample_id=pl.when(pl.col("lack").is_null() | is_own).then("sample_id").otherwise(subject)
     )
     described = found.group_by("number", *kind, "lack").agg(
-        pl.len(),
+        pl.coalesce("finding_id", "figure_id").n_unique().alias("len"),
         says_more.any().alias("says_more"),
         names("message", MOST_MESSAGES),
         names("method"),
@@ -109,6 +111,13 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
         names("analyte_name"),
     )
     reached, actions = _reach(trail, found.select("figure_id", "number"))
+    concerned = dict(
+        trail.findings.filter(outcome="not_evaluated")
+        .join(found.select("figure_id", "number"), on="figure_id")
+        .group_by("number")
+        .agg(pl.sum("results_concerned").clip(upper_bound=trail.results.height))
+        .rows()
+    )
     nobody = {"first": [], "total": 0}
     gathered = []
     for row in described.iter_rows(named=True):
@@ -121,6 +130,7 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
                 rule=rule,
                 lack=None if row["says_more"] else row["lack"],
                 findings=row["len"],
+                concerned=concerned.get(row["number"], 0),
                 messages=Names(**row["message"]),
                 methods=Names(**row["method"]),
                 measured_in=Names(**row["sample_id"]),

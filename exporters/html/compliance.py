@@ -1,5 +1,6 @@
 """compliance.html: each defect once, with the requirement, the place and the remedy."""
 
+import re
 from typing import Any
 
 import polars as pl
@@ -13,34 +14,44 @@ from .report import Report
 from .sections.answer import instrument_qc_unreviewed
 from .sections.record import provenance, signature
 from .sections.summary_grid import standing
-from .words import check_name, check_order, count, limits, listing, whose
+from .words import check_name, check_order, count, limits, listing, methods, whose, within_sentence
 
 FILE = "compliance.html"
 MOST_ROWS = 200  # of one kind of defect
 _MOST_PLACES = 5
 _KIND = ("check", "figure", "rule", "defect")
+_REQUESTS = ("Request", "Results concerned")
+_SUPPLIABLE = re.compile(
+    r"deliverable (gives|does not say)|(is|are) not (both )?given|no limits? (is|are) given|results lack"
+)
 _NO_REMEDY = "Explain this in the case narrative, and correct the deliverable if it is in error."
 
 
 def compliance_page(report: Report, particulars: Markup) -> str:
     kinds = _kinds(report)
-    defects, questions = ([kind for kind in kinds if kind["defect"] is wanted] for wanted in (True, False))
+    requests = _requests(report)
+    defects, unclear = ([kind for kind in kinds if kind["defect"] is wanted] for wanted in (True, False))
     statement = "Please answer each defect, with a corrected deliverable or an explanation." * bool(defects)
     signers = ["Reviewer", *["For the laboratory"] * bool(defects)]
     sections = [
+        Section("requests", "Please supply", table(_REQUESTS, requests, numbers=[1])) if requests else None,
         _section(report, "defects", "Defects", defects),
-        _section(report, "questions", "Open questions", questions),
+        _section(report, "questions", "Please explain", unclear),
         _unchecked(report),
         _checked(report, defects),
         provenance(report),
         Section("signature", "Signatures", signature(statement, *signers)),
     ]
-    lead = [particulars, tag("p.verdict", _verdict(report, defects, questions)), _overview(report, defects)]
+    lead = [
+        particulars,
+        tag("p.verdict", _verdict(report, defects, unclear, len(requests))),
+        _overview(report, defects),
+    ]
     return page("Compliance report", report.review.deliverable.name, lead, sections)
 
 
 def _kinds(report: Report) -> list[dict[str, Any]]:
-    """Defects and open questions, by kind. Those that say the same thing share a row, which lists their places."""
+    """Defects and points to explain, by kind. Those that say the same thing share a row, which lists their places."""
     about = (
         "sdg",
         "method",
@@ -72,14 +83,35 @@ def _kinds(report: Report) -> list[dict[str, Any]]:
     return sorted(kinds, key=lambda kind: (check_order(kind["check"]), kind["rule"], kind["figure"] or ""))
 
 
-def _verdict(report: Report, defects: list[dict[str, Any]], questions: list[dict[str, Any]]) -> str:
+def _requests(report: Report) -> list[list[Child]]:
+    """What would settle an open question, and then what would let a check be made."""
+    asked = [each for each in report.review._questions if each.request and not each.answered]
+    rows: list[list[Child]] = [[each.request, each.results_at_stake] for each in asked]
+    has_limits = any(each.topic == "limits" for each in asked)
+    for cause in report.causes:
+        lack = cause.lack or ("no limits are given" if cause.rule.band.endswith("no_limits") else "")
+        wanted = cause.rule.outcome == "not_evaluated" and cause.concerned and _SUPPLIABLE.search(lack)
+        if wanted and not (has_limits and re.search("no limit", lack)):
+            which = tag("small", methods(*cause.methods))
+            rows.append(
+                [
+                    [f"What is lacking for {within_sentence(check_name(cause.check))}: {lack}.", which],
+                    cause.concerned,
+                ]
+            )
+    return rows
+
+
+def _verdict(
+    report: Report, defects: list[dict[str, Any]], unclear: list[dict[str, Any]], requests: int
+) -> str:
     total, unchecked = report.counts["defects"], report.counts["not_evaluated"]
     kinds = f", of {count(len(defects), 'kind')}" * (total > len(defects))
     sentences = [f"{count(total, 'defect')}{kinds}." if total else "No defect was found."]
-    if questions:
-        sentences.append(
-            f"{count(sum(kind['total'] for kind in questions), 'question is', 'questions are')} open."
-        )
+    if requests:
+        sentences.append(f"{count(requests, 'thing is', 'things are')} requested.")
+    if unclear:
+        sentences.append(f"{count(len(unclear), 'point needs', 'points need')} explaining.")
     if unchecked:
         sentences.append(f"{count(unchecked, 'check')} could not be made.")
     return " ".join(sentences)
@@ -175,13 +207,13 @@ def _unchecked(report: Report) -> Section | None:
     rows: list[list[Child]] = [
         [
             cause.title,
-            cause.findings,
+            cause.concerned or "None",
             listing(*cause.measured_in, most=3) if cause.lack else listing(*cause.messages, most=1),
         ]
         for cause in report.causes
         if cause.rule.outcome == "not_evaluated"
     ]
-    body = [table(["What was lacking", "Checks", "Where"], rows, numbers=[1])] if rows else []
+    body = [table(["What was lacking", "Results", "Where"], rows, numbers=[1])] if rows else []
     if sentence := instrument_qc_unreviewed(report):
         body.append(tag("p", sentence))
     return Section("unchecked", "What could not be checked", body) if body else None

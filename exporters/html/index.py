@@ -10,13 +10,16 @@ from urllib.parse import quote
 from markupsafe import Markup
 
 from ..folder import replacing_file
+from ..terminal.summary import open_questions
 from .markup import Child, note, separated, table, tag
 from .page import Section, page, save
 from .words import count, listing
 
 FILE = "index.html"
 _KIND = "Index of reviews"
+_MOST_QUESTIONS = 3
 _COUNTS = {
+    "questions": "Open questions",
     "results": "Results",
     "rejected": "Rejected",
     "estimated": "Estimated",
@@ -47,8 +50,8 @@ def write_index(output: Path, entries: Sequence[Entry]) -> Path:
 
 def reviews_table(output: Path, entries: Sequence[Entry]) -> Markup:
     """Of reviewed inputs, with links that lead from a page in `output`."""
-    gravity = ("rejected", "needs_judgment", "defects", "not_evaluated")
-    ordered = sorted(entries, key=lambda entry: [not entry.summary["counts"][name] for name in gravity])
+    gravity = ("questions", "rejected", "needs_judgment", "defects", "not_evaluated")
+    ordered = sorted(entries, key=lambda entry: [not entry.summary["counts"].get(name) for name in gravity])
     heads = ["Deliverable", "Label", *_COUNTS.values(), "Reports"]
     rows = (_row(output, entry) for entry in ordered)
     return table(heads, rows, numbers=range(2, 2 + len(_COUNTS)), kind="index")
@@ -64,20 +67,22 @@ def _is_ours(path: Path) -> bool:
 def _page(output: Path, entries: Sequence[Entry]) -> str:
     reviewed, failed = [each for each in entries if not each.error], [each for each in entries if each.error]
     states = {
+        "questions": "with open questions",
         "rejected": "with rejected results",
         "needs_judgment": "with results to judge",
         "defects": "with laboratory defects",
         "not_evaluated": "with checks that could not be made",
     }
     totals = {
-        words: sum(bool(each.summary["counts"][name]) for each in reviewed) for name, words in states.items()
+        words: sum(bool(each.summary["counts"].get(name)) for each in reviewed)
+        for name, words in states.items()
     }
     found = ", ".join(f"{total:,} {words}" for words, total in totals.items() if total)
     verdict = f"{len(failed):,} could not be reviewed. " * bool(failed) + f"{len(reviewed):,} reviewed"
     verdict += f": {found}." if found else ", with nothing rejected and no defect." if reviewed else "."
     errors = table(["Input", "Why"], [(each.name, each.error) for each in failed])
     order = note(
-        "Those with rejected results come first, then those that need judgment, then those with defects."
+        "Those with open questions come first, then those with rejected results, then those with defects."
     )
     sections = [
         Section("failed", "Not reviewed", errors) if failed else None,
@@ -100,9 +105,19 @@ def _row(output: Path, entry: Entry) -> list[Child]:
     )
     styles = {name: "span.bad" if name == "rejected" else "span" for name in _COUNTS}
     counts = summary["counts"]
+    asked = open_questions(summary)
+    listed: list[Child] = [
+        tag("li", each["question"], " ", tag("small", count(each["results_at_stake"], "result")))
+        for each in asked[:_MOST_QUESTIONS]
+    ]
+    if len(asked) > _MOST_QUESTIONS:
+        listed.append(tag("li.quiet", f"And {len(asked) - _MOST_QUESTIONS} more."))
     return [
-        [entry.folder.name, tag("small", about)],
+        [entry.folder.name, tag("small", about), tag("ul.asked", listed) if listed else None],
         summary["validation_label"],
-        *(tag(style if counts[name] else "span.quiet", counts[name]) for name, style in styles.items()),
+        *(
+            tag(style if counts.get(name) else "span.quiet", counts.get(name, "–"))
+            for name, style in styles.items()
+        ),
         separated(links, " · "),
     ]

@@ -3,16 +3,18 @@
 from markupsafe import Markup
 
 from ...engine.criteria.fractions import having
+from .markup import tag
 from .page import page
 from .report import Report
 from .sections import dioxins, explorer
 from .sections.action_levels import action_levels
-from .sections.answer import answer
+from .sections.answer import answer, verdict
 from .sections.checklist import checklist
 from .sections.decisions import decisions
 from .sections.elements import elements
 from .sections.narrative import narrative
 from .sections.qualified import qualified
+from .sections.questions import questions
 from .sections.record import provenance
 from .sections.signoff import signatures, standing
 from .sections.summary_grid import summary_grid
@@ -43,7 +45,13 @@ def nfg_page(report: Report, particulars: Markup) -> str:
     return page(
         "Data review report",
         report.review.deliverable.name,
-        [particulars, standing(report), answer(report, [line for line, _ in headlines])],
+        [
+            particulars,
+            standing(report),
+            tag("p.verdict", verdict(report)),
+            questions(report),
+            answer(report, [line for line, _ in headlines]),
+        ],
         sections,
         scripts=explorer.SCRIPTS,
         data=explorer.data(report),

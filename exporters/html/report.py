@@ -88,13 +88,18 @@ class Report:
         return rules_of([*self.fractions, COMMON])
 
     @cached_property
+    def outcomes(self) -> pl.DataFrame:
+        """The trail's tally, with a note told from a waiver. A figure that is only noted has met its criteria."""
+        is_note = pl.col("rule").is_in([name for name, rule in self.trail.rules.items() if rule.is_note])
+        shown = pl.when(is_note).then(pl.lit("note")).otherwise(pl.col("outcome").replace("noted", "pass"))
+        return self.trail.tally.with_columns(outcome=shown)
+
+    @cached_property
     def tally(self) -> dict[tuple[int | None, str], Counter[str]]:
-        """Each scope and check's figures, by outcome. A figure that is only noted has met its criteria."""
+        """Each scope and check's figures, by outcome."""
         tally: dict[tuple[int | None, str], Counter[str]] = {}
-        for scope, check, outcome, total in self.trail.tally.select(
-            "scope", "check", "outcome", "count"
-        ).rows():
-            tally.setdefault((scope, check), Counter())["pass" if outcome == "noted" else outcome] += total
+        for scope, check, outcome, total in self.outcomes.select("scope", "check", "outcome", "count").rows():
+            tally.setdefault((scope, check), Counter())[outcome] += total
         return tally
 
     @cached_property

@@ -9,9 +9,8 @@ from sedd._errors import SettingsError
 
 from ...engine.association.samples.readings import analyte_names
 from ...engine.criteria.rules import TO_NONDETECT
-from ...engine.judging.decisions.keys import with_keys
 from ...engine.judging.decisions.matching import plain_method
-from ...engine.review import FINDING_OUTCOMES, Trail
+from ...engine.review import Trail
 from ..html.words import QUALIFIERS, check_name, figure_name, limits, whose
 from .names import unknown
 from .rules import offered
@@ -94,8 +93,10 @@ def _head(row: dict[str, Any]) -> Iterator[str]:
 def chain(trail: Trail, index: int) -> Iterator[str]:
     result = trail.results.row(index, named=True)
     links = trail.links.filter(result=result["result"]).rename({"rule": "applied"})
-    steps = with_keys(trail.context, trail.figures.join(links, on="figure_id")).sort(
-        pl.col("action") != "R", pl.col("action") == "none", "figure_id"
+    steps = (
+        trail.figures.join(links, on="figure_id")
+        .join(trail.findings.select("finding_id", "finding_key"), on="finding_id", how="left")
+        .sort(pl.col("action") != "R", pl.col("action") == "none", "figure_id")
     )
     for step in steps.to_dicts():
         yield from ("", *_step(trail, step))
@@ -131,7 +132,7 @@ def _step(trail: Trail, step: dict[str, Any]) -> Iterator[str]:
         ("Project", f"chose {' and '.join(chosen)}" if chosen else None),
         ("Rule", rule.id),
         ("In the file", ":".join(str(part) for part in (step["file"], step["line"]) if part)),
-        ("Finding key", step["finding_key"] * (step["outcome"] in FINDING_OUTCOMES)),
+        ("Finding key", step["finding_key"]),
     )
 
 

@@ -13,6 +13,7 @@ from xlsxwriter.exceptions import FileCreateError
 MOST_ROWS = 1_048_575  # under the header
 _LONGEST_TEXT = 32_767  # in UTF-16 units
 _LONGEST_NAME = 31
+_FOLDED_HEIGHT = 62  # points: four lines
 _CUT = " [cut short]"
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]{1,15}(?:\.([0-9]{1,15}))?")
 _OTHER_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?")
@@ -25,6 +26,7 @@ class Book:
         self._book = Workbook(path, {"constant_memory": True})
         self._book.set_properties({"created": datetime(2000, 1, 1)})  # or the clock would be in the file
         self._styles: dict[tuple[str, bool], Any] = {}
+        self._folding = self._book.add_format({"text_wrap": True, "valign": "top"})
 
     def add(self, name: str, frame: pl.DataFrame, numbers: Collection[str] = ()) -> None:
         """A table that is too long for one sheet goes on in the next."""
@@ -40,8 +42,12 @@ class Book:
         *,
         entries: Collection[str] = (),
         widest: int = 50,
+        folded: int = 0,
     ) -> Any:
-        """`numbers` names the columns of text that hold numbers, and `entries` those for the reader to fill in."""
+        """`numbers` names the columns of text that hold numbers, and `entries` those for the reader to fill in.
+
+        In the first `folded` rows, long text is folded within its cell.
+        """
         sheet = self._book.add_worksheet(name)
         longest = frame.select(pl.all().cast(pl.String).str.len_chars().max().fill_null(0)).row(0)
         for column, (head, length) in enumerate(zip(frame.columns, longest, strict=True)):
@@ -55,8 +61,12 @@ class Book:
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         kinds = [(head in numbers, head in entries) for head in frame.columns]
         for row, values in enumerate(frame.iter_rows(), 1):
+            if row <= folded:
+                sheet.set_row(row, _FOLDED_HEIGHT)
             for column, value in enumerate(values):
-                if value is not None and value != "":
+                if row <= folded and isinstance(value, str) and len(value) > widest and not kinds[column][1]:
+                    sheet.write_string(row, column, _fitted(value), self._folding)
+                elif value is not None and value != "":
                     self._write(sheet, row, column, value, *kinds[column])
         return sheet
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from ...engine.hw25.teq import teq_table
+from ...engine.judging.reason_codes import legend
 from ...engine.review import Review
 from ..formats import WriteOptions
 from ..html.words import LABELS, check_name, check_order
@@ -15,6 +16,7 @@ from .judgment import add_judgment
 FILE = "review.xlsx"
 _OF_RESULTS = ("lab_result", "detection_limit", "quantitation_limit", "dilution_factor", "result")
 _COUNTS = {
+    "questions": "Open questions",
     "samples": "Field samples",
     "results": "Results",
     "rejected": "Results rejected",
@@ -24,7 +26,9 @@ _COUNTS = {
     "defects": "Laboratory defects",
 }
 _HOW_TO_DECIDE = (
-    "On the Judgment sheet, fill in the shaded cells of a row: a qualifier, a result or an analysis_id, and a "
+    "The Judgment sheet starts with the questions. Choose an answer, and give a reason and a reviewer. The column "
+    "why says what each answer would do.",
+    "On any other row, fill in the shaded cells: a qualifier, a result or an analysis_id, and a "
     "reason and a reviewer.",
     "Choose none for no qualifier. A row that is left blank decides nothing.",
     "On a finding's row, J/R means J for its detects and R for its non-detects.",
@@ -46,6 +50,7 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
     for check in sorted(findings["check"].unique(), key=check_order):
         name = f"Findings {check.replace('_', ' ')}"
         book.add(name, findings.filter(check=check), ("observed", "limit_low", "limit_high"))
+    book.add("Reason codes", legend())
     book.close()
 
 

@@ -6,7 +6,7 @@ import polars as pl
 from markupsafe import Markup
 
 from ..causes import EFFECTS, Cause
-from ..markup import Child, join, tag
+from ..markup import Child, tag
 from ..report import Report
 from ..words import LABELS, check_name, check_order, count, listing, within_sentence
 
@@ -35,7 +35,7 @@ def answer(report: Report, more: Iterable[Markup] = ()) -> Markup:
         ),
         line("Validation label", label, f"{LABELS[label]}."),
     ]
-    return join([tag("p.verdict", verdict(report)), tag("table.answer", tag("tbody", rows), id="answer")])
+    return tag("table.answer", tag("tbody", rows), id="answer")
 
 
 def line(name: str, figure: int | str, detail: Child, *, grave: bool = False) -> Markup:
@@ -76,7 +76,10 @@ def verdict(report: Report) -> str:
         sentences.append(f"{count(counts['needs_judgment'], 'result needs', 'results need')} judgment.")
     elif counts["judgment"]:
         sentences.append(f"{count(counts['judgment'], 'finding needs', 'findings need')} judgment.")
-    faulted = any(counts[outcome] for outcome in ("fail", "judgment", "waived", "needs_judgment"))
+    faulted = (
+        any(counts[name] for name in ("fail", "judgment", "needs_judgment"))
+        or counts["waived"] > counts["notes"]
+    )
     if not faulted and not report.review.validation_label.startswith("S1"):
         sentences.append("All QC that was checked met its criteria.")
     if counts["not_evaluated"]:
@@ -116,8 +119,9 @@ def _judgment(report: Report) -> Markup:
 
 
 def _unchecked(report: Report) -> Markup:
-    lacking = [(cause, cause.findings) for cause in report.causes if cause.rule.outcome == "not_evaluated"]
-    items = _items(lacking, "check")
+    lacking = [cause for cause in report.causes if cause.rule.outcome == "not_evaluated"]
+    items = _items([(cause, cause.concerned) for cause in lacking if cause.concerned], "result")
+    items += _items([(cause, cause.findings) for cause in lacking if not cause.concerned], "check")
     if sentence := instrument_qc_unreviewed(report):
         items.append(tag("li", sentence))
     figure: int | str = report.counts["not_evaluated"] or ("Some QC" if items else 0)

@@ -20,12 +20,8 @@ _MOST_LIMITS = 3
 
 def elements(report: Report) -> Section:
     tally: dict[str, dict[str, Counter[str]]] = {}
-    for check, figure, outcome, total in report.trail.tally.select(
-        "check", "figure", "outcome", "count"
-    ).rows():
-        tally.setdefault(check, {}).setdefault(figure, Counter())[
-            "pass" if outcome == "noted" else outcome
-        ] += total
+    for check, figure, outcome, total in report.outcomes.select("check", "figure", "outcome", "count").rows():
+        tally.setdefault(check, {}).setdefault(figure, Counter())[outcome] += total
     described, drawn = _described(report), plots(report)
     body: list[Child] = []
     for check in sorted(tally, key=check_order):

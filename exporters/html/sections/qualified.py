@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
+from ....engine.judging.reason_codes import LEGEND
 from ..causes import EFFECTS
 from ..markup import Child, facts, folded_table, note, tag
 from ..page import Section
@@ -47,6 +48,8 @@ def qualified(report: Report) -> Section:
         body.append(tag("p", left_out, " results.csv has them all."))
     used = {part for group in groups for part in _parts(group["qualifier"])}
     body.append(facts((name, text) for name, text in QUALIFIERS.items() if name in used))
+    codes = {code for group in groups for code in group["reason_codes"].split(", ")}
+    body.append(facts((code, f"{meaning}.") for code, meaning in LEGEND.items() if code in codes))
     return Section("qualified", "Qualified results", body)
 
 
@@ -65,6 +68,7 @@ def _groups(report: Report) -> tuple[list[dict[str, Any]], int]:
         "qualifier",
         "needs_judgment",
         "reasons",
+        "reason_codes",
         "auto_qualifier",
         "reviewer",
         "decision_reason",
@@ -122,7 +126,8 @@ def _row(report: Report, group: dict[str, Any]) -> list[Child]:
     lines += (tag("li.note", reason) for reason in reasons[:_MOST_REASONS])
     if len(reasons) > _MOST_REASONS:
         lines.append(tag("li.note", f"results.csv has {count(len(reasons) - _MOST_REASONS, 'more reason')}."))
-    return [[chip, tag("small", "to judge") if group["needs_judgment"] else None], tag("ul", lines)]
+    marks = [group["reason_codes"], "to judge" * group["needs_judgment"]]
+    return [[chip, [tag("small", mark) for mark in marks if mark]], tag("ul", lines)]
 
 
 def _result(result: dict[str, Any]) -> str:

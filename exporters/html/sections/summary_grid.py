@@ -30,9 +30,15 @@ _CRITERIA = {
     "Target analyte quantitation": ("quantitation", "recalculation", "percent_solids"),
     "Tentatively identified compounds": ("tic",),
     "Performance evaluation sample": ("pe_sample",),
-    "Other QA and QC": ("duplicate", "completeness", "cleanup"),
+    "Other QA and QC": ("duplicate", "completeness", "cleanup", "consistency", "lab_flag"),
 }
-_OUTCOMES = {"fail": "failed", "judgment": "to judge", "not_evaluated": "not checked", "waived": "waived"}
+_OUTCOMES = {
+    "fail": "failed",
+    "judgment": "to judge",
+    "not_evaluated": "not checked",
+    "waived": "waived",
+    "note": "noted",
+}
 _ACROSS = 5
 _MOST_SUITES = 60
 
