@@ -18,6 +18,7 @@ from .checks.deliverable import corrective_action, unused_overrides
 from .context import Context, forget
 from .criteria.lookup import Criteria
 from .hw25.totals import carry_to_totals
+from .judging.calculated import carry_to_calculated
 from .judging.decisions.apply import decide
 from .judging.decisions.model import Decisions
 from .judging.findings import Evaluation, Gatherer, evaluate
@@ -81,7 +82,7 @@ def _judge(context: Context) -> Trail:
 
 
 def _judge_as_chosen(context: Context) -> Trail:
-    evaluation = carry_to_totals(context, _evaluate(context))
+    evaluation = carry_to_calculated(context, carry_to_totals(context, _evaluate(context)))
     results, links = qualify(context, evaluation)
     results = (
         with_run(context, results, *_ABOUT_THE_RUN)
