@@ -9,9 +9,9 @@ from ...criteria.rules import TO_NONDETECT
 from ..trail import Trail
 from ..wording import check_name, check_order, count, listing, methods, some, within_sentence
 from .answers import is_asked, on_offer
-from .keys import question_key, spelled
+from .keys import key_of_frozen, question_key, spelled
 from .model import BY_PROJECT, Kind, Question
-from .topics import TOPICS
+from .topics import FROZEN, TOPICS
 
 MOST_EVIDENCE = 4
 _TOPICS = {topic.name: topic for topic in TOPICS}
@@ -129,8 +129,9 @@ def _question(
         alone = everything.join(sides, on=sides.columns, how="semi").height == links.height
         rows = [(trail.rules[rule], detect) for rule, detect in sides.rows()]
         answers = on_offer(rows, trail.context.criteria, accept, with_entries=alone)
+    name = f"{topic} {kind}" if topic == _OTHERS else topic
     return Question(
-        key=question_key(trail.context, topic if topic != _OTHERS else f"{topic} {kind}", evidence),
+        key=key_of_frozen(trail.context) if topic == FROZEN else question_key(trail.context, name, evidence),
         kind=kind,
         topic=topic,
         text=text.format_map(words),

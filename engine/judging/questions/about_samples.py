@@ -1,22 +1,22 @@
 """Questions about samples that look like field QC and are typed as ordinary, and about how the file was read."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import polars as pl
 
 from ...association.samples.field_qc_names import named_as_blank, named_as_duplicate, possible_parents
 from ...association.samples.records import samples
-from ...association.samples.roles import declared_role
+from ...association.samples.roles import SITE, declared_role
 from ...criteria.project import Named, Wish
 from ..trail import Trail
 from ..wording import count, some
 from .about_findings import MOST_EVIDENCE, evidence_of
 from .answers import entry
-from .keys import question_key, spelled
+from .keys import key_of_frozen, question_key, spelled
 from .model import BY_PROJECT, Answer, Question
-from .topics import ANSWERED
+from .topics import ANSWERED, FROZEN
 
 _DOUBTS = ("layout_inferred", "unread_column", "unread_sheet", "date_order")
 DOUBTS_OF_READING = (pl.col("check") == "format") & pl.col("figure").is_in(_DOUBTS) & ~pl.col("is_note")
@@ -36,11 +36,39 @@ def about_samples(trail: Trail) -> Iterator[Question]:
         for (retyped,), own in found.group_by("retyped", maintain_order=True):
             question = ask(trail, sorted(set(own["sample_id"])), field)
             yield replace(question, answered=BY_PROJECT) if retyped else question
+    yield from _frozen_by_project(trail, records)
     yield from _reading(trail)
 
 
+def _frozen_by_project(trail: Trail, records: pl.DataFrame) -> Iterator[Question]:
+    criteria = trail.context.criteria
+    if all(wish.place == ANSWERED for wish in criteria.project.frozen) or FROZEN in trail.figures["asks"]:
+        return
+    solids = records.filter(pl.col("role").is_in(SITE), pl.col("matrix").is_in(["soil", "tissue"]))
+    about = solids.select("owner", "sample_id", "criteria", "matrix", "matrix_id").rows()
+    if kept := {owner: name for owner, name, *rest in about if criteria.is_frozen(name, *rest)}:
+        question = _named(
+            trail,
+            FROZEN,
+            [],
+            f"Did the laboratory keep {some(list(kept.values()), 'sample')} frozen until preparation?",
+            [],
+            trail.results.filter(pl.col("owner").is_in(list(kept)))["result"],
+            "",
+            [Answer(FROZEN, "Frozen")],
+        )
+        yield replace(question, key=key_of_frozen(trail.context), answered=BY_PROJECT)
+
+
 def _named(
-    trail: Trail, topic: str, names: list[str], text: str, evidence: list[str], **rest: object
+    trail: Trail,
+    topic: str,
+    names: list[str],
+    text: str,
+    evidence: list[str],
+    results: pl.Series,
+    meanwhile: str,
+    answers: Sequence[Answer],
 ) -> Question:
     more = len(evidence) - MOST_EVIDENCE
     return Question(
@@ -51,7 +79,9 @@ def _named(
         evidence=tuple(evidence if more <= 1 else [*evidence[:MOST_EVIDENCE], f"And {more:,} more."]),
         figure_ids=(),
         links=_NO_LINKS,
-        **rest,  # type: ignore[arg-type]
+        results=results,
+        meanwhile=meanwhile,
+        answers=tuple(answers),
     )
 
 

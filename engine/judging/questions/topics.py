@@ -1,17 +1,19 @@
 """Questions that ask for something missing. Each takes its figures away from the general questions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from ...criteria.project import Place, Wish
+from ...criteria.project import Frozen, Place, Wish
 from ...criteria.schema import Limit
 from ..gaps import lack
+from ..wording import in_reading_order
 from .answers import ESTIMATED, UNQUALIFIED, entry
 from .model import Answer
 
 ANSWERED = Place("an answer", None, "")
+FROZEN = "frozen"
 _BAND, _FIGURE, _OBSERVED = pl.col("band"), pl.col("figure"), pl.col("observed")
 _UNEVALUATED = pl.col("outcome") == "not_evaluated"
 _WITHOUT_LIMITS = _BAND.str.contains("^(guidance_|unmarked)|no_limits$") & _FIGURE.is_in(["recovery", "rpd"])
@@ -71,6 +73,21 @@ def _field_duplicate_limit(figures: pl.DataFrame) -> tuple[Answer, ...]:
     return usual, Answer("accept", "It sets none")
 
 
+def _frozen(figures: pl.DataFrame) -> tuple[Answer, ...]:
+    names = tuple(in_reading_order(set(figures["sample_id"])))
+    frozen = Answer(
+        FROZEN,
+        "Frozen, so a year is allowed",
+        entry=entry("frozen", samples=names),
+        wishes={"frozen": (Wish(Frozen(names, ()), ANSWERED),)},
+    )
+    return (
+        frozen,
+        Answer("accept", "Not frozen, so the qualifiers stand"),
+        replace(ESTIMATED, label="Not frozen, but only estimate them (J, UJ)"),
+    )
+
+
 def _parent_amount(figures: pl.DataFrame) -> tuple[Answer, ...]:
     return (
         Answer("swamped", "Yes, so the recoveries say nothing", "none", "none"),
@@ -88,6 +105,13 @@ def _dates(figures: pl.DataFrame) -> tuple[Answer, ...]:
 
 TOPICS = (
     Topic(
+        FROZEN,
+        pl.lit(False),
+        "Did the laboratory keep {samples} frozen until preparation?",
+        "Whether {samples} stayed frozen from receipt until preparation.",
+        _frozen,
+    ),
+    Topic(
         "field_duplicate_limit",
         _FIELD_PAIR & _WITHOUT_LIMITS & ~_SAFE,
         "What RPD does the project allow between field duplicates ({samples})?",
@@ -104,7 +128,7 @@ TOPICS = (
     Topic(
         "limits",
         _WITHOUT_LIMITS & ~_FIELD_PAIR & ~_SAFE,
-        "What are the laboratory's control limits for {checks} by {methods}?",
+        "What are the laboratory's control limits for {methods}?",
         "The control limits (recovery and RPD) for {checks} by {methods}.",
         _limits,
     ),

@@ -17,8 +17,7 @@ def questions(report: Report) -> Markup | None:
     still_open = report.counts["questions"]
     title = count(still_open, "open question") if still_open else "No open question"
     how = note(
-        "The most results at stake come first. To answer, fill in answer, reason and reviewer in questions.csv "
-        "and review again with --decisions, or use ",
+        "To answer, fill in questions.csv and review again with --decisions, or use ",
         tag("code", "sedd serve"),
         ".",
     )
