@@ -42,7 +42,7 @@ _PUBLISHED = re.compile(r"(?:US ?)?(?:EPA|EP|E|SM(?:\d\d )?|SW|ASTM ?D?|D)? ?(?:
 _STANDARD_METHODS = re.compile(
     r"(?:(?:S\.?M\.?|STANDARD METHODS?|APHA|A(?=[2-5]|92|10)) ?"
     r"(?:(?:1[4-9]|2[0-4])(?:TH|ST|ND|RD)?(?: ED\.?)? ?)?|(?=4500|2[1-5]\d0))"
-    r"(10[23]00|[2-79]\d{3})(?!\d)(.*?)(?:[ ,(]+(?:19|20)?\d\d\)?)*"
+    r"(10[23]00|[2-79]\d{3})(?!\d)(.*?)(?:[ ,(/]+(?:19|20)?\d\d\)?)*"
 )
 # A code that can hold no full stop has E200_8 or 200-8, and a spreadsheet makes 300 of 300.0.
 _LOST_POINT = re.compile(r"(?<![\d.])(\d{3})[ ,](\d)(?![\d.])")

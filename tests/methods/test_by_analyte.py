@@ -7,7 +7,7 @@ from sedd.engine.criteria.parameters import parameter_of
 from tests.build import analysis, day, document, findings, node, qualifiers, result, review, sample
 
 NAMES = {
-    "nitrate": ["Nitrate as N", "NITROGEN, NITRATE (AS N)", "Nitrate-N", "NO3-N", "NO3N", "14797-55-8"],
+    "nitrate": ["Nitrate as N", "NITROGEN, NITRATE (AS N)", "Nitrate-N", "Nitrate (NO3-N)", "NO3N", "14797-55-8"],
     "nitrite": ["Nitrite (as N)", "Nitrogen, Nitrite", "Nitrite Nitrogen", "NO2"],
     "nitrate_nitrite": ["Nitrate+Nitrite as N", "Total Nitrate/Nitrite-N", "NO3NO2N", "Nitrogen, Nitrate-Nitrite"],
     "orthophosphate": ["Ortho Phosphorus", "Phosphorus, Orthophosphate (as P)", "Soluble Reactive Phosphorus"],
@@ -17,6 +17,10 @@ NAMES = {
     "chromium": ["Chromium, Total Recoverable", "Chromium (Cr)", "Cr"],
     "arsenic": ["As", "Dissolved Arsenic"],
     "bod": ["BOD5", "Carbonaceous Biochemical Oxygen Demand", "BOD, 5 day"],
+    "nitrogen": ["Nitrogen, Total", "Total Nitrogen (TKN + NOx)"],
+    "kjeldahl_nitrogen": ["Nitrogen, Total Kjeldahl"],
+    "organic_carbon": ["Carbon, Total Organic", "TOC Result 1", "Dissolved Organic Carbon - Quad"],
+    "hardness": ["Hardness as calcium carbonate", "Hardness (2340B)"],
     "oxygen": ["Dissolved Oxygen"],
     "grain_size": ["% Coarse Sand", "Sieve No. 4 (4.75mm)", "Clay"],
     None: ["Methylene chloride", "Endosulfan sulfate", "Carbon disulfide", "Phenol", "Lead-210", "Tributyltin", "B"],

@@ -71,7 +71,7 @@ def test_a_method_is_known_as_laboratories_spell_it(delivered, hints, method):
         *((name, (), "general") for name in ("18260", "82601", "1.8260", "524.2", "SM 2320 B", "E300.1")),
         *(
             (name, (), "general")
-            for name in ("SM 9060A", "LAB-300", "SM21 4500NO3-F", "Field filtered metals")
+            for name in ("SM 9060A", "LAB-300", "2540C_Calcd", "SM21 4500NO3-F", "Field filtered metals")
         ),
         ("Total volatile solids", (), "general"),
     ],
