@@ -36,6 +36,7 @@ class Limit:
     when: tuple[str, ...] = ()  # every one of these must be among the figure's own tags
     sample: str | None = None
     fixed: bool = False  # the method fixes it, so a laboratory may not widen it
+    agreed: bool = False  # the project wrote it into a method of its own, so it is more than guidance
     advisory: bool = False
     unverified: bool = False
     citation: str = ""

@@ -1,7 +1,7 @@
 """A whole method of the user's, in the form of the shipped method files."""
 
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, cast, get_args
 
 from sedd._model.cas import is_valid_cas
@@ -32,7 +32,7 @@ def method(entry: Entry) -> Method:
         "expects": names.listed(entry, "expects", "qc"),
         "waives": names.listed(entry, "waives", "waivable"),
         "options": names.listed(entry, "options", "options"),
-        "limit": [wish.value for wish in own_limits],
+        "limit": [replace(wish.value, agreed=True) for wish in own_limits],
         "association": [association(each) for each in entry.children("association")],
         "targets": [
             _target(each, bases or (base.bases if base else ())) for each in entry.children("targets")

@@ -94,7 +94,8 @@ def test_holding_time_goes_by_analyte():
     reasons = dict(done.results.filter(analyte_id="TSS").select("sample_id", "reasons").rows())
     assert "so it is the analyte's, from 40 CFR 136.3, Table II" in reasons["SM 2540 D 192"]
     untimed = findings(done, check="holding_time", outcome="not_evaluated")
-    assert {each["method"] for each in untimed} == {"OWN-1", "OWN-2", "300.0", "8015C"}
+    lacking = ("no holding time is known", "the date of collection", "the date of preparation")
+    assert {next(each for each in lacking if each in row["message"]) for row in untimed} == set(lacking)
 
 
 def test_preservation_concerns_only_the_analytes_that_need_it():
