@@ -188,7 +188,8 @@ def _once_for_each(
     names = pl.col("sample_id").unique(maintain_order=True)
     listed = frame.group_by("first").agg(count=names.len(), names=some_samples(names))
     figures = frame.filter(pl.col("analysis") == pl.col("first")).join(listed, on="first")
-    held = pl.format("{}, with {} sample(s): {}", "batch", "count", "names")
+    noun = pl.when(pl.col("count") == 1).then(pl.lit("sample")).otherwise(pl.lit("samples"))
+    held = pl.format("{}, with {} {}: {}", "batch", "count", noun, "names")
     figures = figures.with_columns(
         whom=pl.when(pl.col("batch") == pl.col("names")).then("names").otherwise(held)
     )
