@@ -180,7 +180,10 @@ def _resolve(
         used[0].limit.exclusive,
         all(offer.limit.advisory for offer in used),
         _widens(low, "low", lab_low) or _widens(high, "high", lab_high),
-        *(offer is not None and offer.source == "method default" for offer in (low, high)),
+        *(
+            bool(offer and offer.source == "method default" and not offer.limit.agreed)
+            for offer in (low, high)
+        ),
     )
 
 

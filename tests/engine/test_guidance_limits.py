@@ -1,5 +1,8 @@
 """A limit that is only a method's guidance, and the laboratory's marks in place of its limits."""
 
+from dataclasses import replace
+
+from sedd.engine.association import limits
 from tests.build import analysis, document, findings, qualifiers, result, review, sample, surrogate
 from tests.engine.cases import batch, both, control, field, matrix_spikes
 
@@ -43,7 +46,15 @@ def test_guidance_estimates_for_judgment_and_only_a_printed_floor_rejects():
     assert {(each["defect"], each["limit_source"]) for each in guided} == {(False, "method default")}
 
 
-def test_guidance_for_spikes_and_duplicates_of_any_method():
+def test_guidance_for_spikes_and_duplicates_of_any_method(monkeypatch):
+    # A project's own limits are agreed to. These stand for a shipped method's.
+    offers = limits._offers
+    monkeypatch.setattr(
+        limits,
+        "_offers",
+        lambda *asked: [each._replace(limit=replace(each.limit, agreed=False)) for each in offers(*asked)],
+    )
+
     def spikes(name, first, second):
         return batch(name, spikes=matrix_spikes(name, both(first, 20, **NONE), both(second, 20, **NONE)))
 

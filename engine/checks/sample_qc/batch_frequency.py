@@ -20,7 +20,7 @@ from ...measuring.name_lists import some_samples
 
 _NO_PLACE = "a deliverable of this stage or format has no place for {}"
 _ABSENT = "common.any.absent"
-_UNKNOWN_NEED = " Whether this method requires one is not known."
+_UNKNOWN_NEED = " The method may not call for one in this deliverable."
 
 
 def check(context: Context) -> Iterator[Measured]:

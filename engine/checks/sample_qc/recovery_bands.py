@@ -12,7 +12,9 @@ from ...measuring.measured import bands
 
 _UNKNOWN = pl.col("observed").is_null()
 # Nobody has set this figure's limits, and the laboratory marks its failures in this deliverable.
-_BY_MARKS = pl.col("limit_lab_marks") & (no_limits() | (pl.col("limit_source") == "method default"))
+_BY_MARKS = pl.col("limit_lab_marks") & (
+    no_limits() | ((pl.col("limit_source") == "method default") & pl.col("limit_guidance_high"))
+)
 _STARRED = pl.col("lab_qualifiers").str.contains("*", literal=True).fill_null(False)
 # With no RPD on the row, a star among the laboratory's flags can only mean the recovery.
 RECOVERY_MARKED = pl.col("recovery_mark").is_not_null() | (_STARRED & pl.col("rpd_text").is_null())
