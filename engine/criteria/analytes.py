@@ -26,5 +26,9 @@ def synonyms(names: Iterable[str]) -> frozenset[str]:
 
 
 def cas_of(name: str) -> str | None:
-    known = synonyms([name])
-    return next((cas for cas in names_by_cas() if alias(cas) in known), None)
+    return _numbers().get(alias(name))
+
+
+@cache
+def _numbers() -> dict[str, str]:
+    return {alias(name): cas for cas, names in names_by_cas().items() for name in (cas, *names)}

@@ -2,7 +2,10 @@
 
 import polars as pl
 
+from sedd._model.decimals import less
+
 from ..association.isotope_dilution.compounds import marked_empc
+from ..association.samples.readings import in_the_results_units
 from ..association.samples.reportable import targets
 from ..context import Context
 from ..criteria.fractions import has
@@ -16,12 +19,12 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
     """The qualified results, and the links with the `action` that each took and whether it `needs_judgment`."""
     results = targets(context)
     links = _with_actions(context, evaluation, results)
-    action = pl.col("action")
+    action, is_open = pl.col("action"), pl.col("needs_judgment")
 
     def took(*names: str) -> pl.Expr:
         return action.is_in(names).any()
 
-    matters = (action != "none") | pl.col("needs_judgment")
+    matters = (action != "none") | is_open
     combined = (
         links.with_columns(worded=_worded())
         .group_by("result")
@@ -36,13 +39,16 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
             at_ql=took("U at QL"),
             at_dl=took("U at DL"),
             at_result=took("U at result"),
-            needs_judgment=pl.col("needs_judgment").any(),
+            # No answer about anything else could change a result that is rejected for certain.
+            needs_judgment=is_open.any() & ~((action == "R") & ~is_open).any(),
             reasons=pl.col("worded").filter(matters).str.join(" | "),
         )
     )
     flags = [name for name in combined.columns if name not in ("result", "reasons")]
+    nondetects_at = context.criteria.project.nondetects_at
     qualified = (
-        results.join(combined, on="result", how="left", maintain_order="left")
+        _with_delivered(context, results)
+        .join(combined, on="result", how="left", maintain_order="left")
         .with_columns(
             pl.col(flags).fill_null(False), pl.col("reasons").fill_null(""), lab_detected="detected"
         )
@@ -50,10 +56,11 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
         .with_columns(detected=pl.col("detected") & ~pl.any_horizontal("at_ql", "at_dl", "at_result"))
         .with_columns(
             auto_qualifier=_qualifier(),
-            auto_result=_reported_value(""),
-            auto_result_text=_reported_value("_text"),
+            auto_result=_reported_value("", nondetects_at),
+            auto_result_text=_reported_value("_text", nondetects_at),
         )
-        .drop(name for name in flags if name != "needs_judgment")
+        .with_columns(value_text="delivered_text")
+        .drop("delivered_text", "lod", "lod_text", *(name for name in flags if name != "needs_judgment"))
     )
     return qualified, links.select(
         "figure_id", "result", "rule", "note", "action", "needs_judgment", "reason"
@@ -94,19 +101,54 @@ def _qualifier() -> pl.Expr:
     return pl.concat_str(letters, *suffixes, ignore_nulls=True)
 
 
-def _reported_value(suffix: str) -> pl.Expr:
-    value, ql, dl = (pl.col(name + suffix) for name in ("value", "ql", "dl"))
+def _reported_value(suffix: str, nondetects_at: str) -> pl.Expr:
+    """A non-detect stands at the limit that is asked for, and never below the laboratory's own value."""
+    value, ql, dl, lod = (pl.col(name + suffix) for name in ("value", "ql", "dl", "lod"))
     value = pl.when(pl.col("value").is_not_null()).then(value)
     stated = pl.when(pl.col("value") > 0).then(value)
+
+    def at_least(name: str, *floors: str) -> pl.Expr:
+        """The limit of this name, or the highest of the floors above it."""
+        highest = pl.max_horizontal(name, *floors)
+        choices = (pl.when(~less(pl.col(each), highest)).then(each + suffix) for each in (name, *floors))
+        return pl.when(pl.col(name).is_not_null()).then(pl.coalesce(choices))
+
+    usual = pl.coalesce(at_least("ql", "value", "dl"), at_least("dl", "value"), stated)
+    at_dl = pl.coalesce(at_least("dl", "value"), stated, ql)
+    asked = {
+        "quantitation_limit": pl.when(has("nondetect_at_dl")).then(at_dl).otherwise(usual),
+        "laboratory_value": pl.coalesce(stated, lod, pl.when(has("nondetect_at_dl")).then(dl), usual),
+        "lod": pl.coalesce(at_least("lod", "value"), stated, pl.when(has("nondetect_at_dl")).then(dl), usual),
+        "detection_limit": at_dl,
+    }
     return (
         pl.when(pl.col("detected").fill_null(True) | pl.col("at_result"))
         .then(value)
         .when(pl.col("at_ql"))
         .then(pl.coalesce(ql, value))
-        .when(pl.col("at_dl") | has("nondetect_at_dl"))
+        .when(pl.col("at_dl"))
         .then(pl.coalesce(dl, stated, ql))
-        .otherwise(pl.coalesce(ql, stated, dl))
+        .otherwise(asked[nondetects_at])
     )
+
+
+def _with_delivered(context: Context, results: pl.DataFrame) -> pl.DataFrame:
+    """Adds the result's `delivered_text`, and its limit of detection: the limit typed so, else its reporting limit."""
+    kinds = ("detection_limit", "quantitation_limit")
+
+    def lod(suffix: str) -> pl.Expr:
+        typed = (pl.when(pl.col(f"{kind}_type").str.starts_with("LOD")).then(kind + suffix) for kind in kinds)
+        return pl.coalesce(*typed, "reporting_limit" + suffix)
+
+    delivered = context.deliverable.results.select(
+        result="node",
+        delivered_text="result_text",
+        lod=lod(""),
+        lod_text=lod("_text"),
+        lod_units=lod("_units"),
+    )
+    joined = results.join(delivered, on="result", how="left", maintain_order="left")
+    return in_the_results_units(joined, "lod")
 
 
 def _with_actions(context: Context, evaluation: Evaluation, results: pl.DataFrame) -> pl.DataFrame:

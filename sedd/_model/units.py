@@ -23,7 +23,7 @@ _SIMPLE = {
 _PARTS = {"ppm": 1e-6, "ppb": 1e-9, "ppt": 1e-12, "ppq": 1e-15}
 _PERCENT = {"%", "percent", "pct"}
 _GRAMS_IN_A_LITRE_OF_WATER = 1e3
-_BASIS = re.compile(r"[-_ (,]*(dry|wet|dw|ww)([-_ ]?(weight|wt\.?))?\)?$")
+_BASIS = re.compile(r"[-_ (,]*(dry|wet|dw|ww)([-_ ]?(weight|wt\.?))?([-_ ]?basis)?\)?$")
 _SPELLINGS = str.maketrans({"µ": "u", "μ": "u", "²": "2", "³": "3", " ": None, "_": None})
 _SEPARATOR = "\x1f"
 

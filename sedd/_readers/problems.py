@@ -26,6 +26,7 @@ SEVERITIES = {
     "date_format": "warning",
     "declaration": "warning",
     "impossible_number": "warning",
+    "respelled_id": "warning",
     "unknown_element": "warning",
     "unknown_value": "warning",
 }

@@ -31,11 +31,11 @@ def test_quantitation(fraction):
         {
             "A": (one("A", "4.99"), ("J", "U")),
             "B": (one("B", "5"), SOUND),
-            "C": (one("C", "900", LabQualifiers="E"), SOUND if fraction == "general" else ("J", "U")),
+            "C": (one("C", "900", LabQualifiers="E"), ("J?" if fraction == "general" else "J", "U")),
             "D": (one("D", "900", ResultType=">"), ("J", "U")),
             "E": (one("E", "3", LabQualifiers="J", QuantitationLimit=None), ("J", "U")),
             "F": (one("F", "20", QuantitationLimit="0.021", QuantitationLimitUnits="mg/L"), ("J", "U")),
-            "G": (one("G", "20", LabQualifiers="J"), ("?", "U")),
+            "G": (one("G", "20", LabQualifiers="J"), ("J?", "U")),
         },
     )
 

@@ -25,7 +25,8 @@ def reviewed(name):
 def test_every_row_is_accounted_for(name, first, rows):
     found = reviewed(name).deliverable
     assert sorted([*found.results["line"], *found.analytes["line"]]) == list(range(first, first + rows))
-    assert set(found.problems["code"]) <= {"stray_file", "cas_restored"}
+    negative_silt = {"impossible_number"} if name == HEADERLESS else set()
+    assert set(found.problems["code"]) <= {"stray_file", "cas_restored", *negative_silt}
 
 
 def test_nysdec_finds_what_the_laboratory_marked_and_no_other_recovery():

@@ -67,7 +67,6 @@ FORMS = {
         changed(("sample_type_code", "detect_flag", "result_type_code", "column_number"), str.lower),
         {},
     ),
-    "<0.50": (nondetects("<0.50", "U"), {}),
     "ND": (nondetects("ND", "U"), {}),
     "0 with U": (nondetects("0", "U"), {}),
     "iso dates": (dated("%Y-%m-%dT%H:%M:%S"), {}),
@@ -126,10 +125,10 @@ def test_a_tiny_number_in_a_workbook_is_not_rounded_to_zero(tmp_path):
 @pytest.mark.parametrize(
     ("cell", "expected"),
     [
-        ("<0.50", (None, "Not_Detected", None, 0.5)),
-        ("< 5", (None, "Not_Detected", None, 5)),
-        ("<0.15", (None, "Not_Detected", None, 0.5)),
-        ("ND(2.0)", (None, "Not_Detected", None, 2)),
+        ("<0.50", (0.5, "Not_Detected", None, 0.5)),
+        ("< 5", (5, "Not_Detected", None, 0.5)),
+        ("<0.15", (0.15, "Not_Detected", None, 0.5)),
+        ("ND(2.0)", (2, "Not_Detected", None, 0.5)),
         ("0.50 U", (0.5, "Not_Detected", "U", 0.5)),
         ("0.3J", (0.3, "=", "J", 0.5)),
         (">2400", (2400, ">", None, 0.5)),

@@ -2,10 +2,12 @@
 
 import polars as pl
 
+from sedd._model.sample_names import sample_key, without_qc_suffix
+
 from .roles import FIELD
 
 _MADE_FROM_A_SAMPLE = ["ms", "msd", "duplicate", "post_spike", "serial_dilution"]
-_QC_SUFFIX = r"(?i)[-_ ]*(MSD|MS|DUP|SD|[SDLA])$"
+_QC_LETTER = r"(?i)[-_ ]*[SDLA]$"  # as the CLP names its QC
 _OF_THE_SAMPLE = ("received", "temperature", "solids")
 
 
@@ -47,24 +49,44 @@ def with_parents(frame: pl.DataFrame) -> pl.DataFrame:
 def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
     made = pl.col("role").is_in(_MADE_FROM_A_SAMPLE)
     own = frame.filter(~pl.col("is_standard"))
-    # Where no parent is named, the QC's own name is its parent's, with or without a suffix.
-    name = pl.when(made, pl.col("parent_id").is_null(), pl.col("parent_lab_id").is_null()).then("sample_id")
+    parent, parent_lab = pl.col("parent_id"), pl.col("parent_lab_id")
+    # A spike that names itself, or a duplicate spike that names its partner, has not named a parent.
+    names_qc = pl.all_horizontal(
+        sample_key(given).is_in(sample_key(pl.col(own_name)).filter(made).implode()).fill_null(True)
+        for given, own_name in ((parent, "sample_id"), (parent_lab, "lab_sample_id"))
+    )
+    # Then the QC's own name is its parent's, with or without a suffix.
+    name, lab_id = (pl.when(made, names_qc).then(each) for each in ("sample_id", "lab_sample_id"))
+    partners_parent = sample_key(parent).replace_strict(
+        _parents_of_spikes(own.filter(made)), default=None, return_dtype=pl.String
+    )
     clues = [
-        (pl.col("parent_lab_id"), True),
-        (pl.col("parent_id"), False),
+        (parent_lab, True),
+        (parent, False),
+        (parent, True),
+        (parent_lab, False),
+        (pl.when(made).then(partners_parent), False),
         (name, False),
-        (name.str.replace(_QC_SUFFIX, ""), False),
+        (without_qc_suffix(name), False),
+        (pl.when(made).then(without_qc_suffix(parent)), False),
+        (name.str.replace(_QC_LETTER, ""), False),
+        (without_qc_suffix(lab_id), True),
     ]
     about = ("scope", "sdg", "collected", "is_leachate")
-    wanted = pl.concat(
-        own.select("owner", *about, key=key, by_lab=pl.lit(by_lab), clue=pl.lit(rank))
-        for rank, (key, by_lab) in enumerate(clues)
-    ).drop_nulls("key")
+    asking = own.lazy().filter(made | parent.is_not_null() | parent_lab.is_not_null())
+    wanted = (
+        pl.concat(
+            asking.select("owner", *about, key=sample_key(key), by_lab=pl.lit(by_lab), clue=pl.lit(rank))
+            for rank, (key, by_lab) in enumerate(clues)
+        )
+        .drop_nulls("key")
+        .collect(engine="in-memory")
+    )
     # A spike often carries its parent's own ID, so it is never taken for a parent.
     offered = pl.concat(
         own.filter(~made).select(
             *about,
-            key=key,
+            key=sample_key(pl.col(key)),
             by_lab=pl.lit(by_lab),
             parent_sample="owner",
             parent_specimen="specimen",
@@ -87,3 +109,7 @@ def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
         .unique("owner", keep="first")
         .select("owner", "^parent_.*$")
     )
+
+
+def _parents_of_spikes(made: pl.DataFrame) -> dict[str, str]:
+    return dict(made.select(sample_key(pl.col("sample_id")), "parent_id").drop_nulls().rows())

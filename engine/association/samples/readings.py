@@ -9,7 +9,11 @@ from ...context import Context, once
 from ...criteria.schema import alias
 from ..declared import Count, Flag, Id, Number, Text, columns, declares, pick, without
 from ..isotope_dilution.compound_names import with_own_name
+from .detection import with_detection, with_nondetect_limits
+from .flags import with_flag_meanings
 from .runs import RESULT_ANALYSES, RUNS, result_analyses, with_run
+from .same_analyte import analyte_id
+from .same_analyte import analyte_key as analyte_key
 
 RUN_COLUMNS = ("role", "scope", "fraction", "phase", "dilution")
 
@@ -35,7 +39,7 @@ QC_FIGURES = {
 
 
 ANALYTE_NAMES = columns(
-    analyte=Text("the analyte's key: its ID in capitals"),
+    analyte=Text("the analyte's key: one of its IDs, in capitals"),
     analyte_id=Text("its ID, as delivered"),
     analyte_name=Text("its name, else its ID"),
     cas=Text("its CAS number"),
@@ -49,12 +53,13 @@ READING = columns(
     detected=Flag("null where the deliverable does not say"),
     result_type=Text("=, <, > or Not_Detected, as delivered"),
     lab_qualifiers=Text("the laboratory's flags"),
+    flag_meanings=Text("what they mean: ask `flagged`"),
     value=Number("what was found"),
     value_text=Text("that, as written"),
     units=Text("of `value`, `dl` and `ql`"),
     dl=Number("the detection limit"),
     dl_text=Text("that, as written"),
-    ql=Number("the quantitation limit, else the reporting limit"),
+    ql=Number("the quantitation limit, else the reporting limit; a non-detect's is never under its value"),
     ql_text=Text("that, as written"),
     expected=Number("the amount spiked, in `expected_units`"),
 )
@@ -65,24 +70,13 @@ ANALYTES = columns(
 READINGS = columns(REPORTED, pick(ANALYTES, "percent_match"))
 
 
-def analyte_id() -> pl.Expr:
-    return pl.coalesce(
-        "client_analyte_id", "cas_registry_number", "analyte_name", "lab_analyte_id", pl.lit("")
-    )
-
-
-def analyte_key() -> pl.Expr:
-    """What `analyte` holds in every frame, for any node that names an analyte."""
-    return analyte_id().str.to_uppercase()
-
-
 @once
 @declares(REPORTED)
 def reported(context: Context) -> pl.DataFrame:
     """Every ReportedResult, QC samples' included."""
-    frame = _narrow(context.deliverable.results).rename({"node": "result"}).drop("parent")
+    frame = _narrow(context, context.deliverable.results).rename({"node": "result"}).drop("parent")
     frame = frame.with_columns(analysis=result_analyses(context)["analysis"])
-    return with_run(context, frame, *RUN_COLUMNS)
+    return with_nondetect_limits(_understood(context, frame)).drop("rl", "rl_text")
 
 
 @once
@@ -90,8 +84,8 @@ def reported(context: Context) -> pl.DataFrame:
 def analytes(context: Context) -> pl.DataFrame:
     """Every Analyte of an analysis."""
     source = context.deliverable.analytes
-    frame = _narrow(source).rename({"parent": "analysis"}).with_columns(source["percent_match"])
-    return with_run(context, frame, *RUN_COLUMNS).filter(pl.col("scope").is_not_null())
+    frame = _narrow(context, source).rename({"parent": "analysis"}).with_columns(source["percent_match"])
+    return _understood(context, frame).drop("rl", "rl_text").filter(pl.col("scope").is_not_null())
 
 
 @declares(READINGS)
@@ -117,29 +111,75 @@ def readings(context: Context, wanted: pl.Expr) -> pl.DataFrame:
 @once
 @declares(ANALYTE_NAMES)
 def analyte_names(context: Context) -> pl.DataFrame:
-    """Each `analyte` once."""
-    named = [
-        frame.select(
-            analyte=analyte_key(),
-            analyte_id=analyte_id(),
-            analyte_name=pl.coalesce("analyte_name", "client_analyte_name"),
-            cas="cas_registry_number",
-        )
-        for frame in (context.deliverable.results, context.deliverable.analytes)
-    ]
+    """Each `analyte` once, as the spelling that lent it its key has it."""
+    is_own = pl.col("analyte_id").str.to_uppercase() == pl.col("analyte")
     return (
-        pl.concat(named)
+        _spellings(context)
+        .sort(~is_own, "analyte_id", "analyte_name", "cas", nulls_last=True)
         .group_by("analyte")
-        .agg(pl.all().min())
+        .agg(pl.all().drop_nulls().first())
         .with_columns(analyte_name=pl.coalesce("analyte_name", "analyte_id"))
         .sort("analyte")
     )
 
 
 @once
+def _spellings(context: Context) -> pl.DataFrame:
+    return pl.concat(
+        frame.select(
+            analyte=analyte_key(context),
+            analyte_id=analyte_id(),
+            analyte_name=pl.coalesce("analyte_name", "client_analyte_name"),
+            cas="cas_registry_number",
+        ).unique()
+        for frame in (context.deliverable.results, context.deliverable.analytes)
+    ).unique()
+
+
+def with_analyte_names(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """Adds `analyte_id` and `analyte_name` to a frame that has `analysis` and `analyte`: that analysis's own."""
+    names = ("analyte_id", "analyte_name")
+    frame = frame.drop(names, strict=False).join(
+        analyte_names(context).drop("cas"), on="analyte", how="left", maintain_order="left"
+    )
+    if (own := _own_names(context)).is_empty():
+        return frame
+    keys = frame.select(pl.col("analysis").cast(pl.UInt32), "analyte")
+    found = keys.join(own, on=keys.columns, how="left", maintain_order="left")
+    return frame.with_columns(found[name].fill_null(frame[name]) for name in names)
+
+
+@once
+def _own_names(context: Context) -> pl.DataFrame:
+    """Of the analytes that are spelled in several ways."""
+    keys, deliverable = ["analysis", "analyte"], context.deliverable
+    several = _spellings(context).filter(pl.col("analyte").is_duplicated())["analyte"].unique()
+    if several.is_empty():
+        return pl.DataFrame()
+    sources = (
+        (deliverable.results, result_analyses(context)["analysis"]),
+        (deliverable.analytes, deliverable.analytes["parent"]),
+    )
+    named = pl.concat(
+        frame.select(
+            analysis=analysis,
+            analyte=analyte_key(context),
+            analyte_id=analyte_id(),
+            analyte_name=pl.coalesce("analyte_name", "client_analyte_name"),
+        )
+        for frame, analysis in sources
+    )
+    return named.filter(pl.col("analyte").is_in(several.implode())).unique(keys, keep="first")
+
+
+@once
 def aliases(context: Context) -> dict[str, frozenset[str]]:
     """For each `analyte`, the spellings by which criteria may name it."""
-    return {row[0]: context.criteria.spellings(with_own_name(row)) for row in analyte_names(context).rows()}
+    found: dict[str, frozenset[str]] = {}
+    for key, own_id, name, cas in _spellings(context).rows():
+        spelled = context.criteria.spellings(with_own_name((own_id.upper(), own_id, name or own_id, cas)))
+        found[key] = found.get(key, frozenset()) | spelled
+    return dict(sorted(found.items()))
 
 
 def is_analyte(context: Context, *names: str) -> pl.Expr:
@@ -148,8 +188,11 @@ def is_analyte(context: Context, *names: str) -> pl.Expr:
     return pl.col("analyte").is_in([key for key, known in aliases(context).items() if known & wanted])
 
 
-def _narrow(frame: pl.DataFrame) -> pl.DataFrame:
-    kind, flags = pl.col("result_type"), pl.col("lab_qualifiers").str.to_uppercase()
+def _understood(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    return with_detection(with_flag_meanings(context, with_run(context, frame, *RUN_COLUMNS)))
+
+
+def _narrow(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     uses_rl = pl.col("quantitation_limit").is_null()
 
     def limit(suffix: str) -> pl.Expr:
@@ -157,37 +200,33 @@ def _narrow(frame: pl.DataFrame) -> pl.DataFrame:
 
     narrow = frame.select(
         *("node", "parent", "owner", "file", "line", "lab_qualifiers", "result_type"),
-        analyte=analyte_key(),
+        analyte=analyte_key(context),
         analyte_id=analyte_id(),
         analyte_name=pl.coalesce("analyte_name", "client_analyte_name", analyte_id()),
         analyte_type=pl.col("analyte_type").fill_null("Target"),
         value="result",
         value_text="result_text",
         units=pl.coalesce("result_units", limit("_units"), "detection_limit_units"),
-        detected=pl.when(kind.is_in(["Not_Detected", "<", "Negative"]) | flags.str.starts_with("U"))
-        .then(False)
-        .when(kind.is_in(["=", ">"]))
-        .then(True)
-        .when(flags.str.contains("^[A-Z*]{0,2}U|^ND$"))
-        .then(False)
-        .when(pl.col("result_text").is_not_null())
-        .then(True),
         dl="detection_limit",
         dl_text="detection_limit_text",
         dl_units="detection_limit_units",
         ql=limit(""),
         ql_text=limit("_text"),
         ql_units=limit("_units"),
+        rl="reporting_limit",
+        rl_text="reporting_limit_text",
+        rl_units="reporting_limit_units",
         **QC_FIGURES,
     )
-    for name in ("dl", "ql"):
-        if (narrow[f"{name}_units"] != narrow["units"]).any():
-            narrow = _convert_limit(narrow, name)
-    return narrow.drop("dl_units", "ql_units")
+    for name in ("dl", "ql", "rl"):
+        narrow = in_the_results_units(narrow, name)
+    return narrow
 
 
-def _convert_limit(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+def in_the_results_units(frame: pl.DataFrame, name: str) -> pl.DataFrame:
     """A limit whose units cannot be compared with the result's becomes null, and so is not evaluated."""
+    if not (frame[f"{name}_units"] != frame["units"]).any():
+        return frame.drop(f"{name}_units")
     factor = pl.col("factor")
     converted = (pl.col(name) * factor).round_sig_figs(12)
     return (
@@ -196,5 +235,5 @@ def _convert_limit(frame: pl.DataFrame, name: str) -> pl.DataFrame:
             converted.alias(name),
             pl.when(factor == 1).then(f"{name}_text").otherwise(shown(converted, 12)).alias(f"{name}_text"),
         )
-        .drop("factor")
+        .drop("factor", f"{name}_units")
     )

@@ -3,8 +3,8 @@
 import polars as pl
 
 from ...context import Context, once
-from ...criteria.fractions import has
 from ..declared import Id, columns, declares, pick
+from .flags import flagged
 from .readings import REPORTED, reported
 from .roles import FIELD
 from .runs import RUNS, with_run
@@ -19,9 +19,7 @@ CANDIDATES = columns(TARGETS, chosen=Id("the result that is reported for this sa
 
 def flagged_over_range() -> pl.Expr:
     """In inorganic work an E means an interference, and not a result above the calibration."""
-    flags = pl.col("lab_qualifiers").str.replace("EMPC", "", literal=True)
-    flagged = flags.str.contains("E") & ~has("inorganic_flags")
-    return ((pl.col("result_type") == ">") | flagged).fill_null(False)
+    return pl.col("result_type").eq_missing(">") | flagged("over_range")
 
 
 @once

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from ...association.instruments.over_range import over_range
 from ...association.reach import same
 from ...association.samples.readings import reported
 from ...association.samples.reportable import candidates, targets
@@ -11,6 +12,11 @@ from ...association.samples.roles import FIELD
 from ...association.samples.runs import runs
 from ...context import Context
 from ...measuring.measured import Measured, bands
+
+_NOTES = ["cas_restored", "stray_file"]
+_LISTED_TOGETHER = ["unknown_column", "missing_column"]
+_UNLISTED = r" (?:\(|The same holds in )([\d,]+) (?:more rows like this are not listed\)|later places\.)$"
+_ENDING, _FEW, _MOST_LISTED = 16, 3, 30
 
 
 def check(context: Context) -> Iterator[Measured]:
@@ -21,11 +27,50 @@ def check(context: Context) -> Iterator[Measured]:
 
 
 def _format_problems(context: Context) -> Iterator[Measured]:
-    problems = context.deliverable.problems.select("code", "file", "line", band="severity", problem="message")
+    problems = context.deliverable.problems
     if problems.is_empty():
         yield Measured("format", "format", pl.DataFrame({"band": ["pass"]}), "")
-    for (code,), figures in problems.group_by("code", maintain_order=True):
+        return
+    is_note = pl.col("code").is_in(_NOTES) & ~pl.col("left_out") & (pl.col("severity") == "warning")
+    problems = problems.with_columns(band=pl.when(is_note).then(pl.lit("note")).otherwise("severity"))
+    for (code,), figures in _alike_as_one(problems).group_by("code", maintain_order=True):
         yield Measured("format", str(code), figures, "{problem}")
+
+
+def _alike_as_one(problems: pl.DataFrame) -> pl.DataFrame:
+    """A problem that runs through a file is one finding. `sedd check` lists each place."""
+    message, count = pl.col("message"), pl.col("count")
+    unlisted = message.str.extract(_UNLISTED).str.replace_all(",", "").cast(pl.UInt32).fill_null(0)
+    bare = message.str.replace(_UNLISTED, "")
+    # Messages start with their subject, so it is their ends that tell one kind from another.
+    wording = bare.str.replace_all(r"""\d+|"[^"]*"|'[^']*'""", "").str.tail(_ENDING)
+    is_listed = pl.col("code").is_in(_LISTED_TOGETHER)
+    kind = pl.when(~is_listed).then(pl.concat_str(pl.col("element").fill_null(""), wording))
+    keys = ["code", "band", "file", "kind"]
+    numbered = problems.with_row_index().with_columns(kind=kind, count=unlisted + 1, bare=bare)
+    alone = pl.when(~is_listed & (pl.len().over(keys) <= _FEW)).then("index")
+    grouped = (
+        numbered.with_columns(alone=alone)
+        .group_by(*keys, "alone", maintain_order=True)
+        .agg(
+            pl.col("line", "message", "bare").first(),
+            count.sum(),
+            rows=pl.len(),
+            lines=pl.col("line").slice(1, _FEW + 2).cast(pl.String).str.join(", "),
+            each=message.str.strip_suffix(".").head(_MOST_LISTED).str.join(". "),
+        )
+    )
+    first = pl.col("bare").str.strip_suffix(".")
+    where = pl.when(pl.col("lines") != "").then(", the first on lines " + pl.col("lines"))
+    rest = pl.when(count > _MOST_LISTED).then(pl.format(" There are {} more.", count - _MOST_LISTED))
+    return grouped.select(
+        *("code", "file", "line", "band"),
+        problem=pl.when(pl.col("rows") == 1)
+        .then(message)
+        .when(is_listed)
+        .then(pl.format("{}.{}", "each", rest.fill_null("")))
+        .otherwise(pl.format("{}. There are {} more like this{}.", first, count - 1, where.fill_null(""))),
+    )
 
 
 def _samples(context: Context) -> Iterator[Measured]:
@@ -46,16 +91,18 @@ def _samples(context: Context) -> Iterator[Measured]:
 
 def _values(context: Context) -> Measured:
     detected = pl.col("detected")
+    # A flat file's reader types a result before a project can say that some other flag means a non-detect.
+    usual_flag = pl.col("lab_qualifiers").str.contains("(?i)U|ND|<") | (context.deliverable.format == "sedd")
     band = bands(
         (detected.is_null() | (detected & pl.col("value").is_null()), "no_value"),
-        (~detected & pl.col("result_type").is_in(["=", ">"]), "contradiction"),
+        (~detected & pl.col("result_type").is_in(["=", ">"]) & usual_flag, "contradiction"),
         (
             ~detected & pl.coalesce("ql", "dl", pl.when(pl.col("value") > 0).then("value")).is_null(),
             "no_limit",
         ),
     )
     says = {
-        "no_value": "{analyte_name} in {sample_id} is not reported as a non-detect, and has no readable result.",
+        "no_value": "{analyte_name} in {sample_id} has no usable result, and is not known to be a non-detect.",
         "contradiction": "{analyte_name} in {sample_id} is typed as a detect but flagged U, which is taken.",
         "no_limit": "{analyte_name} in {sample_id} is a non-detect with no usable limit to report it at.",
     }
@@ -65,13 +112,26 @@ def _values(context: Context) -> Measured:
 
 def _set_aside(context: Context) -> Measured:
     others = candidates(context).filter(pl.col("chosen") != pl.col("result"))
-    kept = targets(context).select(chosen="result", kept_from="analysis_id")
+    if others.is_empty():
+        return Measured("completeness", "reportable", others, "")
+    above = over_range(context).select("analysis", "analyte", over=True)
+    others = others.join(above, on=["analysis", "analyte"], how="left")
+    kept = targets(context).select(chosen="result", kept_from="analysis_id", kept_dilution="dilution")
+    replaced = pl.col("over").is_not_null() & (pl.col("kept_dilution") > pl.col("dilution"))
+    # The dilution's other analytes come along with the one that it was made for.
+    came_along = replaced.any().over("sdg", "sample_id", "suite") & (
+        pl.col("kept_dilution") < pl.col("dilution")
+    )
     decided = [] if context.choice is None else context.choice.filter("by_reviewer")["chosen"].to_list()
     figures = others.join(kept, on="chosen").with_columns(
         result="chosen",
         observed="value",
         observed_text=pl.when("detected").then("value_text").otherwise(pl.lit("not detected")),
-        band=bands((pl.col("chosen").is_in(decided), "reviewers_choice"), otherwise="several_results"),
+        band=bands(
+            (pl.col("chosen").is_in(decided), "reviewers_choice"),
+            (replaced | came_along, "diluted_into_range"),
+            otherwise="several_results",
+        ),
     )
     says = (
         "{analyte_name} is reported more than once for {sample_id}. The result of analysis {kept_from} is used, "

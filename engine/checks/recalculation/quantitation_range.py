@@ -8,6 +8,7 @@ from sedd._model.decimals import less
 
 from ...association.instruments.over_range import over_range
 from ...association.reach import same
+from ...association.samples.flags import flagged
 from ...association.samples.reportable import targets
 from ...context import Context
 from ...measuring.measured import Measured, bands
@@ -17,7 +18,7 @@ _SAYS = {
     "below_ql": _RESULT + ", below its quantitation limit of {limit_low}.",
     "lab_estimated": _RESULT
     + ". The laboratory flags it J, and gives no quantitation limit to check that by.",
-    "lab_marked": _RESULT + ". The laboratory flags it J, though it is not below its limit of {limit_low}.",
+    "at_ql": _RESULT + ", which is its quantitation limit, and the laboratory flags it as estimated.",
     "over_range": _RESULT + ", above the calibration range: {evidence}.",
 }
 
@@ -27,16 +28,16 @@ def check(context: Context) -> Iterator[Measured]:
     frame = frame.with_columns(
         observed="value", observed_text="value_text", units=pl.col("units").fill_null("")
     )
-    flagged, no_ql = pl.col("lab_qualifiers").str.contains("J"), pl.col("ql").is_null()
+    estimated, no_ql = flagged("estimated"), pl.col("ql").is_null()
     # A result is compared as written: rounding 4.6 to a limit of 5 would hide an estimate.
     low = frame.with_columns(
         limit_low="ql_text",
         limit_source=pl.when(~no_ql).then(pl.lit("deliverable")),
         band=bands(
             (less(pl.col("value"), pl.col("ql")), "below_ql"),
-            (no_ql & flagged, "lab_estimated"),
+            (no_ql & estimated, "lab_estimated"),
             (no_ql, "not_evaluated"),
-            (flagged & less(pl.col("ql"), pl.col("value")), "lab_marked"),
+            (estimated & ~less(pl.col("ql"), pl.col("value")), "at_ql"),
         ),
         lacks=pl.lit("the result has no quantitation limit in units that it can be compared with"),
     )

@@ -10,13 +10,12 @@ from ...association.batch_qc.batches import governed_by
 from ...association.batch_qc.blank_levels import blank_readings, governing_blanks
 from ...association.batch_qc.coverage import uncovered
 from ...association.limits import with_limits
-from ...association.reach import same, through
+from ...association.reach import through
 from ...association.samples.measurands import owes
-from ...association.samples.reportable import targets
 from ...association.samples.roles import BLANKS, SITE
 from ...association.samples.runs import has_option, runs, with_run
 from ...context import Context
-from ...criteria.fractions import GC_MS, has, takes, uses
+from ...criteria.fractions import GC_MS, takes, uses
 from ...measuring.measured import Measured, bands
 
 _KINDS = {"icb": "calibration blank", "ccb": "calibration blank"} | {
@@ -43,7 +42,6 @@ def check(context: Context) -> Iterator[Measured]:
     yield _clean_blanks(context, frame.group_by("owner").agg(dirty=found.any()))
     yield _analytes_without_a_blank(context)
     yield _untied_field_blanks(context, frame.filter(found, pl.col("role") == "field_blank"))
-    yield _unconfirmed_flags(context, frame.filter(found))
 
 
 def _contaminants(context: Context, frame: pl.DataFrame) -> Measured:
@@ -178,18 +176,3 @@ def _untied_field_blanks(context: Context, found: pl.DataFrame) -> Measured:
         )
     )
     return Measured("blank", "association", figures, "")
-
-
-def _unconfirmed_flags(context: Context, found: pl.DataFrame) -> Measured:
-    """The laboratory's B says that it saw the analyte in a blank. In inorganic work it means something else."""
-    organic = takes("sample_qc.blanks") & ~has("inorganic_flags")
-    flagged = targets(context).filter("detected", organic, pl.col("lab_qualifiers").str.contains("B"))
-    if not flagged.is_empty():
-        confirmed = found.join(governed_by(context, found), on="analysis").select(
-            "analyte", analysis="governed"
-        )
-        flagged = flagged.join(confirmed, on=["analysis", "analyte"], how="anti")
-    says = "The laboratory flags {analyte_name} in {sample_id} B, but no blank that governs it holds that analyte."
-    return Measured(
-        "blank", "lab_flag", flagged.with_columns(band=pl.lit("lab_marked")), says, same(context, "result")
-    )

@@ -10,6 +10,8 @@ from sedd._model.deliverable import Deliverable
 from sedd._readers.consistency.dates import impossible_dates
 from sedd._readers.consistency.fault import Fault, filled, rows
 from sedd._readers.consistency.identifiers import broken_links, duplicate_ids
+from sedd._readers.consistency.numbers import without_impossible_numbers
+from sedd._readers.consistency.spellings import with_one_spelling
 from sedd._readers.problems import Problems, quoted
 from sedd._readers.xml.syntax.element_lines import lines_below_node
 from sedd.schemas.vocabulary import nodes
@@ -18,13 +20,16 @@ from sedd.schemas.vocabulary import nodes
 def with_consistency_problems(deliverable: Deliverable) -> Deliverable:
     """The same deliverable, with these checks' problems among its own, in order of file and line.
 
+    Numbers that cannot be measurements are taken out of it, and an ID that it spells in two ways has one.
     A flat EDD (or SEDD that was made from one) is not held to SEDD's required elements, keys and links.
     """
     is_native = deliverable.format == "sedd" and deliverable.header["source_format"].has_nulls()
-    faults = [*_bad_cas_numbers(deliverable, is_native), *impossible_dates(deliverable, is_native)]
+    deliverable, faults = with_one_spelling(deliverable, is_native)
+    faults += [*_bad_cas_numbers(deliverable, is_native), *impossible_dates(deliverable, is_native)]
     if is_native:
         faults += [*_missing_elements(deliverable), *duplicate_ids(deliverable), *broken_links(deliverable)]
-        faults += _impossible_numbers(deliverable)
+    deliverable, impossible = without_impossible_numbers(deliverable)
+    faults += impossible
     if not faults:
         return deliverable
     by_file: dict[str, Problems] = {}
@@ -68,19 +73,6 @@ def _missing_elements(deliverable: Deliverable) -> Iterator[Fault]:
         for place, _ in rows(deliverable.header):
             message = "Header has no SamplePlusMethod; expected at least one."
             yield Fault("missing_element", place, "SamplePlusMethod", message)
-
-
-def _impossible_numbers(deliverable: Deliverable) -> Iterator[Fault]:
-    analyses, results = deliverable.analyses, deliverable.results
-    for place, (text,) in rows(analyses, "dilution_factor_text", where=analyses["dilution_factor"] <= 0):
-        message = f"DilutionFactor is {quoted(text)}; expected a number above 0. It is taken as 1."
-        yield Fault("impossible_number", place, "DilutionFactor", message)
-    for name in ("DetectionLimit", "QuantitationLimit", "ReportingLimit"):
-        column = nodes()["ReportedResult"].elements[name].column
-        for place, (text,) in rows(results, f"{column}_text", where=results[column] < 0):
-            yield Fault(
-                "impossible_number", place, name, f"{name} is {quoted(text)}; a limit is never negative."
-            )
 
 
 def _bad_cas_numbers(deliverable: Deliverable, is_native: bool) -> Iterator[Fault]:

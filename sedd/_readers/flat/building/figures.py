@@ -1,11 +1,11 @@
 """Works out what each row reports: a detect or not, its limits, and its recovery."""
 
-import re
-
 import polars as pl
 
 from sedd._model.cas import looks_like_cas
-from sedd._readers.flat.layouts.fields import SECOND_OF_A_PAIR, SPIKED
+from sedd._model.flags import known_flags, split_flags
+from sedd._model.result_words import ABSENT, BELOW
+from sedd._readers.flat.layouts.fields import INSTRUMENT_QC, SECOND_OF_A_PAIR, SPIKED
 from sedd._readers.flat.layouts.layout import Layout
 
 _PAIRED = ("original_result", "spike_added", "spike_measured", "recovery")
@@ -96,6 +96,9 @@ def _with_recoveries(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         is_recovery=is_recovery,
         analyte_type=pl.when((kind.fill_null("Target") == "Target") & in_spiked & is_spiked)
         .then(pl.lit("Spike"))
+        # Some laboratories type a blank's analytes as they do the batch's spikes.
+        .when((kind == "Spike") & ~in_spiked & ~is_spiked & ~pl.col("sample_type").is_in(INSTRUMENT_QC))
+        .then(pl.lit("Target"))
         .otherwise(kind.fill_null("Target")),
     )
     is_recovery = pl.col("is_recovery")
@@ -119,49 +122,43 @@ def _with_recoveries(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 
 
 def _with_detection(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    prefix = pl.col("result_prefix").fill_null("")
+    below, above = prefix.str.contains(f"(?i)^(<|{BELOW}$)"), prefix.str.contains("(?i)^(>|≥|gt$)")
     given, in_cell = pl.when(pl.col("lab_qualifiers") != "=").then("lab_qualifiers"), pl.col("result_flags")
+    # A prefix that is no comparison is one more flag.
+    in_cell = pl.coalesce(in_cell, pl.when(~below, ~above, ~prefix.is_in(["", "="])).then(prefix))
     flags = pl.when(given.str.contains(in_cell, literal=True)).then(given)
     rows = rows.with_columns(lab_qualifiers=pl.coalesce(flags, pl.concat_str(given, in_cell), given, in_cell))
+    known = known_flags(dict.fromkeys(layout.nondetect_qualifiers, "nondetect"))
     nondetect_flags = [
-        each for each in rows["lab_qualifiers"].drop_nulls().unique() if _says_nondetect(each, layout)
+        cell
+        for cell in rows["lab_qualifiers"].drop_nulls().unique()
+        if any(each.meaning == "nondetect" for each in split_flags(cell, known))
     ]
     flagged = pl.col("lab_qualifiers").is_in(nondetect_flags).fill_null(False)
-    prefix = pl.col("result_prefix").fill_null("")
-    below = prefix.str.contains("(?i)^(<|≤|ND$)")
-    is_nondetect = below | (pl.col("detected") == "No").fill_null(flagged)
-    has_figure = _has("result") | _has("recovery") | (pl.col("detected") == "Yes")
-    result, limit = pl.col("result"), pl.coalesce("quantitation_limit", "reporting_limit")
-    same_units = pl.col("limit_units").str.to_lowercase() == pl.col("units").str.to_lowercase()
-    # "<5" is this sample's limit, where the limit column holds the method's usual one or nothing.
-    is_limit = (below & (result > limit) & same_units.fill_null(True)) | (
-        is_nondetect & (result > 0) & limit.is_null()
+    # "Not analyzed" is no non-detect, whatever the detect flag had to be filled with.
+    words = pl.col("no_result")
+    is_absent = (
+        words.is_not_null()
+        & (pl.col("analyte_type") == "Target")
+        & ~_has("recovery")
+        & ~(words.str.contains(ABSENT) & (flagged | below))
     )
-    is_limit &= (result != pl.col("detection_limit")).fill_null(True)
+    is_nondetect = ~is_absent & (below | (pl.col("detected") == "No").fill_null(flagged))
+    has_figure = _has("result") | _has("recovery") | (pl.col("detected") == "Yes")
     cas_numbers = [each for each in rows["analyte_id"].drop_nulls().unique() if looks_like_cas(each)]
+    is_padding = is_nondetect & (pl.col("result") == 0)
     return rows.with_columns(
-        *_number("quantitation_limit", is_limit, "result"),
-        *_number("result", is_nondetect & (below | result.is_null() | (result == 0)), None),
-        limit_units=pl.when(is_limit)
-        .then(pl.coalesce("units", "limit_units"))
-        .otherwise(pl.coalesce("limit_units", "units")),
+        result=pl.when(is_padding).then(None).otherwise("result"),
+        result_text=pl.when(is_absent).then(words).when(is_padding).then(None).otherwise("result_text"),
+        limit_units=pl.coalesce("limit_units", "units"),
         result_type=pl.when(is_nondetect)
         .then(pl.lit("Not_Detected"))
-        .when(prefix.str.starts_with(">"))
+        .when(above)
         .then(pl.lit(">"))
-        .when(has_figure)
+        .when(has_figure & ~is_absent)
         .then(pl.lit("=")),
         is_contradictory=(pl.col("detected") == "Yes") & (flagged | below),
         analyte_id=pl.coalesce("analyte_id", "analyte_name"),
         cas=pl.when(pl.col("analyte_id").is_in(cas_numbers)).then("analyte_id"),
-    )
-
-
-def _says_nondetect(flags: str, layout: Layout) -> bool:
-    """A one-letter flag counts among others that are run together (UJ, U*), and not inside a word (SUB)."""
-    words = re.split(r"[\s,;/|]+", flags.upper())
-    return any(
-        word == sign
-        or (len(sign) == 1 and sign in word and (word.startswith(sign) or len(re.sub(r"\W", "", word)) < 3))
-        for word in words
-        for sign in map(str.upper, layout.nondetect_qualifiers)
     )

@@ -25,7 +25,8 @@ def check_rows(rows: pl.DataFrame, samples: pl.DataFrame, has_types: bool, probl
         & from_field
         & (pl.col("analyte_type") == "Target")
         & is_nondetect
-        & ~has_limit,
+        & ~has_limit
+        & pl.col("result").is_null(),
         no_units=is_target & pl.col("limit_units").is_null() & (has_limit | pl.col("result").is_not_null()),
         repeated=pl.col("row")
         != pl.col("row").min().over("analysis", "analyte_id", "analyte_name", "analyte_type"),

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from sedd._model.sample_names import sample_key, without_qc_suffix
 from sedd._readers.flat.layouts.fields import FROM_A_PARENT, INSTRUMENT_QC, is_from_field
 from sedd._readers.flat.layouts.layout import Layout
 from sedd._readers.flat.problems import Problems
@@ -128,46 +129,55 @@ def _with_matrix(samples: pl.DataFrame) -> pl.DataFrame:
 
 
 def _with_parents(samples: pl.DataFrame, problems: Problems) -> pl.DataFrame:
-    kind = pl.col("sample_type")
+    """Puts the file's own word for a parent into SEDD's: a name and a laboratory ID. The engine finds the sample."""
+    kind, name, parent = pl.col("sample_type"), pl.col("sample_id"), pl.col("parent_id")
+    made = kind.is_in(FROM_A_PARENT)
     is_shared = pl.col("bottle").n_unique().over("sample_id") > 1
-    own_name = pl.when(is_shared & ~is_from_field()).then("lab_root")
-    samples = samples.with_columns(delivered_id="sample_id", sample_id=pl.coalesce(own_name, "sample_id"))
-    is_no_name = pl.col("parent_id").is_in(NOT_APPLICABLE) & ~pl.col("parent_id").is_in(
-        pl.col("key").implode()
+    is_no_name = parent.is_in(NOT_APPLICABLE) & ~parent.is_in(pl.col("key").implode())
+    names_itself = ~is_shared & (sample_key(parent) == sample_key(name))
+    # A spike under its parent's name is renamed here, so the name is kept as its parent's.
+    shares_a_name = made & is_shared & (~made).any().over("sample_id")
+    samples = samples.with_columns(
+        delivered_id=name,
+        sample_id=pl.coalesce(pl.when(is_shared & ~is_from_field()).then("lab_root"), name),
+        parent_id=pl.coalesce(
+            pl.when(~is_no_name, ~names_itself).then(parent), pl.when(shares_a_name).then(name)
+        ),
     )
-    samples = samples.with_columns(pl.when(~is_no_name).then(pl.col("parent_id")))
-    by_name: dict[tuple[str, str | None], list[dict[str, object]]] = {}
-    names = ("key", "delivered_id", "lab_sample_id", "lab_root")
-    columns = (*names, "sample_id", "method", "collected_date", "parent_id", "bottle", "sample_type")
-    described = samples.select(columns).rows(named=True)
-    for sample in sorted(described, key=lambda each: each["sample_type"] in FROM_A_PARENT):
-        for name in {sample[each].upper() for each in names if sample[each]}:
-            by_name.setdefault((name, sample["method"]), []).append(sample)
-            by_name.setdefault((name, None), []).append(sample)
-    found = []
-    for child in described:
-        name = (child["parent_id"] or "").upper()
-        candidates = [
-            each
-            for each in by_name.get((name, child["method"]), []) + by_name.get((name, None), [])[:1]
-            if each["bottle"] != child["bottle"] and each["sample_type"] not in FROM_A_PARENT
-        ]
-        same_day = (each for each in candidates if each["collected_date"] == child["collected_date"])
-        parent = next(same_day, candidates[0] if candidates else None)
-        found.append(
-            (parent["sample_id"], parent["lab_sample_id"], True)
-            if parent
-            else (child["parent_id"], None, False)
+    # Several kinds of QC may share the laboratory's ID too.
+    is_alike = ~is_from_field() & ~made & (kind.n_unique().over("sample_id") > 1)
+    samples = samples.with_columns(
+        sample_id=pl.when(is_alike).then(pl.format("{} {}", name, kind)).otherwise(name)
+    )
+    offered = pl.concat(
+        samples.filter(~made).select(
+            "method",
+            "collected_date",
+            "bottle",
+            word=sample_key(pl.col(each)),
+            parent_name=name,
+            parent_lab_id="lab_sample_id",
         )
-    schema = {"parent_name": pl.String, "parent_lab_id": pl.String, "has_parent": pl.Boolean}
-    samples = samples.hstack(pl.DataFrame(found, schema, orient="row"))
-    orphans = samples.filter(~pl.col("has_parent")).unique("bottle", keep="first", maintain_order=True)
-    message = pl.format(
-        'The parent of "{}", "{}", has no results in this deliverable', "sample_id", "parent_id"
+        for each in ("key", "delivered_id", "lab_sample_id", "lab_root")
     )
+    fit = [pl.col(each).ne_missing(pl.col(f"{each}_right")) for each in ("method", "collected_date")]
+    found = (
+        samples.select("sample", "method", "collected_date", "bottle", word=sample_key(parent))
+        .join(offered, on="word")
+        .filter(pl.col("bottle") != pl.col("bottle_right"))
+        .sort(*fit, "bottle_right")
+        .unique("sample", keep="first")
+    )
+    samples = samples.join(
+        found["sample", "parent_name", "parent_lab_id"], on="sample", how="left", maintain_order="left"
+    )
+    known = offered["word"].implode()
+    orphans = samples.filter(
+        pl.col("parent_name").is_null(),
+        ~(made & sample_key(without_qc_suffix(pl.coalesce(parent, name))).is_in(known).fill_null(False)),
+    ).unique("bottle", keep="first", maintain_order=True)
+    message = pl.format('The parent of "{}", "{}", has no results in this deliverable', name, parent)
     problems.add_rows("warning", "broken_link", message, orphans.drop_nulls("parent_id"))
-    unnamed = orphans.filter(pl.col("parent_id").is_null(), kind.is_in([*FROM_A_PARENT, "Field_Duplicate"]))
-    problems.add_rows(
-        "warning", "missing_value", pl.format('{} "{}" names no parent', kind, "sample_id"), unnamed
-    )
-    return samples
+    unnamed = orphans.filter(parent.is_null(), made | (kind == "Field_Duplicate"))
+    problems.add_rows("warning", "missing_value", pl.format('{} "{}" names no parent', kind, name), unnamed)
+    return samples.with_columns(pl.coalesce("parent_name", parent))

@@ -12,6 +12,9 @@ from sedd._readers.files.archives import MB
 MAX_TABLE_BYTES = 1024 * MB
 MAX_COLUMNS = 1000
 MAX_CELLS = 400_000_000
+MAX_SHEET_CELLS = 80_000_000
+LONG_TEXT = 200
+_MAX_LONG_TEXTS = 64 * MB
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Grid:
     widths: pl.Series | None = None  # how many cells each line of a text file has
     ends_mid_line: bool = False
     first_column: int | None = None  # of an .xlsx sheet, whose empty columns on the left are not kept; A is 0
+    doubt: tuple[int, str] | None = None  # a line whose text may be misread, and why
 
 
 def fingerprint(grids: Iterable[Grid]) -> int:
@@ -49,4 +53,13 @@ def refuse_oversize(name: str, rows: int, columns: int, max_cells: int = MAX_CEL
     if rows * columns > max_cells:
         raise InputError(
             f"{name}: has {rows:,} rows of {columns} columns, over the limit of {max_cells:,} cells"
+        )
+
+
+def refuse_long_texts(name: str, size: int) -> None:
+    """A workbook stores a text once, however many cells hold it. Here each cell takes a copy."""
+    if size > _MAX_LONG_TEXTS:
+        raise InputError(
+            f"{name}: its cells of over {LONG_TEXT} characters hold {size // MB:,} MB between them, over the "
+            f"limit of {_MAX_LONG_TEXTS // MB} MB. Clear the column that repeats a long text"
         )

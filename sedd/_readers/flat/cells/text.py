@@ -12,6 +12,7 @@ import polars as pl
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
 from sedd._readers.files.archives import head
+from sedd._readers.flat.cells.code_pages import other_code_page
 from sedd._readers.flat.cells.grid import Dialect, Grid, refuse_oversize
 
 _PREVIEW = 1 << 16
@@ -62,7 +63,8 @@ def read_text(file: SourceFile, preview: bool) -> Grid:
     regular = _parse_regular(text, delimiter) if len(text) > _LARGE else None
     cells, lines, widths = regular or _parse(file.name, text, delimiter, partial)
     dialect = Dialect(encoding, delimiter, newline, quote_all)
-    return Grid(file, cells, lines, None, dialect, widths, not partial and not text.endswith(("\n", "\r")))
+    ends_mid_line = not partial and not text.endswith(("\n", "\r"))
+    return Grid(file, cells, lines, None, dialect, widths, ends_mid_line, doubt=other_code_page(text))
 
 
 def _delimiter(start: str) -> str:

@@ -1,29 +1,26 @@
-"""Reads the sheets of an .xlsx or .xls workbook as text."""
+"""Reads the sheets of an .xlsx or .xls workbook as the text that their cells show."""
 
 import io
 import re
-import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import timedelta
-from decimal import Decimal
+from functools import partial
+from itertools import zip_longest
 
 import polars as pl
 
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
-from sedd._readers.files.archives import MB, head, refuse_endless
-from sedd._readers.flat.cells.grid import MAX_TABLE_BYTES, Grid, refuse_oversize
+from sedd._readers.files.archives import head
+from sedd._readers.flat.cells.grid import LONG_TEXT, MAX_SHEET_CELLS, Grid, refuse_long_texts, refuse_oversize
+from sedd._readers.flat.cells.number_formats import shown, text_around
 
-MAX_SHEET_CELLS = 80_000_000
-_LAST_SERIAL = 2_958_465
-_CELL = re.compile(rb"""\sr=["']([A-Za-z]+)[0-9]+["']""")
-_ROW = re.compile(rb"""\sr=["'][A-Za-z]*([0-9]{5,12})["']""")
-_ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
-# A program that is no spreadsheet writes a formula without its value.
-_UNCALCULATED = re.compile(
-    rb"""<c (r="\w+")(?: s="\d+")?(?: t="n")?><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>"""
+_NO_FORMATS = (
+    "The workbook's number formats could not be read, so a cell that shows 98% or <1.0 is read as 0.98 or 1. "
+    "Save it again from a spreadsheet"
 )
-_MAY_HIDE = (b't="e"', b"t='e'", b"</f>")
+_LAST_SERIAL = 2_958_465
 _ERROR = re.compile(r"#(?!UNCALCULATED)([A-Z][A-Z0-9/_]*[!?]|N/A|GETTING_DATA)")
 
 
@@ -61,8 +58,9 @@ def _grid(file: SourceFile, sheet: str, columns: list[pl.Series], first_column: 
 def _xlsx(file: SourceFile, data: bytes) -> list[Grid]:
     import fastexcel
 
-    _refuse_oversize(file.name, data)
-    book = fastexcel.read_excel(_with_errors_as_text(data))
+    from sedd._readers.flat.cells.xlsx_cells import as_shown
+
+    book = fastexcel.read_excel(as_shown(file.name, data))
     sheets = []
     for index, sheet in enumerate(book.sheet_names):
         loaded = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string")
@@ -75,47 +73,41 @@ def _xlsx(file: SourceFile, data: bytes) -> list[Grid]:
     return sheets
 
 
-def _with_errors_as_text(data: bytes) -> bytes:
-    """The library reads #DIV/0! and its like as empty cells."""
-    shown = {}
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for name in (each for each in archive.namelist() if "worksheets" in each):
-            part = archive.read(name)
-            if any(sign in part for sign in _MAY_HIDE):
-                text = _ERROR_TYPE.sub(rb"\1str", part)
-                text = _UNCALCULATED.sub(rb'<c \1 t="str"><v>#UNCALCULATED!</v></c>', text)
-                if text != part:
-                    shown[name] = text
-        if not shown:
-            return data
-        with zipfile.ZipFile(copy := io.BytesIO(), "w") as changed:
-            for name in dict.fromkeys(archive.namelist()):
-                changed.writestr(name, shown.get(name) or archive.read(name))
-    return copy.getvalue()
-
-
 def _xls(file: SourceFile, data: bytes) -> list[Grid]:
     """Not with fastexcel, which garbles some writers' text and can fill all memory on one damaged byte."""
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO())
+    opened = partial(xlrd.open_workbook, file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    try:
+        book, doubt = opened(formatting_info=True), None
+    except Exception:  # some programs write sound cells and unsound styles
+        book, doubt = opened(), (1, _NO_FORMATS)
+    known = {key: each.format_str or "" for key, each in book.format_map.items()}
+    codes = {at: known.get(style.format_key, "") for at, style in enumerate(book.xf_list)}
+    around = {at: text_around(code) for at, code in codes.items()}
 
-    def text(kind: int, value: str | float) -> str | None:
+    def text(cell: xlrd.sheet.Cell) -> str | None:
+        kind, value = cell.ctype, cell.value
         if isinstance(value, str):
-            return value or None
+            return value.join(around.get(cell.xf_index, ("", ""))) if value else None
         if kind == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code.get(value, "#ERROR"))
         if kind == xlrd.XL_CELL_DATE and 0 <= value < _LAST_SERIAL:
             moment = xlrd.xldate_as_datetime(value, book.datemode) + timedelta(milliseconds=500)
             return str(moment.strftime("%H:%M:%S" if value < 1 else "%Y-%m-%d %H:%M:%S"))
-        return format(Decimal(f"{value:.15g}"), "f") if 1e-12 < abs(value) < 1e15 else f"{value:.15g}"
+        return shown(value, codes.get(cell.xf_index, ""))
 
-    sheets = []
+    sheets, long_text = [], 0
     for sheet in book.sheets():
         refuse_oversize(file.name, sheet.nrows, sheet.ncols, MAX_SHEET_CELLS)
-        columns = (map(text, sheet.col_types(at), sheet.col_values(at)) for at in range(sheet.ncols))
+        values = (value for at in range(sheet.nrows) for value in sheet.row_values(at))
+        long_text += sum(len(each) for each in values if isinstance(each, str) and len(each) > LONG_TEXT)
+        refuse_long_texts(file.name, long_text)
+        columns = list(zip_longest(*(map(text, sheet.row(at)) for at in range(sheet.nrows))))
+        while columns and not any(columns[-1]):  # only shaded
+            columns.pop()
         cells = [pl.Series(str(at), list(column), pl.String) for at, column in enumerate(columns)]
-        sheets.append(_grid(file, sheet.name, cells))
+        sheets.append(replace(_grid(file, sheet.name, cells), doubt=doubt))
     return sheets
 
 
@@ -126,25 +118,3 @@ def _cells(texts: pl.Series, numbers: pl.Series) -> pl.Series:
     rounded_away = (text.cast(pl.Float64, strict=False) - number).abs() > number.abs() * 1e-12
     exact = pl.when(rounded_away).then(number.round_sig_figs(12).cast(pl.String)).otherwise(text)
     return pl.select(pl.when(exact != "").then(exact)).to_series()
-
-
-def _refuse_oversize(name: str, data: bytes) -> None:
-    """The library sets memory aside for every cell up to the farthest one, filled or not."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        entries = archive.infolist()
-        refuse_endless(name, len(data), sum(entry.file_size for entry in entries), 2 * MAX_TABLE_BYTES)
-        for entry in entries:
-            if entry.flag_bits & 1 or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise zipfile.BadZipFile
-            rows, columns, tail = 10_000, 0, b""
-            with archive.open(entry) as part:
-                while block := part.read(4 * MB):
-                    block, tail = tail + block, block[-32:]
-                    rows = max(rows, *map(int, set(_ROW.findall(block))), 0)
-                    columns = max(columns, *map(_column_number, set(_CELL.findall(block))), 0)
-            if "worksheets" in entry.filename:
-                refuse_oversize(name, rows, columns, MAX_SHEET_CELLS)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8].upper())))

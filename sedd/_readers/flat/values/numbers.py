@@ -6,6 +6,8 @@ import unicodedata
 import polars as pl
 
 from sedd._errors import InputError
+from sedd._model.result_words import BELOW, NONDETECT_WORDS, NOT_ANALYZED
+from sedd._model.units import conversion
 from sedd._readers.flat.layouts.fields import of_kind
 from sedd._readers.flat.layouts.layout import code_key
 from sedd._readers.flat.layouts.tables import Table
@@ -13,11 +15,11 @@ from sedd._readers.flat.problems import Problems
 
 PLAIN = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 _GROUPED = {mark: rf"[+-]?[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+" for mark in ".,"}
-_NO_VALUE = {"na", "n/a", "nc", "nr", "null", "none", "nan", "notapplicable", ""}
+_EMPTY = {"null", "none", "nan", ""}
 _RESULT = re.compile(
-    r"(?P<prefix>(?:ND|U) ?[<(@]?|[<>]=?|[≤≥])? ?"
+    rf"(?P<prefix>{BELOW}|>=?|≥|gt|greater than)? ?"
     r"(?P<number>[-+.,0-9][-+.,0-9 ']*(?:E[+-]?[0-9]+)?)\)?"
-    r" ?(?P<flags>[A-Z*][A-Z*+,-]{0,3})?",
+    r" ?(?P<flags>[A-Z*^(][A-Z0-9*^+,;() -]{0,15})?",
     re.IGNORECASE,
 )
 _PERCENTS = ("recovery", "dup_recovery", "recovery_low", "recovery_high", "rpd", "rpd_limit", "percent_")
@@ -27,7 +29,13 @@ _MAY_BE_BOUNDED = (
     *("dup_spike_measured", "ph", "temperature", "percent_moisture"),
 )
 _RANGE = r"^\(?([0-9][0-9.,]*) ?%? ?(?:-|\u2013|to) ?([0-9][0-9.,]*) ?%?\)?$"
+_PARTS = ("PPM", "PPB", "PPT")
 _MARKED = r"^(.*[0-9%]) ?[*#Q]$"
+_WITH_UNITS = r"^(.*[0-9]) ?(%|[a-zA-Zµμ]+/[a-zA-Z]+3?|(?i:pp[mbt]))$"
+_IN_THE_ROWS_UNITS = (
+    *("result", "detection_limit", "quantitation_limit", "reporting_limit"),
+    *("spike_added", "spike_measured", "original_result"),
+)
 _DILUTED_OUT = {"d", "do", "dl", "dil", "dilutedout"}
 
 
@@ -35,7 +43,7 @@ def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.Dat
     """Each number gets `_text`: its own digits, with a decimal point and no thousands marks."""
     if set(of_kind("number")).isdisjoint(rows.columns):
         return rows
-    rows = _with_marks_apart(_with_ranges_apart(rows))
+    rows = _with_marks_apart(_with_ranges_apart(_without_units(rows)))
     names = [name for name in of_kind("number") if name in rows.columns]
     distinct = {name: rows[name].drop_nulls().unique(maintain_order=True) for name in names}
     everything = pl.concat(distinct.values())
@@ -63,6 +71,23 @@ def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.Dat
             for name in names
         ),
     )
+
+
+def _without_units(rows: pl.DataFrame) -> pl.DataFrame:
+    """`<10 ug/L` and `98%` repeat their row's units, or give it some. Other units are left, and are no number."""
+    if "result" in rows and (in_percent := rows["result"].str.contains("[0-9] ?%$")).any():
+        given = pl.col("units") if "units" in rows else pl.lit(None, pl.String)
+        rows = rows.with_columns(units=given.fill_null(pl.when(in_percent).then(pl.lit("%"))))
+    if "units" not in rows:
+        return rows
+    for name in (each for each in _IN_THE_ROWS_UNITS if each in rows):
+        if not rows[name].str.contains(r"/|%$|(?i)pp[mbt]$").any():
+            continue
+        own = pl.coalesce("limit_units", "units") if "limit" in name and "limit_units" in rows else "units"
+        bare, units = (pl.col(name).str.extract(_WITH_UNITS, group) for group in (1, 2))
+        repeats = units.is_not_null() & pl.coalesce(own).is_not_null() & (conversion(units, own) == 1)
+        rows = rows.with_columns(pl.when(repeats).then(bare).otherwise(name).alias(name))
+    return rows
 
 
 def _with_ranges_apart(rows: pl.DataFrame) -> pl.DataFrame:
@@ -112,6 +137,7 @@ def _respell(
     spelled: dict[str, str | None] = {}
     prefixes: dict[str, str] = {}
     flags: dict[str, str] = {}
+    absent: dict[str, str] = {}
     bad = []
     for text in odd:
         if text.startswith("#"):  # a spreadsheet's error, though #N/A looks like N/A
@@ -129,19 +155,21 @@ def _respell(
                 f'Set decimal_mark to "." or "," in a layout (--layout)'
             )
         number = _plain(parts["number"].strip(), mark) if parts else None
-        is_nondetect = code_key(tidy) in nondetects
+        is_nondetect = code_key(tidy) in nondetects or re.match(NONDETECT_WORDS, tidy)
+        in_cell = (parts and parts["flags"]) or ""
         if name == "result" and is_nondetect:
             spelled[text], prefixes[text] = None, "<"
-        elif code_key(tidy) in _NO_VALUE or (name.endswith("recovery") and code_key(tidy) in _DILUTED_OUT):
+        elif re.match(NOT_ANALYZED, tidy):
+            spelled[text] = None
+            absent |= {text: text} if name == "result" else {}
+        elif code_key(tidy) in _EMPTY or (name.endswith("recovery") and code_key(tidy) in _DILUTED_OUT):
             spelled[text] = None
         elif parts and number and not parts["prefix"] and not parts["flags"]:
             spelled[text] = number
-        elif (
-            parts and number and name == "result" and (parts["flags"] or "").isupper() == bool(parts["flags"])
-        ):
+        elif parts and number and name == "result" and _are_flags(in_cell):
             spelled[text] = number
             if parts["prefix"]:
-                prefixes[text] = ">" if parts["prefix"][0] in ">≥" else "<"
+                prefixes[text] = ">" if parts["prefix"][0] in ">≥gG" else "<"
             if parts["flags"]:
                 flags[text] = parts["flags"]
         elif parts and number and name.endswith("_limit") and parts["prefix"] == "<" and not parts["flags"]:
@@ -151,7 +179,7 @@ def _respell(
     message = pl.lit(f'{header} "') + pl.col(name) + '" is not a number'
     problems.add_rows("error", "bad_number", message, rows.filter(pl.col(name).is_in(bad)), header)
     cell = pl.col(name)
-    for target, found in (("result_prefix", prefixes), ("result_flags", flags)):
+    for target, found in (("result_prefix", prefixes), ("result_flags", flags), ("no_result", absent)):
         if found:
             given = pl.col(target) if target in rows.columns else pl.lit(None, pl.String)
             rows = rows.with_columns(
@@ -161,6 +189,15 @@ def _respell(
         rows.with_columns(cell.replace_strict(spelled, default=cell, return_dtype=pl.String))
         if spelled
         else rows
+    )
+
+
+def _are_flags(text: str) -> bool:
+    """Of what follows a number. Units and words are not."""
+    words = re.findall("[A-Za-z]+", text)
+    return all(
+        len(word) <= 4 and (word.isupper() or word in ("u", "uj", "j", "nd", "cn")) and word not in _PARTS
+        for word in words
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from sedd._errors import InputError
+from sedd._model.sample_names import RESPELLED, one_spelling, sample_key
 from sedd._readers.flat.layouts.fields import FIELDS, meanings, of_kind
 from sedd._readers.flat.layouts.layout import Layout
 from sedd._readers.flat.layouts.tables import Table
@@ -29,6 +30,9 @@ _UNKNOWN = {
 
 def joined_rows(tables: Sequence[Table], date_order: str | None, problems: Problems) -> pl.DataFrame:
     """Every field, null where the EDD has no column for it, and where each row's sample is described."""
+    for table in tables:
+        if table.grid.doubt:
+            problems.add("warning", "encoding", table.grid.doubt[1], table.name, table.grid.doubt[0])
     picked = {table: pick_fields(table, problems) for table in tables}
     order = settle_order(picked, date_order, problems)
     by_role: dict[str, list[pl.DataFrame]] = {}
@@ -43,6 +47,7 @@ def joined_rows(tables: Sequence[Table], date_order: str | None, problems: Probl
         raise InputError(f"{results.name}: holds no results")
     if "analyte_id" in rows:
         rows = restore_cas(rows, results.header_of("analyte_id"), problems)
+    rows = _with_one_spelling(rows, whole.get("samples"), problems)
     if "tests" in whole:
         rows = _with_tests(rows, whole["tests"], problems)
     if "batches" in whole:
@@ -99,7 +104,7 @@ def _decoded(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.DataFra
 def _matched(rows: pl.DataFrame, other: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
     """Both frames with columns to join tests on, spelled alike."""
     names = [name for name in _TEST_KEY if name in rows and name in other]
-    keys = {"_sample": pl.col("key").str.to_uppercase(), "_method": pl.col("method").str.to_uppercase()}
+    keys = {"_sample": sample_key(pl.col("key")), "_method": pl.col("method").str.to_uppercase()}
     keys |= {f"_{name}": pl.col(name) for name in names}
     if "analyzed_date" in names:
         # A spreadsheet drops the seconds from one file, and a layout may give one table no times.
@@ -140,15 +145,21 @@ def _batches_by_kind(rows: pl.DataFrame) -> pl.DataFrame:
     ).drop("batch_id")
 
 
+def _with_one_spelling(rows: pl.DataFrame, samples: pl.DataFrame | None, problems: Problems) -> pl.DataFrame:
+    """A sample that the samples table lists is spelled as it is there."""
+    listed = [] if samples is None else samples["key"].to_list()
+    lab_id = pl.col("lab_sample_id") if "lab_sample_id" in rows else pl.lit(None, pl.String)
+    test = pl.col("method") if "method" in rows else pl.lit("")
+    if not (respelled := one_spelling(rows.select(name="key", lab_id=lab_id, method=test), listed)):
+        return rows
+    if samples is None:
+        first = rows.filter(pl.col("key").is_in(list(respelled)), pl.col("key").is_first_distinct())
+        message = pl.format(RESPELLED, "key", pl.col("key").replace(respelled))
+        problems.add_rows("warning", "respelled_id", message, first)
+    return rows.with_columns(pl.col(name).replace(respelled) for name in ("key", "sample_id") if name in rows)
+
+
 def _with_samples(rows: pl.DataFrame, samples: pl.DataFrame, problems: Problems) -> pl.DataFrame:
-    # Case is ignored unless it is all that tells two samples apart.
-    known = set(samples["key"])
-    spellings = {key.upper(): key for key in samples["key"].reverse()}
-    respelled = {key: spellings.get(key.upper(), key) for key in rows["key"].unique() if key not in known}
-    if respelled:
-        rows = rows.with_columns(
-            pl.col(name).replace(respelled) for name in ("key", "sample_id") if name in rows
-        )
     lost = rows.join(samples, on="key", how="anti", maintain_order="left").unique(
         "key", keep="first", maintain_order=True
     )
@@ -207,7 +218,7 @@ def _filled_from(rows: pl.DataFrame, other: pl.DataFrame, keys: list[str]) -> pl
 
 def _completed(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     rows = _batches_by_kind(rows)
-    types: dict[str, pl.DataType] = {"result_flags": pl.String()}
+    types: dict[str, pl.DataType] = {"result_flags": pl.String(), "no_result": pl.String()}
     for name, field in FIELDS.items():
         if field.kind in ("number", "date"):
             types[name] = pl.Float64() if field.kind == "number" else pl.Datetime("us")
