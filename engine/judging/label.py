@@ -2,7 +2,10 @@
 
 import polars as pl
 
+from ..association.samples.measurands import analysis_owes
 from ..association.samples.records import samples
+from ..association.samples.roles import FIELD
+from ..association.samples.runs import runs
 from ..context import Context
 from ..measuring.measured import bands
 
@@ -33,4 +36,12 @@ def labels(context: Context, tally: pl.DataFrame) -> pl.DataFrame:
     recalculated = instrument_qc & pl.col("recalculated") & (pl.col("stage") == "3")
     label = bands((recalculated, "S3VE"), (instrument_qc, "S2BVE"), (sample_qc, "S2AVE"), otherwise="S1VE")
     scopes = samples(context).select("scope", "stage").unique()
-    return scopes.join(stages, on="scope", how="left").select("scope", validation_label=label)
+    labelled = scopes.join(stages, on="scope", how="left").with_columns(validation_label=label)
+    # No QC is owed for pH or a calculated result, so the lack of it does not lower the deliverable's label.
+    field = runs(context).filter(pl.col("role").is_in(FIELD))
+    owing = field.filter(analysis_owes(context, "method_blank"))["scope"].implode()
+    owes, is_lowest = pl.col("scope").is_in(owing), pl.col("validation_label") == "S1VE"
+    excused = ~owes & is_lowest & owes.any() & ~(owes & is_lowest).any()
+    return labelled.select(
+        "scope", validation_label=pl.when(excused).then(pl.lit("S2AVE")).otherwise("validation_label")
+    )

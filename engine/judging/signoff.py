@@ -25,6 +25,7 @@ NARRATIVE = (
     "narrative"  # a paragraph's `key`, its `text` (null for the draft again), and the `draft` replaced
 )
 SIGNATURE = "signature"  # a hash for each of COVERED
+PROJECT = "project"  # a `question`, its `answer`, and the project file's lines `before` and `after` it was added
 # What a signature covers. The results are among them because a layout or a new release can change them too.
 COVERED = {
     "input": "the laboratory's file",
