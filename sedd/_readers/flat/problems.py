@@ -4,10 +4,19 @@ from typing import Literal
 
 import polars as pl
 
+from sedd._errors import InputError
 from sedd._model.frames import PROBLEMS
 
 Severity = Literal["error", "warning"]
 _LISTED = 200  # of one kind; rows that are left out are all listed
+
+
+class LayoutInDoubt(InputError):
+    """The file holds results, and what its columns mean is not certain. `draft` is a layout to check."""
+
+    def __init__(self, message: str, draft: str = "") -> None:
+        super().__init__(message)
+        self.draft = draft
 
 
 class Problems:

@@ -10,6 +10,7 @@ from sedd._errors import InputError
 from sedd._readers.files.archives import MB, on_disk
 from sedd._readers.flat.cells.reading import read_grids
 from sedd._readers.flat.layouts.grouping import Part, grouped, part_named, part_of
+from sedd._readers.flat.layouts.inference.sheets import chosen
 from sedd._readers.flat.layouts.layout import Layout
 from sedd._readers.flat.layouts.layout_file import layouts
 from sedd._readers.flat.layouts.tables import recognise, top_rows
@@ -80,14 +81,17 @@ def _parts(path: Path, known: tuple[Layout, ...]) -> tuple[Part, ...]:
 
 @lru_cache(maxsize=1024)  # a watched folder is looked at again and again
 def _peek(path: Path, size: int, modified: int, known: tuple[Layout, ...]) -> tuple[Part, ...]:
-    tables = []
+    grids = []
     if not path.suffix.lower().startswith(".xls") or size <= _LARGEST_PEEKED_WORKBOOK:
         try:
             grids = read_grids(on_disk(path), preview=True)
         except (InputError, OSError):
             grids = []
+    try:
         tables = [table for grid in grids if (table := recognise(grid, known, path.name))]
+    except InputError:  # it fits two layouts, which is said when it is read
+        return ()
     if tables:
         return tuple(part_of(table) for table in tables if len(table.layout.tables) > 1)
     part = part_named(path.name, known)
-    return (part,) if part else ()
+    return (part,) if part and not chosen(grids)[0] else ()

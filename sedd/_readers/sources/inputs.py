@@ -1,6 +1,7 @@
 """Finds the inputs among the files and folders that a user names."""
 
 import hashlib
+import json
 import os
 import re
 from collections import defaultdict
@@ -11,6 +12,8 @@ from pathlib import Path
 from sedd._errors import InputError
 from sedd._readers.files.archives import on_disk
 from sedd._readers.files.names import is_clutter, is_document, safe_name
+
+_LARGEST_SUMMARY = 1 << 26
 
 
 @dataclass(frozen=True)
@@ -82,11 +85,29 @@ def _walk(folder: Path, layout: Path | None, on_skip: Callable[[Path], None] | N
         except OSError:
             yield _single(current)
             continue
-        if any(path.name == "review.json" for path in entries):
-            continue
+        entries = _without_a_review(entries)
         folders = set(filter(os.path.isdir, entries))
         pending += sorted(folders, reverse=True)
         yield from _folder_inputs(current, [path for path in entries if path not in folders], layout, on_skip)
+
+
+def _without_a_review(entries: list[Path]) -> list[Path]:
+    """What a review wrote is no input. Nor, in its own folder, are the reviewer's tables and notes."""
+    if (summary := next((path for path in entries if path.name == "review.json"), None)) is None:
+        return entries
+    try:
+        with summary.open("rb") as file:
+            described = json.loads(file.read(_LARGEST_SUMMARY))
+        written = {name.partition("/")[0] for name in described["files"]}
+        if described["product"]["name"] != "sedd-review":
+            return entries
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return entries
+    others = [path for path in entries if path != summary and path.name not in written]
+    if not written & {path.name for path in entries}:
+        return others
+    unedited = (path for path in others if not re.search(r"-edited(-\d+)?$", path.stem))
+    return [path for path in unedited if os.path.isdir(path) or path.suffix.lower() in (".xml", ".zip")]  # noqa: PTH112
 
 
 def _folder_inputs(

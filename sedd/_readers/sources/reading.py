@@ -50,9 +50,9 @@ def _read(input: Input, options: ReadOptions) -> Deliverable:
     try:
         return _read_files(input.name, sha256, files, options, problems)
     except InputError as error:
-        raise (
-            error if str(error).startswith(archive.name) else InputError(f"{archive.name}: {error}")
-        ) from None
+        if not str(error).startswith(archive.name):
+            error.args = (f"{archive.name}: {error}",)
+        raise
 
 
 def _read_files(

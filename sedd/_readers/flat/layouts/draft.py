@@ -1,120 +1,140 @@
-"""Drafts a layout file from a table's header."""
+"""Drafts a layout for a file, and shows the file and the draft to someone who is to settle what is in doubt."""
 
-import json
-import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sedd._errors import InputError
-from sedd._readers.files.archives import is_archive, on_disk
+from sedd._errors import InputError, SettingsError
+from sedd._model.spelling import nearest, suggestion
+from sedd._readers.files.archives import is_archive, members, on_disk
+from sedd._readers.files.names import is_document
 from sedd._readers.flat.cells.grid import Grid
 from sedd._readers.flat.cells.reading import read_grids
 from sedd._readers.flat.dates import readings
-from sedd._readers.flat.layouts.fields import FIELDS, meanings, of_kind
-from sedd._readers.flat.layouts.layout import Layout, header_key
-from sedd._readers.flat.layouts.layout_file import SHIPPED, VERSION, layouts, shipped
-from sedd._readers.flat.layouts.tables import PADDING, recognise, top_rows
+from sedd._readers.flat.layouts.fields import FIELDS, of_kind
+from sedd._readers.flat.layouts.inference.columns import sampled
+from sedd._readers.flat.layouts.inference.proposal import Proposal, layout_file
+from sedd._readers.flat.layouts.inference.sheets import chosen, finish, propose
+from sedd._readers.flat.layouts.inference.variants import variant_of
+from sedd._readers.flat.layouts.layout_file import layouts, parse
+from sedd._readers.flat.layouts.tables import Table, recognise
 
-_NEEDED = ("sample_id", "method", "analyte_name", "result", "units")
-_CODES_LISTED = 40
+_SHOWN = 20  # rows
+
+
+@dataclass(frozen=True)
+class Preview:
+    file: str
+    sheet: str | None
+    is_crosstab: bool  # it is then shown with a row for each result
+    headers: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    columns: dict[str, str]  # each field's heading, guesses included
+    constants: dict[str, str]
+    date_order: str | None
+    doubts: dict[str, str]  # by field, or "date_order"
+    unread: tuple[str, ...]  # headings that look as if they matter
+    draft: str
 
 
 def draft_layout(path: Path) -> str:
+    return layout_file(_proposals(path)[0], is_draft=True)
+
+
+def preview(path: Path) -> Preview:
+    proposals, shown = _proposals(path)
+    doubts = dict(shown.doubts)
+    dates = (cell for name in of_kind("date") for each in shown.mapped.get(name, []) for cell in each.counts)
+    unclear = readings(dates)
+    if unclear and all(map(all, unclear.values())) and "based_on" not in shown.settings:
+        doubts["date_order"] = f'"{next(iter(unclear))}" may have the day or the month first'
+    order = shown.settings.get("date_order")
+    return Preview(
+        shown.grid.file.name,
+        shown.grid.sheet,
+        "crosstab" in shown.settings,
+        tuple(each.heading for each in shown.columns),
+        tuple(zip(*(each.cells.head(_SHOWN).fill_null("") for each in shown.columns), strict=True)),
+        {name: shown.mapped[name][0].heading for name in FIELDS if name in shown.mapped},
+        dict(shown.constants),
+        order if isinstance(order, str) else None,
+        doubts,
+        tuple(each.heading for each in shown.unread),
+        layout_file(proposals, is_draft=True),
+    )
+
+
+def layout_text(
+    path: Path,
+    columns: dict[str, str],
+    constants: dict[str, str] | None = None,
+    date_order: str | None = None,
+) -> str:
+    """A layout that gives each field the heading, among those of `preview`, that a user chose."""
+    proposals, shown = _proposals(path)
+    by_heading = {each.heading: each for each in shown.columns}
+    own = replace(
+        shown, mapped={}, constants={key: text for key, text in (constants or {}).items() if text}, doubts={}
+    )
+    for name, heading in columns.items():
+        if name not in FIELDS:
+            raise SettingsError(f'There is no field "{name}".{suggestion(nearest(name, tuple(FIELDS)))}')
+        if heading and heading not in by_heading:
+            raise SettingsError(f'{shown.grid.file.name}: has no column "{heading}"')
+        if heading:
+            is_kept = shown.first(name) is by_heading[heading]
+            own.mapped[name] = shown.mapped[name] if is_kept else [by_heading[heading]]
+    own.codes = {name: codes for name, codes in shown.codes.items() if own.first(name) is shown.first(name)}
+    own.settings = {key: value for key, value in shown.settings.items() if key in ("crosstab", "based_on")}
+    if "based_on" not in own.settings:
+        finish(own)
+    own.settings |= {"date_order": date_order} if date_order else {}
+    text = layout_file([own, *proposals[1:]])
+    parse(text, Path("The layout"))
+    return text
+
+
+def _proposals(path: Path) -> tuple[list[Proposal], Proposal]:
+    """What the draft is made of, and the table to show."""
+    grids = _grids(path)
+    known = layouts(None)
+    if tables := [table for grid in grids if (table := recognise(grid, known, grid.file.name))]:
+        tables = [each for each in tables if each.layout is tables[0].layout]
+        name = tables[0].layout.name
+        variant = variant_of(tables) or Proposal(tables[0].grid, [], settings={"based_on": name})
+        return [variant], _as_shipped(min(tables, key=lambda each: each.role != "results"), variant)
+    certain, doubtful = chosen(grids)
+    found = certain or [each for each in doubtful if each.doubts.keys() <= doubtful[0].doubts.keys()]
+    found = found or [each for grid in grids if (each := propose(grid)) and _is_whole(each)][:1]
+    if not found:
+        raise InputError(f"{path}: no row near its top looks like the header of a table of results")
+    return found, found[0]
+
+
+def _is_whole(proposal: Proposal) -> bool:
+    return "result" in proposal.mapped and not proposal.mapped.keys().isdisjoint(
+        ("analyte_name", "analyte_id")
+    )
+
+
+def _as_shipped(table: Table, variant: Proposal) -> Proposal:
+    columns = sampled(table.grid, -1 if table.header_row is None else table.header_row, table.headers)
+    mapped = {name: [columns[at] for at in table.positions(name)] for name in table.layout.columns}
+    for name, found in variant.mapped.items():
+        mapped[name] = [each for each in columns if each.heading == found[0].heading]
+    mapped = {name: found for name, found in mapped.items() if found}
+    return replace(variant, grid=table.grid, columns=columns, mapped=mapped)
+
+
+def _grids(path: Path) -> list[Grid]:
     try:
         file = on_disk(path)
-        if is_archive(file):
-            raise InputError(f"{path}: is a zip. Give one of the tables inside it")
-        grids = read_grids(file)
+        if not is_archive(file):
+            return read_grids(file)
+        grids = []
+        for member in (each for each in members(file) if not is_document(each.name)):
+            with suppress(InputError):
+                grids += read_grids(member)
+        return grids
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
-    lines = [
-        f"# Drafted from the header of {_quoted(file.name)}. Every line is a guess: check it before use.",
-        f"layout_version = {VERSION}",
-        f"name = {_quoted(re.sub(r'^sedd$', 'my-sedd', Path(file.name).stem))}",
-    ]
-    for grid in grids:
-        if table := recognise(grid, layouts(None), file.name):
-            lines += ["", "# The file is read without a layout of your own. Add only what should differ."]
-            return "\n".join([*lines, f"based_on = {_quoted(table.layout.name)}", ""])
-    candidates = [(grid, at, row) for grid in grids for at, row in enumerate(top_rows(grid))]
-    grid, at, headers = max(candidates, key=lambda each: (len(_guesses(each[2])), _words(each[2])))
-    if _words(headers) < 3:
-        raise InputError(f"{path}: no row near its top looks like a table's header")
-    guessed = _guesses(headers)
-    values = {name: _values(grid, at, column) for name, column in guessed.items()}
-    lines += _date_order([text for name in of_kind("date") for text in values.get(name, [])])
-    unread = [each for column, each in enumerate(headers) if each and column not in guessed.values()]
-    lines += ["", "# Columns that are not read. Move any that is needed to [columns]."]
-    lines += ["ignore = [", *(f"    {_quoted(each)}," for each in unread), "]", "", "[columns]"]
-    lines += [
-        f"{name} = {_quoted(headers[column])}  # {FIELDS[name].meaning}" for name, column in guessed.items()
-    ]
-    lines += [f'# {name} = ""  # NEEDED: {FIELDS[name].meaning}' for name in _NEEDED if name not in guessed]
-    lines += ["", "# Other fields that a column can fill:"]
-    lines += [
-        f'# {name} = ""  # {each.meaning}'
-        for name, each in FIELDS.items()
-        if name not in (*guessed, *_NEEDED)
-    ]
-    for name in (each for each in of_kind("code") if each in guessed):
-        lines += _codes(name, values[name], shipped("common"))
-    return "\n".join([*lines, ""])
-
-
-def _guesses(headers: tuple[str, ...]) -> dict[str, int]:
-    """Each field's column. Everyday names go before those that are peculiar to a shipped layout."""
-    keys = [header_key(each) for each in headers]
-    without_units = [header_key(re.sub(r"[(\[].*[)\]]$", "", each)) for each in headers]
-    keys = [key if bare in keys else bare for key, bare in zip(keys, without_units, strict=True)]
-    found: dict[str, int] = {}
-    sources: list[dict[str, tuple[str, ...]]] = [
-        shipped("common").columns,
-        {name: (name,) for name in FIELDS},
-    ]
-    for columns in (*sources, *(shipped(name).columns for name in SHIPPED)):
-        for name, spellings in columns.items():
-            for key in map(header_key, spellings):
-                if (
-                    name not in found
-                    and name != "sample_key"
-                    and key in keys
-                    and keys.index(key) not in found.values()
-                ):
-                    found[name] = keys.index(key)
-    return {name: found[name] for name in FIELDS if name in found}
-
-
-def _words(row: tuple[str, ...]) -> int:
-    return sum(bool(re.match(r"[#%(]*\s*[^\W\d]", cell)) for cell in row)
-
-
-def _values(grid: Grid, header_row: int, column: int) -> list[str]:
-    cells = grid.cells[str(column)].slice(header_row + 1).str.strip_chars(PADDING).drop_nulls()
-    return sorted(filter(None, cells.unique()))
-
-
-def _date_order(dates: list[str]) -> list[str]:
-    both = readings(dates).values()
-    shown = [order for at, order in enumerate(("mdy", "dmy")) if any(not read[1 - at] for read in both)]
-    if len(shown) == 1:
-        return [f'date_order = "{shown[0]}"']
-    return ['# date_order = "mdy"  # or "dmy"; the dates in this file do not show which']
-
-
-def _codes(name: str, codes: list[str], common: Layout) -> list[str]:
-    known: dict[str, list[str]] = {}
-    unknown: list[str] = []
-    for code in codes[:_CODES_LISTED]:
-        meaning = common.meaning(name, code)
-        (known.setdefault(meaning, []) if meaning else unknown).append(_quoted(code))
-    lines = ["", f"[codes.{name}]"]
-    lines += [f"{_quoted(key) if '/' in key else key} = [{', '.join(each)}]" for key, each in known.items()]
-    if unknown:
-        lines.append(f"# NEEDED: a meaning for {', '.join(unknown)}. The meanings are:")
-        choices = meanings()[name]
-        lines += [f"#   {' '.join(choices[at : at + 4])}" for at in range(0, len(choices), 4)]
-    return lines
-
-
-def _quoted(text: str) -> str:
-    """As a TOML string, which is also safe inside a comment."""
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import PurePosixPath
 
 from sedd._readers.flat.layouts.layout import Layout
@@ -47,17 +48,25 @@ class Group:
 
     @property
     def label(self) -> str:
-        labels = {part.label.casefold() for part in self.parts}
-        return self.parts[0].label if len(labels) == 1 else ""
+        """The whole words that the files' names start with, or else end with."""
+        labels = [part.label for part in self.parts]
+        if len({each.casefold() for each in labels}) == 1:
+            return labels[0]
+        words = [re.findall(r"[^\W_]+|[\W_]+", each) for each in labels]
+        start, end = _shared(words), _shared([each[::-1] for each in words])[::-1]
+        return "".join(start).strip("._- (") or "".join(end).strip("._- ")
+
+
+def _shared(names: list[list[str]]) -> list[str]:
+    alike = takewhile(lambda words: len({each.casefold() for each in words}) == 1, zip(*names, strict=False))
+    return [words[0] for words in alike]
 
 
 def part_of(table: Table) -> Part:
     positions = table.positions("sample_key") or table.positions("sample_id")
     start = 0 if table.header_row is None else table.header_row + 1
     cells = [
-        cell
-        for at in positions[:1]
-        for cell in table.grid.cells[str(at)].slice(start, _COMPARED).drop_nulls()
+        cell for at in positions for cell in table.grid.cells[str(at)].slice(start, _COMPARED).drop_nulls()
     ]
     samples = frozenset(cell.strip(PADDING).upper() for cell in cells if not cell.startswith("#"))
     return Part(table.grid.file.name, table.layout, table.role, samples)

@@ -13,6 +13,8 @@ ADDED_COLUMNS = (
     *("review_qualifier", "review_result", "review_detected"),
     *("review_needs_judgment", "review_label", "review_reasons"),
 )
+IN_COLUMNS, IN_ROWS = "samples in columns", "samples in rows"
+PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _CODE_NOISE = re.compile(r"[\s_-]+|(?<=\d)\.0+$")
 
@@ -38,7 +40,15 @@ class Layout:
     name: str = ""
     title: str = ""
     is_users: bool = False
+    is_in_folder: bool = False  # one of several of a user's, so that a file must fit it well
+    path: str = ""  # of its file, which several layouts may share
+    inferred: str | None = None  # the text of its file, where it was worked out from a deliverable
+    only_for: frozenset[tuple[str, str | None]] = frozenset()  # files and their sheets; empty for any
+    files: str | None = None
+    crosstab: str | None = None
+    join_sheets: bool = False
     date_order: str | None = None
+    date_order_varies: bool = False
     decimal_mark: str | None = None
     rerun_suffix: str | None = None
     companions: str | None = None
@@ -50,6 +60,8 @@ class Layout:
     nondetect_results: tuple[str, ...] = ()
     nondetect_qualifiers: tuple[str, ...] = ()
     solids_analytes: tuple[str, ...] = ()
+    from_names: tuple[str, ...] = ()
+    flags: dict[str, str] = field(default_factory=dict)
     columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     tables: dict[str, TableSpec] = field(default_factory=dict)
@@ -69,12 +81,21 @@ class Layout:
         ordered = (header for table in self.tables.values() for order in table.orders for header in order)
         return {*self.fields_by_header, *map(header_key, (*self.ignore, *ordered, *ADDED_COLUMNS))}
 
+    @cached_property
+    def names_places(self) -> bool:
+        return any(re.search(r"column\d+$", key) for key in self.known_headers)
+
     def meaning(self, name: str, code: str) -> str | None:
         key = code_key(code)
         known = self.codes.get(name, {})
-        if name == "test_type":  # "dilution2"
-            key = key if key in known else key.rstrip("0123456789")
+        if name in ("test_type", "sample_type") and key not in known:  # "dilution2", "MB1"
+            key = key.rstrip("0123456789") or key
         return known.get(key) or next((each for each in meanings()[name] if code_key(each) == key), None)
+
+
+def placed(header: str, at: int) -> str:
+    """How a layout names a column whose heading is empty or is another's too."""
+    return f"{header} (column {at + 1})".lstrip()
 
 
 @lru_cache(maxsize=4096)

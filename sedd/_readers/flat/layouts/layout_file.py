@@ -1,5 +1,6 @@
 """Loads layout files: the shipped ones, and a user's."""
 
+import os
 import re
 import tomllib
 from collections.abc import Collection
@@ -13,24 +14,45 @@ import polars as pl
 import sedd.schemas
 from sedd._errors import SettingsError
 from sedd._model.spelling import nearest, suggestion
+from sedd._readers.files.names import is_clutter
 from sedd._readers.flat.layouts.fields import FIELDS, meanings, of_kind
-from sedd._readers.flat.layouts.layout import ROLES, Derived, Layout, TableSpec, code_key
+from sedd._readers.flat.layouts.layout import IN_COLUMNS, IN_ROWS, ROLES, Derived, Layout, TableSpec, code_key
 
 VERSION = 1
-SHIPPED = ("equis", "ezedd", "egad", "esdat", "sgs")
+SHIPPED = ("equis", "ezedd", "egad", "esdat", "esdat-table", "sgs")
+FROM_NAMES = ("sample_type", "parent_id", "analyte_type", "fraction", "basis", "percent_moisture")
 _OMITS = ("surrogate", "lcs", "matrix_spike", "method_blank", "limits", "batches")
 # Without its column, any of these would be misread and not just unknown.
 _ESSENTIAL = (
     *("sample_id", "sample_key", "sample_type", "method", "analyte_id", "analyte_name"),
     *("result", "result_prefix", "detected", "lab_qualifiers"),
 )
-_CHOICES = {"date_order": ("mdy", "dmy"), "decimal_mark": (".", ",")}
-_PATTERNS = ("rerun_suffix", "companions")
-_LISTS = ("empty", "ignore", "omits", "nondetect_results", "nondetect_qualifiers", "solids_analytes")
+_CHOICES = {"date_order": ("mdy", "dmy"), "decimal_mark": (".", ","), "crosstab": (IN_COLUMNS, IN_ROWS)}
+_PATTERNS = ("rerun_suffix", "companions", "files")
+_SWITCHES = ("percent_result_is_recovery", "date_order_varies", "join_sheets")
+_LISTS = (
+    "empty",
+    "ignore",
+    "omits",
+    "nondetect_results",
+    "nondetect_qualifiers",
+    "solids_analytes",
+    "from_names",
+)
+_OF_EVERY_SHEET = (
+    "layout_version",
+    "name",
+    "title",
+    "files",
+    "join_sheets",
+    "date_order",
+    "decimal_mark",
+    "flags",
+)
 _KEYS = (
-    *("layout_version", "name", "title", "based_on", "percent_result_is_recovery"),
-    *("columns", "constants", "tables", "derived", "codes"),
-    *(*_CHOICES, *_PATTERNS, *_LISTS),
+    *("layout_version", "name", "title", "based_on"),
+    *("columns", "constants", "tables", "derived", "codes", "flags"),
+    *(*_SWITCHES, *_CHOICES, *_PATTERNS, *_LISTS),
 )
 
 
@@ -40,33 +62,62 @@ class _Wrong(Exception):
 
 @cache
 def shipped(name: str) -> Layout:
-    return _load(
-        Path(sedd.schemas.__file__).with_name("layouts") / f"{name}.toml", is_common=name == "common"
-    )
+    path = Path(sedd.schemas.__file__).with_name("layouts") / f"{name}.toml"
+    if name == "common":
+        return _layout(tomllib.loads(path.read_text(encoding="utf-8")), Layout(), path)
+    return _load(path)[0]
 
 
 def layouts(path: Path | None) -> tuple[Layout, ...]:
-    """The layouts to try, a user's first."""
-    return (*([replace(_load(path), is_users=True)] if path else []), *map(shipped, SHIPPED))
+    """The layouts to try, a user's first. `path` is a layout file or a folder of them."""
+    return (*(_users(path) if path else ()), *map(shipped, SHIPPED))
 
 
-def _load(path: Path, is_common: bool = False) -> Layout:
+def _users(path: Path) -> list[Layout]:
+    if not os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
+        return [replace(each, is_users=True) for each in _load(path)]
+    try:
+        files = sorted(each for each in path.iterdir() if each.suffix.lower() == ".toml")
+    except OSError as error:
+        raise SettingsError(f"{path}: the layouts cannot be listed: {error.strerror or error}") from None
+    return [
+        replace(each, is_users=True, is_in_folder=True)
+        for file in files
+        if not is_clutter(file.name)
+        for each in _load(file)
+    ]
+
+
+def _load(path: Path) -> tuple[Layout, ...]:
     from sedd._readers.flat.cells.text import decode
 
     try:
-        source = tomllib.loads(decode(path.read_bytes())[0])
-        if is_common:
-            return _layout(source, Layout(), path)
-        base = source.get("based_on")
-        if base is None:
-            return _whole(_layout(source, replace(shipped("common"), columns={}), path))
-        return _whole(_layout(source, shipped(_one_of(base, SHIPPED, "based_on")), path))
+        return parse(decode(path.read_bytes())[0], path)
     except OSError as error:
         raise SettingsError(f"{path}: the layout cannot be read: {error.strerror or error}") from None
+
+
+def parse(text: str, path: Path) -> tuple[Layout, ...]:
+    """The file's layout, and one for each `[[sheet]]`: another sheet of the same deliverable."""
+    try:
+        source = tomllib.loads(text)
+        sheets = source.pop("sheet", [])
+        if not isinstance(sheets, list) or not all(isinstance(each, dict) for each in sheets):
+            raise _Wrong("each sheet must be a table, written [[sheet]]")
+        if sheets:
+            source["join_sheets"] = True
+        shared = {key: source[key] for key in _OF_EVERY_SHEET if key in source}
+        return tuple(
+            _whole(_layout(each, _base(each), path)) for each in (source, *(shared | each for each in sheets))
+        )
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f"{path}: the layout is not valid TOML: {error}") from None
     except _Wrong as error:
         raise SettingsError(f"{path}: {error}") from None
+
+
+def _base(source: dict[str, Any]) -> Layout:
+    return shipped(_one_of(source["based_on"], SHIPPED, "based_on") if "based_on" in source else "common")
 
 
 def _layout(source: dict[str, Any], base: Layout, path: Path) -> Layout:
@@ -87,12 +138,18 @@ def _layout(source: dict[str, Any], base: Layout, path: Path) -> Layout:
             settings[key] = _pattern(value, key)
         elif key in _LISTS:
             settings[key] = (*getattr(base, key), *_texts(value, key))
-        elif key == "percent_result_is_recovery":
+        elif key in _SWITCHES:
             if not isinstance(value, bool):
                 raise _Wrong(f"{key} must be true or false")
             settings[key] = value
     for kind in settings.get("omits", ()):
         _one_of(kind, _OMITS, "omits")
+    for kind in settings.get("from_names", ()):
+        _one_of(kind, FROM_NAMES, "from_names")
+    if "date_order" in source:
+        settings.setdefault("date_order_varies", False)
+    flags = source.get("flags", {})
+    flags = {key: _text(value, f"flags.{key}") for key, value in _table(flags, flags, "flags").items()}
 
     def section(key: str, allowed: Collection[str]) -> list[tuple[str, Any, str]]:
         entries = _table(source.get(key, {}), allowed, key)
@@ -106,6 +163,8 @@ def _layout(source: dict[str, Any], base: Layout, path: Path) -> Layout:
         columns={key: headers for key, headers in columns.items() if headers},
         constants=base.constants | {key: _text(value, at) for key, value, at in section("constants", FIELDS)},
         tables={key: _spec(value, at) for key, value, at in section("tables", ROLES)} or base.tables,
+        flags=base.flags | flags,
+        path=str(path),
         derived=base.derived | derived,
         codes={key: base.codes.get(key, {}) | codes.get(key, {}) for key in meanings()},
         **settings,
@@ -115,6 +174,8 @@ def _layout(source: dict[str, Any], base: Layout, path: Path) -> Layout:
 def _whole(layout: Layout) -> Layout:
     """Refuses a layout that could not give a result its sample, method, analyte and value."""
     given = {*layout.columns, *layout.constants}
+    if layout.join_sheets and list(layout.tables) == ["samples"]:
+        return _with_tables(layout)
     for choices in (("sample_id", "sample_key"), ("method",), ("analyte_id", "analyte_name"), ("result",)):
         if not given.intersection(choices):
             raise _Wrong(f"[columns] needs {' or '.join(choices)}")
@@ -124,6 +185,11 @@ def _whole(layout: Layout) -> Layout:
         layout = replace(layout, expects=tuple(layout.columns))  # a misspelt column would read as empty
     if "results" not in tables:
         raise _Wrong("[tables] needs tables.results")
+    return _with_tables(replace(layout, tables=tables))
+
+
+def _with_tables(layout: Layout) -> Layout:
+    tables = layout.tables
     for role, table in tables.items():
         for name in table.requires:
             if name not in layout.columns:

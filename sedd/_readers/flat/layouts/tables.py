@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from operator import itemgetter
 from pathlib import PurePosixPath
 
+from sedd._errors import InputError
 from sedd._readers.flat.cells.grid import Grid
 from sedd._readers.flat.dates import read_date
+from sedd._readers.flat.layouts.crosstab import Unpivoted, unpivot
 from sedd._readers.flat.layouts.fields import FIELDS
-from sedd._readers.flat.layouts.layout import Layout, header_key
+from sedd._readers.flat.layouts.layout import PADDING, Layout, header_key, placed
+
+__all__ = ["PADDING", "Table", "nearest", "possible_headers", "recognise", "suits_field", "top_rows"]
 
 TITLE_ROWS = 50  # how far down a header is looked for
-PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
+_FITS = 0.75  # of its fields, for a layout that is one of a folder
 _ANALYTE = {"analyte_id", "analyte_name"}  # either will do
+_Rank = tuple[bool, int, bool, bool, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +29,7 @@ class Table:
     headers: tuple[str, ...]
     header_row: int | None  # None where the file has no header, and the columns are known by their order
     name: str  # the file, and its sheet if it has several
+    crosstab: Unpivoted | None = None  # where `grid` was made from one
 
     def positions(self, field: str) -> list[int]:
         keys = [header_key(header) for header in self.headers]
@@ -38,29 +45,71 @@ def top_rows(grid: Grid) -> list[tuple[str, ...]]:
 
 
 def recognise(grid: Grid, layouts: Sequence[Layout], name: str) -> Table | None:
-    top = top_rows(grid)
-    best: tuple[tuple[bool, int, bool], Table] | None = None
-    for at, headers in _possible_headers(top):
-        keys = set(map(header_key, headers))
-        for layout in layouts:
-            matched = keys & layout.fields_by_header.keys()
-            fields = {field for key in matched for field in layout.fields_by_header[key]}
-            if fields & _ANALYTE:
-                fields |= _ANALYTE
-            role = next(
-                (role for role, spec in layout.tables.items() if fields.issuperset(spec.requires)), None
-            )
-            if role is None or (role != "results" and fields & {"result", *_ANALYTE}):
-                continue
-            rank = (layout.is_users, len(matched), len(layout.tables) == 1)
-            if best is None or rank > best[0]:
-                best = rank, Table(grid, layout, role, headers, at, name)
-        if best and at > (best[1].header_row or 0):
+    file = PurePosixPath(grid.file.name).name
+    layouts = [
+        each
+        for each in layouts
+        if (not each.only_for or (grid.file.name, grid.sheet) in each.only_for)
+        and (each.files is None or re.search(each.files, file, re.IGNORECASE))
+    ]
+    top, flat = top_rows(grid), [each for each in layouts if not each.crosstab]
+    fits: list[tuple[_Rank, Table]] = []
+    for at, headers in possible_headers(top):
+        fits += filter(None, (_fit_by_header(grid, each, headers, at, name) for each in flat))
+        if fits and at > (max(fits, key=itemgetter(0))[1].header_row or 0):
             break
-    return best[1] if best else _by_order(grid, top, layouts, name)
+    for layout in layouts:
+        long = unpivot(grid, layout.crosstab, layout) if layout.crosstab else None
+        if long and (fit := _fit_by_header(long.grid, layout, long.headers, 0, name)):
+            fits.append((fit[0], replace(fit[1], crosstab=long)))
+    if not fits:
+        return _by_order(grid, top, flat, name)
+    rank, best = max(fits, key=itemgetter(0))
+    for other in (table.layout for each, table in fits if each == rank and table.layout.is_in_folder):
+        if _settings(other) != _settings(best.layout) and other.path != best.layout.path:
+            raise InputError(
+                f"{name}: fits both {best.layout.path} and {other.path}. "
+                f"Give each a `files` pattern for the names of its own files"
+            )
+    return best
 
 
-def _possible_headers(top: list[tuple[str, ...]]) -> Iterator[tuple[int, tuple[str, ...]]]:
+def _settings(layout: Layout) -> list[object]:
+    """What decides how a file is read. A layout may be in a folder twice, under two names."""
+    return [
+        getattr(layout, each.name) for each in fields(layout) if each.name not in ("name", "title", "path")
+    ]
+
+
+def _fit_by_header(
+    grid: Grid, layout: Layout, headers: tuple[str, ...], at: int, name: str
+) -> tuple[_Rank, Table] | None:
+    if layout.names_places:
+        headers = tuple(
+            placed(each, column) if header_key(placed(each, column)) in layout.known_headers else each
+            for column, each in enumerate(headers)
+        )
+    matched = set(map(header_key, headers)) & layout.fields_by_header.keys()
+    found = {field for key in matched for field in layout.fields_by_header[key]}
+    if layout.is_in_folder and len(found) < _FITS * len(layout.expects):
+        return None
+    if found & _ANALYTE:
+        found |= _ANALYTE
+    role = next((role for role, spec in layout.tables.items() if found.issuperset(spec.requires)), None)
+    if role is None or (role != "results" and found & {"result", *_ANALYTE}):
+        return None
+    is_chosen = layout.is_users and (not layout.is_in_folder or layout.files is not None)
+    rank = (
+        is_chosen,
+        len(matched),
+        layout.is_users,
+        len(layout.tables) == 1,
+        len(found) - len(layout.expects),
+    )
+    return rank, Table(grid, layout, role, headers, at, name)
+
+
+def possible_headers(top: list[tuple[str, ...]]) -> Iterator[tuple[int, tuple[str, ...]]]:
     for at, row in enumerate(top):
         if sum(map(bool, row)) > 1:
             yield at, row
@@ -136,7 +185,12 @@ def nearest(grids: Sequence[Grid], layouts: Sequence[Layout]) -> tuple[float, st
                 lacks = [layout.columns[name] for name in spec.requires]
                 lacks = [names for names in lacks if keys.isdisjoint(map(header_key, names))]
                 if lacks and known:
-                    rank = (layout.is_users, known, len(spec.requires) - len(lacks), -len(lacks))
+                    rank = (
+                        layout.is_users and not layout.is_in_folder,
+                        known,
+                        len(spec.requires) - len(lacks),
+                        -len(lacks),
+                    )
                     candidates.append((rank, known / max(len(keys), 4), layout, role, lacks))
     if not candidates:
         return 0, "No row near its top has the column names of a known layout"

@@ -6,8 +6,12 @@ import polars as pl
 
 from sedd._errors import InputError
 from sedd._model.spelling import nearest, suggestion
+from sedd._readers.flat.layouts.clues import coded, with_clues
+from sedd._readers.flat.layouts.crosstab import Unpivoted
 from sedd._readers.flat.layouts.fields import FIELDS, of_kind
-from sedd._readers.flat.layouts.layout import header_key
+from sedd._readers.flat.layouts.layout import Layout, header_key
+from sedd._readers.flat.layouts.legend import LEGEND_ROWS, defined_in
+from sedd._readers.flat.layouts.looks import matters
 from sedd._readers.flat.layouts.tables import PADDING, Table, suits_field
 from sedd._readers.flat.problems import Problems
 
@@ -29,7 +33,7 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
     cells = grid.cells.lazy().with_columns(pl.when(each != "").then(each) for each in trimmed).collect()
     filled = pl.sum_horizontal(pl.all().is_not_null())
     cells = cells.with_columns(filled=filled, file=pl.lit(table.name), line=grid.lines, width=grid.widths)
-    cells = cells.slice(start).filter(pl.col("filled") > 0)
+    cells = _without_legend(table, cells.slice(start).filter(pl.col("filled") > 0))
     is_note = pl.col("filled") == 1
     cells = _without_misshapen(table, _without_headers(table, cells, problems), problems)
     note = pl.format(
@@ -41,18 +45,77 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
     fields = {}
     for field in layout.columns:
         if positions := table.positions(field):
-            fields[field] = pl.coalesce(
-                pl.when(~pl.col(str(at)).is_in(layout.empty)).then(pl.col(str(at)))
-                if layout.empty
-                else pl.col(str(at))
-                for at in positions
+            given = [pl.col(str(at)) for at in positions]
+            given = (
+                [pl.when(~each.is_in(layout.empty)).then(each) for each in given] if layout.empty else given
             )
+            fields[field] = _all_flags(given) if field == "more_qualifiers" else pl.coalesce(given)
     if table.role == "results":
         for field, text in layout.constants.items():
             fields[field] = fields.get(field, pl.lit(None, pl.String)).fill_null(text)
     rows = cells.select("file", "line", **fields)
     _report_errors(table, rows, problems)
-    return _tidied(rows)
+    if table.crosstab:
+        _report_crosstab(table, table.crosstab, problems)
+    return with_clues(_folded(_tidied(rows), layout), layout)
+
+
+def _all_flags(cells: list[pl.Expr]) -> pl.Expr:
+    flags = pl.concat_list(cells).list.drop_nulls().list.unique(maintain_order=True).list.join(" ")
+    return pl.when(flags != "").then(flags)
+
+
+def _folded(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Moves what a second column says of a field into the field."""
+
+    def cell(name: str) -> pl.Expr:
+        return pl.col(name) if name in rows else pl.lit(None, pl.String)
+
+    if "more_qualifiers" in rows:
+        own = pl.when(cell("lab_qualifiers") != "=").then(cell("lab_qualifiers"))
+        rows = rows.with_columns(lab_qualifiers=_all_flags([own, cell("more_qualifiers")]))
+    if "is_tic" in rows:
+        is_tic = coded(rows, layout, "is_tic", "Yes")
+        rows = rows.with_columns(
+            analyte_type=pl.when(is_tic).then(pl.lit("TIC")).otherwise(cell("analyte_type"))
+        )
+    if layout.percent_result_is_recovery and {"result", "units", "spike_added"} <= set(rows.columns):
+        # The result is the recovery, and the amounts beside it are in other units.
+        units = pl.coalesce(cell("spike_units"), cell("limit_units"))
+        applies = (
+            pl.col("units").str.starts_with("%")
+            & ~units.str.starts_with("%")
+            & cell("spike_added").is_not_null()
+        )
+        rows = rows.with_columns(
+            pl.when(applies).then(value).otherwise(cell(name)).alias(name)
+            for name, value in {
+                "recovery": pl.coalesce(cell("recovery"), "result"),
+                "result": cell("spike_measured"),
+                "units": units,
+            }.items()
+        )
+    return rows
+
+
+def _report_crosstab(table: Table, crosstab: Unpivoted, problems: Problems) -> None:
+    if crosstab.unreported:
+        message = (
+            f"Cells of the crosstab that hold no result (empty, NR, NA or a dash): {crosstab.unreported:,}"
+        )
+        problems.add("warning", "not_reported", message, table.name)
+    for line, text in crosstab.unread:
+        problems.add("warning", "unused_row", f'"{text}" has no results, and was not read', table.name, line)
+
+
+def _without_legend(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
+    if not table.layout.flags:
+        return cells
+    sparse = cells.filter(pl.col("filled") <= 2).select("line", *table.grid.cells.columns)
+    lines = [
+        line for line, *row in sparse.tail(LEGEND_ROWS).rows() if defined_in(row).keys() & table.layout.flags
+    ]
+    return cells.filter(~pl.col("line").is_in(lines))
 
 
 def _report_errors(table: Table, rows: pl.DataFrame, problems: Problems) -> None:
@@ -171,7 +234,7 @@ def _check_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> Non
         return
     line, layout = table.grid.lines[table.header_row], table.layout
     absent = [name for field, names in layout.columns.items() if not table.positions(field) for name in names]
-    for field in (each for each in layout.expects if not table.positions(each)):
+    for field in (each for each in layout.expects if not table.positions(each) and not table.crosstab):
         message = f'The layout reads {field} from "{layout.columns[field][0]}", which the file does not have'
         problems.add("warning", "missing_column", message, table.name, line)
     seen: dict[str, int] = {}
@@ -184,7 +247,8 @@ def _check_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> Non
             hint = f".{suggestion(close)}" if close else ""
             which = f'"{header}"' if header else f"{at + 1}, which has no name,"
             message = f"Column {which} is not in the {layout.name} layout and was not read{hint}"
-            problems.add("warning", "unknown_column", message, table.name, line, header or None)
+            code = "unread_column" if matters(header, column.drop_nulls().head(20)) else "unknown_column"
+            problems.add("warning", code, message, table.name, line, header or None)
         elif key in layout.fields_by_header and (cells[str(seen.setdefault(key, at))] != column).any():
             raise InputError(
                 f'{table.name}, line {line}: two columns are named "{header}", and their values differ'
