@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import chain
 
 import polars as pl
 
@@ -14,7 +15,7 @@ from .association.instruments.quantities import quantities
 from .association.samples.readings import analytes
 from .association.samples.runs import with_run
 from .checks import measure, wanted
-from .checks.deliverable import corrective_action, unused_overrides
+from .checks.deliverable import corrective_action, lab_flags, unused_overrides
 from .context import Context, forget
 from .criteria.lookup import Criteria
 from .hw25.totals import carry_to_totals
@@ -39,7 +40,9 @@ def _evaluate(context: Context) -> Evaluation:
     with ThreadPoolExecutor(min(_CHECKS_AT_ONCE, pl.thread_pool_size())) as threads:
         done = list(threads.map(partial(_run, context), wanted(context)))
     followed = [measured for _, own in done for measured in own]
-    return evaluate(context, _last_checks(context, followed), [gatherer for gatherer, _ in done])
+    gatherers = [gatherer for gatherer, _ in done]
+    last = chain(lab_flags.check(context, gatherers), _last_checks(context, followed))
+    return evaluate(context, last, gatherers)
 
 
 def _run(context: Context, check: str) -> tuple[Gatherer, list[Measured]]:

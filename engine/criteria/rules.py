@@ -89,7 +89,14 @@ def _load(fraction: str) -> _Fraction:
     limits: list[Limit] = []
     for path in sorted((ACTIONS / fraction).glob("[0-9]*.toml")):
         table = tomllib.loads(path.read_text(encoding="utf-8"))
+        amended = {}
         if "borrows" in table:
+            # A row of the borrower's own takes the place of the lender's.
+            amended = {
+                (own.check, own.band): own
+                for row in table.get("row", ())
+                for own in [_rule(path, table, row)]
+            }
             path = ACTIONS / table["borrows"]
             table = tomllib.loads(path.read_text(encoding="utf-8"))
         defaults = {"check": table["check"], "citation": table["table"]}
@@ -98,6 +105,7 @@ def _load(fraction: str) -> _Fraction:
             rule = _rule(path, table, row)
             if rules.setdefault((rule.check, rule.band), rule) is not rule:
                 raise ValueError(f"{path}: {rule.id} is defined twice")
+        rules |= amended
     return _Fraction(rules, tuple(limits))
 
 

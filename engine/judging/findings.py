@@ -10,7 +10,7 @@ import polars as pl
 from sedd._model.decimals import shown
 from sedd._model.frames import Schema, distinct
 
-from ..association.samples.readings import analyte_names
+from ..association.samples.readings import with_analyte_names
 from ..association.samples.reportable import targets
 from ..association.samples.runs import with_run
 from ..context import Context
@@ -40,6 +40,7 @@ _MEASURED: Schema = {
     "line": pl.UInt32(),
     "message": _TEXT,
     "asks": _TEXT,
+    "together": _TEXT,
     "reaches": pl.Boolean(),
     "concerns": pl.UInt32(),
 }
@@ -128,8 +129,7 @@ class Gatherer:
         )
         frame = with_run(self.context, frame, "sample_id", "analysis_id")
         if "analyte_name" not in frame.columns:
-            names = analyte_names(self.context).select("analyte", "analyte_name")
-            frame = frame.join(names, on="analyte", how="left", maintain_order="left")
+            frame = with_analyte_names(self.context, frame)
         frame = frame.with_columns(
             observed_text=pl.coalesce("observed_text", shown("observed")),
             limits=_in_words(),
@@ -244,7 +244,7 @@ def _described(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
         context.deliverable.header["lab_data_package_id"].drop_nulls().first() or context.deliverable.name
     )
     return (
-        figures.join(analyte_names(context).drop("cas"), on="analyte", how="left")
+        with_analyte_names(context, figures)
         .with_columns(
             sdg=pl.col("sdg").fill_null(pl.lit(header_sdg)),
             file=pl.coalesce("own_file", "file"),

@@ -36,7 +36,11 @@ def with_finding_ids(figures: pl.DataFrame, outcomes: tuple[str, ...]) -> pl.Dat
         .with_columns(alike=pl.when(alike.n_unique().over(_ALIKE[:-1]) <= _MOST_REASONS).then(alike))
         .select("figure_id", first=pl.col("figure_id").min().over(_ALIKE))
     )
-    own = pl.when(pl.col("outcome").is_in(outcomes)).then("figure_id")
+    own = pl.when(pl.col("outcome").is_in(outcomes)).then(
+        pl.when(pl.col("together").is_null())
+        .then("figure_id")
+        .otherwise(pl.col("figure_id").min().over("scope", "together"))
+    )
     return figures.with_columns(finding_id=own.replace(gaps["figure_id"], gaps["first"]))
 
 
@@ -91,8 +95,10 @@ def _merged(members: pl.DataFrame, rules: dict[str, Rule]) -> pl.DataFrame:
     )
     rows = merged.select("check", "figure", "rule", "results_concerned", *named).to_dicts()
     return merged.with_columns(
-        message=pl.Series([_message(row, rules[row["rule"]]) for row in rows]),
-        when=pl.col("lacks").list.first().str.replace_all(r"\d+", "#"),  # tells their keys apart
+        message=pl.coalesce("together", pl.Series([_message(row, rules[row["rule"]]) for row in rows])),
+        when=pl.when(_GAP)
+        .then(pl.col("lacks").list.first().str.replace_all(r"\d+", "#"))
+        .otherwise("when"),  # tells their keys apart
         observed=pl.lit(None, pl.Float64),
         observed_text=pl.lit(None, pl.String),
     )
