@@ -23,14 +23,14 @@ def test_the_most_specific_limit_wins_in_any_order():
         limit(63, "method = 'EPA 8260B'"),
         limit(64, "matrix = 'Soil/Sediment'", "method = '8260D'"),
         limit(65, "analyte = 'benzene'"),
-        limit(66, "method = 'EPA 300.0'"),
+        limit(66, "method = 'EPA 300.1'"),
     ]
     cases = [
         ("8260D", "Water"),
         ("8260D", "Soil"),
         ("SFAM01.1 VOA", "Water"),
-        ("E300.0", "Water"),
-        ("E350.1", "Water"),
+        ("E300.1", "Water"),
+        ("E350.3", "Water"),
     ]
     controls = [
         sample(f"L{at}", spike("A", 50), spike("71-43-2", 50), kind="Laboratory_Control_Sample", **about)

@@ -53,6 +53,7 @@ def site():
             MatrixID="Sediment",
         ),
         sample("MW-1", result("DRO"), analysis(prepared=8, analyzed=9), ClientMethodID="SW8015C"),
+        sample("MW-1", result("Ammonia", "8"), result("TKN", "9"), ClientMethodID="NUTRIENTS"),
         LabDataPackageID="SDG-0412",
     )
 
