@@ -21,6 +21,8 @@ class Context:
     criteria: Criteria
     # Takes the place of `candidates` where a reviewer chose among analyses, and marks those rows `by_reviewer`.
     choice: pl.DataFrame | None = None
+    # Each check and figure whose passes are linked to their results too, for a decision on what was once a finding.
+    linked_passes: frozenset[tuple[str, str]] = frozenset()
     worked_out: dict[object, object] = field(default_factory=dict, repr=False)
     locks: dict[object, Lock] = field(default_factory=dict, repr=False)
 

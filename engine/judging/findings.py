@@ -93,6 +93,8 @@ class Gatherer:
             passes = pl.col("rule").is_in(passing)
             if measured.keep_passes and passing:
                 self.figures.append(_columns_of(frame if all_pass else frame.filter(passes), _MEASURED))
+                if (measured.check, measured.figure) in self.context.linked_passes:
+                    self._link(frame.filter(passes), measured)
             if not all_pass:
                 others = frame.filter(~passes) if passing else frame
                 self.figures.append(_columns_of(self._with_message(others, measured), _MEASURED))

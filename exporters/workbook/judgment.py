@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from ...engine.judging.decisions.analyses import alternatives
+from ...engine.judging.decisions.finding_keys import links_of
 from ...engine.judging.decisions.keys import stated_sdg, with_keys
 from ...engine.judging.decisions.model import NO_QUALIFIER, QUALIFIERS, Decision
 from ...engine.judging.decisions.rulings import covered
@@ -116,15 +117,16 @@ def _results(trail: Trail) -> pl.DataFrame:
 def _findings(trail: Trail, findings: pl.DataFrame) -> pl.DataFrame:
     decided = trail.decisions.on_findings if trail.decisions else {}
     entered = _entered(pl.Series("finding_key", list(decided), pl.String), list(decided.values()))
+    ruled = list(trail.decisions.on_figures) if trail.decisions else []
     named = trail.figures.join(findings.select("finding_id", "finding_key"), on="finding_id")
     # A decision may name one figure of a shared gap, or one that is no finding now. It keeps a row of its own.
     if apart := set(decided).difference(findings["finding_key"]):
-        own = with_keys(trail.context, trail.figures.filter(pl.col("outcome") != "pass"))
+        own = with_keys(trail.context, trail.figures.filter(pl.col("figure_id").is_in(ruled)))
         own = own.filter(pl.col("finding_key").is_in(apart)).with_columns(location())
         named, findings = (pl.concat([each, own], how="diagonal_relaxed") for each in (named, findings))
     still_open = trail.results.select("result", is_open="needs_judgment")
     reach = (
-        covered(trail.links)
+        covered(pl.concat([trail.links, links_of(trail.unqualified or trail, ruled)]))
         .join(still_open, on="result")
         .join(named.select("finding_key", "figure_id"), on="figure_id")
         .group_by("finding_key")

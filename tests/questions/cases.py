@@ -14,7 +14,13 @@ def controls(**common):
         sample("MB", result("A"), result("B"), kind="Method_Blank", **common),
         sample("LCS", spike("A", 100), spike("B", 100), kind="Laboratory_Control_Sample", **common),
         sample("MS", spike("A", 100, parent=20), spike("B", 100), kind="Matrix_Spike", **spiked),
-        sample("MSD", spike("A", 100, parent=20), spike("B", 100), kind="Matrix_Spike_Duplicate", **spiked),
+        sample(
+            "MSD",
+            spike("A", 100, parent=20, RPDLimitHigh=30),
+            spike("B", 100, RPDLimitHigh=30),
+            kind="Matrix_Spike_Duplicate",
+            **spiked,
+        ),
     )
 
 

@@ -41,7 +41,9 @@ def match(trail: Trail, file: Decisions) -> Ledger:
             else:
                 ledger.refused[decision] = f"this deliverable has no {absent}"
         elif decision.finding_key:
-            ledger.refused[decision] = "there is no such finding: its figure has changed, or now passes"
+            ledger.refused[decision] = (
+                "there is no such finding: its figure has changed, or it no longer arises"
+            )
         elif len(rows := index.results(decision)) != 1:
             ledger.refused[decision] = _not_one(rows)
         elif decision.qualifier.startswith("NJ") and rows[0]["lab_detected"] is False and not decision.result:

@@ -6,12 +6,14 @@ from dataclasses import replace
 import polars as pl
 
 from ...criteria.fractions import has
+from ...criteria.rules import ANY_CHECK, find_rule
 from ..findings import Evaluation
 from ..qualify import qualify
 from ..questions.answers import actions
 from ..questions.model import KEEP, Answer, Question
 from ..reason_codes import DECIDED
 from ..trail import Trail
+from .finding_keys import links_of
 from .model import NO_QUALIFIER, Decision, Ledger
 
 _TEXT = pl.String()
@@ -53,8 +55,10 @@ def covered(links: pl.DataFrame) -> pl.DataFrame:
 def _on_findings(trail: Trail, ledger: Ledger, questions: Sequence[Question]) -> pl.DataFrame:
     """A ruling takes the place of its finding's action, and is combined with the result's other findings."""
     rulings: list[tuple[Decision, Answer, bool]] = []
-    reached = []
+    reached, every_link, rules = [], trail.links, dict(trail.rules)
     if ledger.on_figures:
+        passing = find_rule(None, ANY_CHECK, "pass")
+        rules[passing.id] = passing
         turns = {decision: turn for turn, decision in enumerate(dict.fromkeys(ledger.on_figures.values()))}
         rulings += [(decision, of_qualifier(decision.qualifier), True) for decision in turns]
         named = pl.DataFrame(
@@ -62,7 +66,9 @@ def _on_findings(trail: Trail, ledger: Ledger, questions: Sequence[Question]) ->
             schema={"figure_id": pl.UInt32, "turn": pl.Int32},
             orient="row",
         )
-        reached.append(covered(trail.links.join(named, on="figure_id")).select("figure_id", "result", "turn"))
+        own = links_of(trail, list(ledger.on_figures))
+        reached.append(covered(own).join(named, on="figure_id").select("figure_id", "result", "turn"))
+        every_link = pl.concat([every_link, own.join(every_link, on="figure_id", how="anti")])
     for each in questions:
         if each.given and each.decision and not each.given.wishes:
             keeps = each.given.detect == each.given.nondetect == KEEP
@@ -82,11 +88,10 @@ def _on_findings(trail: Trail, ledger: Ledger, questions: Sequence[Question]) ->
     by = changed.join(signers, on="turn").sort("figure_id").group_by("result")
     signed = by.agg(pl.col("reviewer", "decision_reason").unique(maintain_order=True).str.join("; "))
     links = (
-        trail.links.join(signed, on="result", how="semi", maintain_order="left")
+        every_link.join(signed, on="result", how="semi", maintain_order="left")
         .join(trail.results.select("result", at_dl=has("nondetect_at_dl")), on="result")
         .join(changed, on=["figure_id", "result"], how="left")
     )
-    rules = dict(trail.rules)
     for name, turn, at_dl in links.select("rule", "turn", "at_dl").drop_nulls().unique().rows():
         _, answer, whole = rulings[turn]
         detect, nondetect = actions(rules[name], trail.context.criteria, answer, whole)

@@ -1,14 +1,16 @@
 """Questions about findings: a rejection to confirm, a call left to judgment, or something missing."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from ...criteria.rules import TO_NONDETECT
+from ...measuring.measured import bands
 from ..trail import Trail
 from ..wording import check_name, check_order, count, listing, methods, some, within_sentence
-from .answers import is_asked, on_offer
+from .answers import harmless, is_asked, on_offer
 from .keys import key_of_frozen, question_key, spelled
 from .model import BY_PROJECT, Kind, Question
 from .topics import FROZEN, TOPICS
@@ -17,6 +19,9 @@ MOST_EVIDENCE = 4
 _TOPICS = {topic.name: topic for topic in TOPICS}
 _ACTION, _OPEN, _REJECTS = pl.col("action"), pl.col("needs_judgment"), pl.col("action") == "R"
 _ABSENT_QC, _MARKED, _OTHERS = "absent_qc", "lab_marked", "others"
+_FLAG = "lab_flag"
+# The figures of these two flags have no `when`, which stored keys would not allow.
+_FLAG_NAME = pl.coalesce("when", bands((pl.col("figure") == "concentration", "J"), otherwise="B"))
 _GROUP = ("kind", "topic", "settled")
 _DONE = {
     "R": "rejected (R)",
@@ -50,19 +55,19 @@ def _in_question(trail: Trail) -> pl.DataFrame:
         schema={"rule": pl.String, **dict.fromkeys(("as_detect", "asked", "settled"), pl.Boolean)},
         orient="row",
     )
+    asked = pl.col("rule").is_in(sides.filter("asked")["rule"].implode())
     asks = pl.when(pl.col("asks").is_in(list(_TOPICS))).then("asks")
     figures = (
         trail.figures.filter(pl.col("outcome") != "pass")
-        .with_columns(band=pl.col("rule").str.extract(r"([^.]+)$"))
+        .with_columns(band=pl.col("rule").str.extract(r"([^.]+)$"), asked=asked)
         .select(
             *("figure_id", "check", "band", "outcome"),
+            flag=pl.when(check=_FLAG).then(_FLAG_NAME),
             wants=pl.coalesce(asks, *(pl.when(topic.takes).then(pl.lit(topic.name)) for topic in TOPICS)),
         )
     )
     wanted = figures.drop_nulls("wants")["figure_id"].implode()
-    links = trail.links.filter(
-        pl.col("rule").is_in(sides.filter("asked")["rule"].implode()) | pl.col("figure_id").is_in(wanted)
-    )
+    links = trail.links.filter(asked | pl.col("figure_id").is_in(wanted))
     if links.is_empty():
         return links
     results = trail.results.select("result", "lab_detected", "detected", unsettled="needs_judgment")
@@ -86,6 +91,7 @@ def _in_question(trail: Trail) -> pl.DataFrame:
             .otherwise(pl.lit("judgment")),
             topic=pl.coalesce(
                 "wants",
+                f"{_FLAG} " + pl.col("flag"),
                 pl.when(absent).then(pl.lit(_ABSENT_QC)),
                 pl.when(pl.col("band") == _MARKED, ~confirms).then("band"),
                 "check",
@@ -120,6 +126,7 @@ def _question(
     ]
     at_stake = links.filter(pl.col("at_stake") | pl.col("unsettled") | settled)["result"].unique().sort()
     words = _words(trail, figures, links, kind, len(at_stake) or seen.height)
+    words["flag"] = flag = topic.removeprefix(f"{_FLAG} ")
     if own := _TOPICS.get(topic):
         text, request, answers = own.text, own.request, own.answers(figures)
     else:
@@ -129,6 +136,8 @@ def _question(
         alone = everything.join(sides, on=sides.columns, how="semi").height == links.height
         rows = [(trail.rules[rule], detect) for rule, detect in sides.rows()]
         answers = on_offer(rows, trail.context.criteria, accept, with_entries=alone)
+        if flag != topic and set(links["band"]) == {"unknown"}:
+            answers = (replace(answers[0], entry=harmless(flag)), *answers[1:])
     name = f"{topic} {kind}" if topic == _OTHERS else topic
     return Question(
         key=key_of_frozen(trail.context) if topic == FROZEN else question_key(trail.context, name, evidence),
@@ -159,6 +168,9 @@ def _general(kind: Kind, topic: str) -> tuple[str, str, str]:
             "The QC that is missing ({checks}) for {methods}, if it was run.",
             "Leave them as they are",
         )
+    if topic.startswith(_FLAG):
+        text = "How should {results} be qualified for the laboratory's flag {flag}, which no finding accounts for?"
+        return text, "What the flag {flag} rests on, for {methods}.", "Leave them as they are"
     if topic == _MARKED:
         return (
             "How should {results} be qualified for what the laboratory marks as failing ({checks})?",
@@ -195,7 +207,10 @@ def _words(
 
 def evidence_of(figures: pl.DataFrame) -> tuple[str, ...]:
     """The first few messages, with one of each rule before a second of any."""
-    distinct = figures.unique("message", keep="first", maintain_order=True)
+    shared = pl.when(pl.len().over("finding_id") > 1).then("together")
+    distinct = figures.with_columns(message=pl.coalesce(shared, "message")).unique(
+        "message", keep="first", maintain_order=True
+    )
     turns = distinct.sort(pl.int_range(pl.len()).over("rule"), maintain_order=True)["message"]
     if len(turns) <= MOST_EVIDENCE + 1:
         return tuple(turns)

@@ -67,6 +67,10 @@ def _choices(sides: Sequence[tuple[Rule, bool]], does: Sequence[str]) -> Iterato
     return (entry("choice", rule=names, **dict(chosen)) for chosen, names in alike.items())
 
 
+def harmless(flag: str) -> str:
+    return f'[lab_flags]\n{json.dumps(flag, ensure_ascii=False)} = "harmless"\n'
+
+
 def entry(section: str, **values: str | int | Iterable[str]) -> str:
     """One entry of a project file. A list of one is written as that one."""
 

@@ -26,7 +26,7 @@ def _within(points: int) -> pl.Expr:
 
 # Having the limits would change nothing for a figure that any limits pass, nor for an ordinary one that a
 # laboratory which marks its failures has left unmarked.
-_SAFE = _UNEVALUATED & (_within(10) | ((_BAND == "unmarked_no_limits") & _within(30)))
+_SAFE = _UNEVALUATED & ~pl.col("asked") & (_within(10) | ((_BAND == "unmarked_no_limits") & _within(30)))
 _USUAL_RPD = {"water": 30, "soil": 50}
 
 
@@ -35,7 +35,9 @@ class Topic:
     """In `text` and `request`: {results}, {samples}, {methods}, {checks} and {analytes}, each in words."""
 
     name: str
-    takes: pl.Expr  # of figures, besides those whose `asks` names it
+    takes: (
+        pl.Expr
+    )  # of figures, with their `band` and whether their row is `asked`; besides those whose `asks` names it
     text: str
     request: str
     answers: Callable[[pl.DataFrame], tuple[Answer, ...]]  # of its figures
