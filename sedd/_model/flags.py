@@ -72,7 +72,9 @@ def known_flags(defined: Mapping[str, str], inorganic: bool = False) -> dict[str
         if not (
             flag.startswith("U") and len(flag) > 1 and meaning != "nondetect" and words not in meanings()
         ):
-            known[flag] = Flag(flag, meaning, None if words in meanings() else words.rstrip("."))
+            known[flag] = Flag(
+                flag, meaning, meanings()[words].says if words in meanings() else words.rstrip(".")
+            )
     return known
 
 

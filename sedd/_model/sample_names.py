@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from sedd._model.frames import distinct
+
 RESPELLED = 'Sample "{}" is taken to be "{}", from which it differs only in case, spaces or dashes'
 _QC = r"(?:MS ?/ ?MSD|MSD|MS|DUP(?:LICATE)?|SD|PDS|MATRIX SPIKE(?: DUP(?:LICATE)?)?|SPIKE|SPK)"
 
@@ -20,6 +22,14 @@ def without_qc_suffix(name: pl.Expr) -> pl.Expr:
     return pl.when(bare != name).then(bare)
 
 
+def in_one_case(ids: pl.Series) -> pl.Series:
+    """b-17 and B-17 are one batch, and are spelled as the one that sorts first."""
+    spellings = distinct(ids).drop_nulls().sort().to_frame("id")
+    first = spellings.with_columns(first=pl.col("id").first().over(pl.col("id").str.to_uppercase()))
+    others = first.filter(pl.col("id") != pl.col("first"))
+    return ids.replace(others["id"], others["first"]) if others.height else ids
+
+
 def one_spelling(names: pl.DataFrame, listed: Sequence[str] = ()) -> dict[str, str]:
     """For each `name` that is another spelling of an earlier or a listed one, that one.
 
@@ -32,7 +42,11 @@ def one_spelling(names: pl.DataFrame, listed: Sequence[str] = ()) -> dict[str, s
     if keyed.is_empty():
         return {}
     tests = (
-        names.drop_nulls().unique().join(keyed, on="name").group_by("name", "first", "method").agg("lab_id")
+        names.drop_nulls()
+        .unique()
+        .join(keyed, on="name")
+        .group_by("name", "first", "method")
+        .agg(pl.col("lab_id").str.to_uppercase())
     )
     pairs = tests.join(tests, left_on=["first", "method"], right_on=["name", "method"])
     apart = pairs.filter(pl.col("lab_id").list.set_intersection("lab_id_right").list.len() == 0)["name"]

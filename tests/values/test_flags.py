@@ -2,9 +2,11 @@
 
 import pytest
 
+import sedd
 from sedd._model.flags import known_flags, meaning_of, read_legend, split_flags
 from tests import build
-from tests.values.tables import messages, review, row, surrogate, verdicts, with_qc
+from tests.flat.edds import save
+from tests.values.tables import cells, messages, review, row, surrogate, verdicts, with_qc
 
 
 @pytest.mark.parametrize(
@@ -77,6 +79,24 @@ def test_flags_that_our_findings_explain_add_nothing(tmp_path):
     found = review(tmp_path, with_qc(*rows))
     assert not messages(found, check="lab_flag")
     assert verdicts(found)["AT"] == (2, "J")
+
+
+def test_a_flag_on_a_surrogate_and_a_disputed_detect_reach_the_reviewer(tmp_path):
+    rows = [
+        row("MARKED", "8"),
+        surrogate("MARKED", 100, lab_qualifiers="S"),
+        row("BOTH", "<4", detect_flag="Y"),
+    ]
+    assert verdicts(review(tmp_path, with_qc(*rows))) == {"MARKED": (8, "?"), "BOTH": (4, "U?")}
+
+
+def test_a_layout_defines_flags(tmp_path):
+    layout = tmp_path / "lab.toml"
+    layout.write_text(
+        'layout_version = 1\nbased_on = "ezedd"\nnondetect_qualifiers = "K"\n[flags]\nT = "harmless"'
+    )
+    path = save(tmp_path / "edd.csv", cells(with_qc(row("K", "8", "K"), row("T", "8", "T"))))
+    assert verdicts(sedd.review(path, layout=layout)) == {"K": (8, "U"), "T": (8, "")}
 
 
 def test_a_project_defines_flags(tmp_path):

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from sedd._model.flags import known_flags, meanings, read_legend, split_flags
+from sedd._model.flags import UNKNOWN, known_flags, meanings, read_legend, split_flags
 
 from ...context import Context, once
 from ...criteria.fractions import ISOTOPE_DILUTION, has, uses
@@ -66,3 +66,12 @@ def flagged(meaning: str) -> pl.Expr:
     if meaning not in meanings():
         raise LookupError(f"flags.toml has no meaning {meaning!r}")
     return pl.col("flag_meanings").str.contains(meaning, literal=True).fill_null(False)
+
+
+def with_flags_as_marks(frame: pl.DataFrame) -> pl.DataFrame:
+    """A Q, an N or an F1 beside a recovery marks it as a star would, and so does any strange flag on a surrogate."""
+    cell = pl.col("lab_qualifiers")
+    is_strange = pl.col("flag_meanings").str.contains(UNKNOWN) & (pl.col("analyte_type") == "Surrogate")
+    of_the_recovery = pl.col("rpd_text").is_null() | cell.str.contains("N|F1")
+    marks = (flagged("qc_failure") | is_strange) & of_the_recovery & pl.col("recovery_text").is_not_null()
+    return frame.with_columns(pl.col("recovery_mark").fill_null(pl.when(marks).then(cell)))

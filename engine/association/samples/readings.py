@@ -10,7 +10,7 @@ from ...criteria.schema import alias
 from ..declared import Count, Flag, Id, Number, Text, columns, declares, pick, without
 from ..isotope_dilution.compound_names import with_own_name
 from .detection import with_detection, with_nondetect_limits
-from .flags import with_flag_meanings
+from .flags import with_flag_meanings, with_flags_as_marks
 from .runs import RESULT_ANALYSES, RUNS, result_analyses, with_run
 from .same_analyte import analyte_id
 from .same_analyte import analyte_key as analyte_key
@@ -189,7 +189,8 @@ def is_analyte(context: Context, *names: str) -> pl.Expr:
 
 
 def _understood(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
-    return with_detection(with_flag_meanings(context, with_run(context, frame, *RUN_COLUMNS)))
+    frame = with_detection(with_flag_meanings(context, with_run(context, frame, *RUN_COLUMNS)))
+    return with_flags_as_marks(frame)
 
 
 def _narrow(context: Context, frame: pl.DataFrame) -> pl.DataFrame:

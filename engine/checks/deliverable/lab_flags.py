@@ -105,9 +105,9 @@ def _accounts_for(rule: Rule, meaning: str, detected: bool) -> bool:
 
 def _worded(frame: pl.DataFrame) -> pl.DataFrame:
     """Adds `because`, and `together`: what is said of all the results that share a flag and a method."""
-    usual = {name: f", which means that {each.says}" for name, each in meanings().items()}
+    usual = {name: f", which usually means that {each.says}" for name, each in meanings().items()}
     means = pl.coalesce(
-        pl.format(', which it defines as "{}"', "definition"),
+        pl.format(', which is defined as "{}"', "definition"),
         pl.col("meaning").replace_strict(usual, default=None),
     )
     band = pl.col("band")

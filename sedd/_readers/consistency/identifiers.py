@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from sedd._model.deliverable import Deliverable
+from sedd._model.sample_names import sample_key
 from sedd._readers.consistency.fault import Fault, Place, rows
 from sedd._readers.problems import did_you_mean, quoted
 from sedd.schemas.vocabulary import column_name, nodes
@@ -155,10 +156,11 @@ def _unknown(frame: pl.DataFrame, element: str, target: str) -> Iterator[Fault]:
         return
     known = {each for each in frame[column_name(target)].to_list() if each}
     candidates = tuple(sorted(known)) if len(known) <= _MAX_SUGGESTIONS else ()
-    for place, (value,) in rows(frame, column.name, where=column.is_not_null()):
-        if value not in known:
-            message = f"{element} is {quoted(value)}; expected a {target} of this deliverable."
-            yield Fault("broken_link", place, element, message + did_you_mean(value, candidates))
+    keys = pl.DataFrame({"id": list(known)}, {"id": pl.String}).select(sample_key(pl.col("id"))).to_series()
+    lost = frame.select(~sample_key(pl.col(column.name)).is_in(keys.implode())).to_series()
+    for place, (value,) in rows(frame, column.name, where=lost.fill_null(False)):
+        message = f"{element} is {quoted(value)}; expected a {target} of this deliverable."
+        yield Fault("broken_link", place, element, message + did_you_mean(value, candidates))
 
 
 def _unlinked_peaks(deliverable: Deliverable) -> Iterator[Fault]:

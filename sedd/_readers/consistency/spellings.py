@@ -7,7 +7,7 @@ import polars as pl
 
 from sedd._model.deliverable import Deliverable
 from sedd._model.frames import distinct
-from sedd._model.sample_names import RESPELLED, one_spelling
+from sedd._model.sample_names import RESPELLED, in_one_case, one_spelling
 from sedd._readers.consistency.fault import Fault, rows
 
 _BATCHED = ("samples", "handlings", "analyses", "preparations")
@@ -33,16 +33,14 @@ def with_one_spelling(deliverable: Deliverable, is_native: bool) -> tuple[Delive
 
 
 def _with_batches(deliverable: Deliverable) -> Deliverable:
-    """b-17 and B-17 are one batch."""
     columns = [
         (frame, column)
         for frame in _BATCHED
         for column in getattr(deliverable, frame)
         if column.name.endswith(("_batch", "_batch_end")) and column.count()
     ]
-    first: dict[str, str] = {}
-    names = sorted({name for _, column in columns for name in distinct(column) if name})
-    respelled = {name: first[name.upper()] for name in names if first.setdefault(name.upper(), name) != name}
+    names = pl.concat([pl.Series("value", [], pl.String), *(distinct(column) for _, column in columns)])
+    respelled = {name: one for name, one in zip(names, in_one_case(names), strict=True) if name != one}
     if not respelled:
         return deliverable
     frames: dict[str, Any] = {frame: getattr(deliverable, frame) for frame in _BATCHED}

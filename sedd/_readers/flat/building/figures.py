@@ -125,11 +125,12 @@ def _with_detection(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     prefix = pl.col("result_prefix").fill_null("")
     below, above = prefix.str.contains(f"(?i)^(<|{BELOW}$)"), prefix.str.contains("(?i)^(>|≥|gt$)")
     given, in_cell = pl.when(pl.col("lab_qualifiers") != "=").then("lab_qualifiers"), pl.col("result_flags")
-    # A prefix that is no comparison is one more flag.
-    in_cell = pl.coalesce(in_cell, pl.when(~below, ~above, ~prefix.is_in(["", "="])).then(prefix))
+    # A prefix that is no comparison is one more flag. So is a < on a detect, which a person must settle.
+    disputed = (prefix == "<") & pl.col("detected").eq_missing("Yes")
+    in_cell = pl.coalesce(in_cell, pl.when(~below | disputed, ~above, ~prefix.is_in(["", "="])).then(prefix))
     flags = pl.when(given.str.contains(in_cell, literal=True)).then(given)
     rows = rows.with_columns(lab_qualifiers=pl.coalesce(flags, pl.concat_str(given, in_cell), given, in_cell))
-    known = known_flags(dict.fromkeys(layout.nondetect_qualifiers, "nondetect"))
+    known = known_flags(defined_flags(layout))
     nondetect_flags = [
         cell
         for cell in rows["lab_qualifiers"].drop_nulls().unique()
@@ -144,7 +145,7 @@ def _with_detection(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         & ~_has("recovery")
         & ~(words.str.contains(ABSENT) & (flagged | below))
     )
-    is_nondetect = ~is_absent & (below | (pl.col("detected") == "No").fill_null(flagged))
+    is_nondetect = ~is_absent & (below & ~disputed | (pl.col("detected") == "No").fill_null(flagged))
     has_figure = _has("result") | _has("recovery") | (pl.col("detected") == "Yes")
     cas_numbers = [each for each in rows["analyte_id"].drop_nulls().unique() if looks_like_cas(each)]
     is_padding = is_nondetect & (pl.col("result") == 0)
@@ -162,3 +163,14 @@ def _with_detection(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         analyte_id=pl.coalesce("analyte_id", "analyte_name"),
         cas=pl.when(pl.col("analyte_id").is_in(cas_numbers)).then("analyte_id"),
     )
+
+
+def defined_flags(layout: Layout) -> dict[str, str]:
+    """All that the layout says of flags, beyond what is usual."""
+    usual = known_flags({})
+    own = (
+        flag
+        for flag in layout.nondetect_qualifiers
+        if flag not in usual or usual[flag].meaning != "nondetect"
+    )
+    return dict.fromkeys(own, "nondetect") | layout.flags

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from sedd._errors import InputError
-from sedd._model.sample_names import RESPELLED, one_spelling, sample_key
+from sedd._model.sample_names import RESPELLED, in_one_case, one_spelling, sample_key
 from sedd._readers.flat.layouts.fields import FIELDS, meanings, of_kind
 from sedd._readers.flat.layouts.layout import Layout
 from sedd._readers.flat.layouts.tables import Table
@@ -17,6 +17,7 @@ from sedd._readers.flat.values.picking import NOT_APPLICABLE, pick_fields
 
 _TEST_KEY = ("analyzed_date", "fraction", "column", "test_type")
 _BATCHES = {"Preparation": "prep_batch", "Analysis": "analysis_batch", "Leach": "leach_batch"}
+_TELL_ANALYSES_APART = ("lab_sample_id", "sdg", *_BATCHES.values())
 _PLACE = ("file", "line")
 _UNKNOWN = {
     "sample_type": "It is reviewed as a field sample",
@@ -238,6 +239,7 @@ def _completed(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         .otherwise(kind),
         method=pl.col("method").first().over(pl.col("method").str.to_uppercase()),
     )
+    rows = rows.with_columns(in_one_case(rows[name]) for name in _TELL_ANALYSES_APART)
     # Analytes that have no CAS number may all have one placeholder, and are not one analyte for that.
     is_placeholder = pl.col("analyte_id").is_in([*NOT_APPLICABLE, "0"])
     if rows.filter(is_placeholder)["analyte_name"].n_unique() > 1:
