@@ -10,7 +10,12 @@ from sedd._readers.flat.edd import inferred_layout
 from tests.flat.edds import content, messages, read, save_workbook
 from tests.flat.test_inference import codes, results, rows_of, table, written
 
-FOUR = [("W-1", "Lead", 2.5, "ug/L"), ("W-1", "Zinc", None, "ug/L"), ("W-2", "Lead", None, "ug/L"), ("W-2", "Zinc", 40, "ug/L")]
+FOUR = [
+    ("W-1", "Lead", 2.5, "ug/L"),
+    ("W-1", "Zinc", None, "ug/L"),
+    ("W-2", "Lead", None, "ug/L"),
+    ("W-2", "Zinc", 40, "ug/L"),
+]
 BLOCKS = """
     Acme Laboratories
     Sample ID,,W-1,,,W-2,,,W-2,,
@@ -110,7 +115,12 @@ def test_a_block_gives_its_facts_limits_flags_and_line(tmp_path):
 
 
 def test_a_limit_to_the_right_serves_the_samples_before_it(tmp_path):
-    assert read(table(tmp_path, SHAPES["a shared limit"])).results["quantitation_limit"].to_list() == [1, 5, 1, 5]
+    assert read(table(tmp_path, SHAPES["a shared limit"])).results["quantitation_limit"].to_list() == [
+        1,
+        5,
+        1,
+        5,
+    ]
 
 
 def test_a_layout_describes_a_crosstab_in_its_own_words(tmp_path):

@@ -29,7 +29,9 @@ def written(path, text):
 
 def results(found, kind="Field_Sample"):
     """Sample, analyte, value (None for a non-detect) and units."""
-    names = {row["node"]: row["client_sample_id"] for row in found.samples.to_dicts() if row["qc_type"] == kind}
+    names = {
+        row["node"]: row["client_sample_id"] for row in found.samples.to_dicts() if row["qc_type"] == kind
+    }
     return [
         (
             names[row["owner"]],
@@ -116,9 +118,18 @@ DOUBTS = {
     "two units": ("Sample,Analyte,Result,Units,X\nW-1,Lead,<2.5,ug/L,mg/L", "units"),
     "at the limit": ("Sample,Analyte,Result,Units,RL\nW-1,Lead,2.5,ug/L,1\nW-1,Zinc,5,ug/L,5", "detected"),
     "yes or no": ("Sample,Analyte,Result,Units,X\nW-1,Lead,2.5,ug/L,Y\nW-1,Zinc,5,ug/L,N", "detected"),
-    "a strange code": ("Sample,Analyte,Result,Units,Detected\nW-1,Lead,2.5,ug/L,Y\nW-1,Zinc,5,ug/L,K", "detected"),
-    "an untyped spike": ("Sample,Analyte,Result,Units,%Rec\nW-1,Lead,<1,ug/L,\nQ7,Lead,19,ug/L,95", "sample_type"),
-    "two depths": ("Sample,Analyte,Result,Units,Depth\nB-1,Lead,<1,mg/kg,1\nB-1,Lead,19,mg/kg,2", "sample_id"),
+    "a strange code": (
+        "Sample,Analyte,Result,Units,Detected\nW-1,Lead,2.5,ug/L,Y\nW-1,Zinc,5,ug/L,K",
+        "detected",
+    ),
+    "an untyped spike": (
+        "Sample,Analyte,Result,Units,%Rec\nW-1,Lead,<1,ug/L,\nQ7,Lead,19,ug/L,95",
+        "sample_type",
+    ),
+    "two depths": (
+        "Sample,Analyte,Result,Units,Depth\nB-1,Lead,<1,mg/kg,1\nB-1,Lead,19,mg/kg,2",
+        "sample_id",
+    ),
 }
 
 
@@ -166,7 +177,9 @@ def test_names_tell_what_no_column_does(tmp_path):
         ("Method_Blank", None, "Not stated"),
         ("Laboratory_Control_Sample", None, "Not stated"),
     ]
-    assert found.analytes.select("analyte_name", "analyte_type").rows() == [("Decachlorobiphenyl", "Surrogate")]
+    assert found.analytes.select("analyte_name", "analyte_type").rows() == [
+        ("Decachlorobiphenyl", "Surrogate")
+    ]
     assert found.analyses["result_basis"].to_list()[:2] == ["Dissolved", "Total"]
 
 
@@ -186,7 +199,9 @@ def test_arithmetic_finds_the_recovery_and_the_lower_limit(tmp_path):
             Q1,LCS1,Zinc,21,ug/L,5,2,105,20""",
         )
     )
-    figures = found.results.select("percent_recovery", "expected_result", "detection_limit", "quantitation_limit")
+    figures = found.results.select(
+        "percent_recovery", "expected_result", "detection_limit", "quantitation_limit"
+    )
     assert figures.rows()[1:] == [(95, 20, 0.2, 1), (105, 20, 2, 5)]
 
 
@@ -194,11 +209,16 @@ def test_a_variant_of_a_shipped_layout_is_read_whole(tmp_path):
     plain = read(save(tmp_path / "plain.csv", one_table()))
     header, *rows = one_table()
     own = {"analysis_date": "RunDate", "qc_spike_recovery": "% Rec", "quantitation_limit": "LOQ"}
-    path = save(tmp_path / "a.csv", [[*(own.get(each, each) for each in header), "Hold Date"], *([*row, "5/1/2021"] for row in rows)])
+    path = save(
+        tmp_path / "a.csv",
+        [[*(own.get(each, each) for each in header), "Hold Date"], *([*row, "5/1/2021"] for row in rows)],
+    )
     found = read(path)
     assert (content(found), found.format) == (content(plain), "ezedd")
     assert sorted(codes(found)) == ["layout_inferred", "unread_column"]
-    assert content(read(path, layout=written(tmp_path / "saved.toml", inferred_layout(found)))) == content(plain)
+    assert content(read(path, layout=written(tmp_path / "saved.toml", inferred_layout(found)))) == content(
+        plain
+    )
 
 
 SAMPLES = rows_of("""
@@ -223,7 +243,9 @@ def test_a_workbooks_sheets_are_one_deliverable_without_its_repeats(tmp_path):
     ]
     assert found.header["lab_qualifiers_definition"][0] == "QM-7:The spike recovery was outside its limits"
     assert found.problems.select("severity", "left_out").unique().rows() == [("warning", False)]
-    assert content(read(path, layout=written(tmp_path / "saved.toml", inferred_layout(found)))) == content(found)
+    assert content(read(path, layout=written(tmp_path / "saved.toml", inferred_layout(found)))) == content(
+        found
+    )
 
 
 def test_a_sheet_of_samples_describes_a_sheet_of_results(tmp_path):
@@ -234,7 +256,9 @@ def test_a_sheet_of_samples_describes_a_sheet_of_results(tmp_path):
     path = save_workbook(tmp_path / "a.xlsx", sheets)
     found = read(path)
     assert (results(found), found.samples["collected_date"][0]) == (TWO, datetime(2024, 3, 14))
-    assert content(read(path, layout=written(tmp_path / "saved.toml", inferred_layout(found)))) == content(found)
+    assert content(read(path, layout=written(tmp_path / "saved.toml", inferred_layout(found)))) == content(
+        found
+    )
 
 
 def test_a_sheet_in_doubt_beside_a_certain_one_is_said_to_be_unread(tmp_path):
@@ -267,16 +291,27 @@ def test_a_file_named_like_one_of_an_edds_tables_is_still_its_own_input(tmp_path
 @pytest.mark.parametrize(
     ("collected", "analyzed", "method", "month", "is_doubtful"),
     [
-        ("05/03/2024", "04/04/2024", "EPA 200.8", 3, False),  # month first, it is analyzed before it is collected
+        (
+            "05/03/2024",
+            "04/04/2024",
+            "EPA 200.8",
+            3,
+            False,
+        ),  # month first, it is analyzed before it is collected
         ("05/03/2024", "08/03/2024", "Metals", 3, True),  # 3 days, and not 92
         ("05/03/2024", "05/03/2024", "EPA 200.8", 5, True),
         ("05/03/2024", "05/03/2024", "EG020T", 3, True),
     ],
 )
-def test_the_rest_of_the_file_settles_the_day_and_month(tmp_path, collected, analyzed, method, month, is_doubtful):
+def test_the_rest_of_the_file_settles_the_day_and_month(
+    tmp_path, collected, analyzed, method, month, is_doubtful
+):
     text = f"Sample,Collected,Analyzed,Method,Analyte,Result,Units\nW-1,{collected},{analyzed},{method},Lead,<1,ug/L"
     found = read(table(tmp_path, text))
-    assert (found.samples["collected_date"][0].month, bool(messages(found, "date_order"))) == (month, is_doubtful)
+    assert (found.samples["collected_date"][0].month, bool(messages(found, "date_order"))) == (
+        month,
+        is_doubtful,
+    )
 
 
 def test_a_day_and_month_that_nothing_settles_are_refused(tmp_path):
@@ -308,20 +343,46 @@ HEADINGS = {
 def generated(rng):
     """Rows of an EDD, and the field results that they stand for."""
     nondetect = rng.choice(["{rl}", "{mdl}", "", "0", "<{rl}", "ND"])
-    analytes = [("Benzene", "71-43-2", 0.2, 1), ("Toluene", "108-88-3", 0.3, 2), ("Lead", "7439-92-1", 0.1, 0.5)]
+    analytes = [
+        ("Benzene", "71-43-2", 0.2, 1),
+        ("Toluene", "108-88-3", 0.3, 2),
+        ("Lead", "7439-92-1", 0.1, 0.5),
+    ]
     rows, expected = [], []
-    samples = [("MW-1", "N"), ("MW-2", "N"), ("MW-3", "N"), ("Method Blank", "MB"), (rng.choice(["LCS", "Q9"]), "LCS")]
+    samples = [
+        ("MW-1", "N"),
+        ("MW-2", "N"),
+        ("MW-3", "N"),
+        ("Method Blank", "MB"),
+        (rng.choice(["LCS", "Q9"]), "LCS"),
+    ]
     for number, (sample, kind) in enumerate(samples):
         shared = {"sample": sample, "lab": f"L{number}", "type": kind, "units": "ug/L", "fraction": "T"}
-        shared |= {"collected": "3/14/2024" * (kind == "N"), "method": "EPA 8260D", "role": "TRG", "detect": "Y"}
+        shared |= {
+            "collected": "3/14/2024" * (kind == "N"),
+            "method": "EPA 8260D",
+            "role": "TRG",
+            "detect": "Y",
+        }
         for name, cas, mdl, rl in analytes:
-            value = round(rng.uniform(17, 23), 1) if kind == "LCS" or (kind == "N" and rng.random() < 0.5) else None
+            value = (
+                round(rng.uniform(17, 23), 1)
+                if kind == "LCS" or (kind == "N" and rng.random() < 0.5)
+                else None
+            )
             row = shared | {"name": name, "cas": cas, "mdl": mdl, "rl": rl, "result": value}
             if value is None:
                 row |= {"result": nondetect.format(mdl=mdl, rl=rl), "flag": "U", "detect": "N"}
             rows.append(row | ({"added": 20, "recovery": round(value * 5)} if kind == "LCS" else {}))
             expected += [(sample, f"L{number}", name, cas, value)] * (kind == "N")
-        standard = {"name": "Toluene-d8", "cas": "2037-26-5", "role": "SUR", "result": 9.5, "added": 10, "recovery": 95}
+        standard = {
+            "name": "Toluene-d8",
+            "cas": "2037-26-5",
+            "role": "SUR",
+            "result": 9.5,
+            "added": 10,
+            "recovery": 95,
+        }
         rows.append(shared | standard)
     return rows, expected
 
@@ -333,8 +394,12 @@ def test_renamed_shuffled_and_dropped_columns_give_the_right_results_or_a_refusa
         rows, expected = generated(rng)
         kept = [each for each in HEADINGS if rng.random() > 0.15]
         rng.shuffle(kept)
-        header = [f"Col{at}x" if rng.random() < 0.15 else rng.choice(HEADINGS[each]) for at, each in enumerate(kept)]
-        path = save(tmp_path / f"{seed}.csv", [header, *([row.get(each, "") for each in kept] for row in rows)])
+        header = [
+            f"Col{at}x" if rng.random() < 0.15 else rng.choice(HEADINGS[each]) for at, each in enumerate(kept)
+        ]
+        path = save(
+            tmp_path / f"{seed}.csv", [header, *([row.get(each, "") for each in kept] for row in rows)]
+        )
         try:
             found = results(read(path))
         except InputError:

@@ -94,7 +94,7 @@ def _results_in(table: Table) -> list[set[tuple[str, str, str]]]:
     body = table.grid.cells.slice((table.header_row or 0) + 1, _COMPARED)
 
     def cells(*names: str) -> list[tuple[str | None, ...]]:
-        columns = dict.fromkeys(str(at) for name in names for at in table.positions(name))
+        columns = sorted({str(at) for name in names for at in table.positions(name)})
         return body.select(columns).rows() if columns else [()] * body.height
 
     rows = zip(

@@ -189,6 +189,8 @@ class _Reader:
         heading = heading if heading is not None and heading < body else None
         facts: dict[str, int] = {} if self.names(self._label(anchor, first), _NAMES) else {SAMPLE: anchor}
         name_at = self._analyte_column(heading, range(body, end), first)
+        if SAMPLE not in facts and heading in (None, anchor):
+            self._refuse_a_plain_table(anchor, first, name_at, range(body, end))
         section, kind, part = "", "", None
         for at in range(top, end):
             row, label = rows[at], self._label(at, first)
@@ -219,6 +221,13 @@ class _Reader:
             if title:
                 kind = "Surrogate" if re.search(r"(?i)surrogate|isotope dil|labell?ed", title) else ""
                 section = section if kind and not looks.is_method(title) else title
+
+    def _refuse_a_plain_table(self, anchor: int, first: int, name_at: int, body: range) -> None:
+        """There the samples' names stand under their heading, and not beside it."""
+        at = self.rows[anchor].index(self._label(anchor, first))
+        below = [cell for each in body[:200] if (cell := self.rows[each][at])]
+        if at != name_at and not all(looks.is_units(cell) or self.fields(cell) for cell in below):
+            raise NoCrosstab
 
     def _is_results(self, at: int, first: int, heading: int | None) -> bool:
         row, label = self.rows[at], self._label(at, first)
@@ -278,7 +287,7 @@ class _Reader:
         rows, width = self.rows, len(self.rows[0])
         titles = rows[heading] if heading is not None else ("",) * width
         results = [at for at, cell in enumerate(titles) if self.names(cell, ("result",))]
-        spans = self._spans(starts, anchor, facts, results, width)
+        spans = self._spans(starts, anchor, facts, results, titles)
         first = spans[0][0]
         stub: dict[str, Place] = {ANALYTE: (None, name_at)}
         if self.names(titles[name_at], ("analyte_name",)):
@@ -310,7 +319,7 @@ class _Reader:
         ]
 
     def _spans(
-        self, starts: list[int], anchor: int, facts: dict[str, int], results: list[int], width: int
+        self, starts: list[int], anchor: int, facts: dict[str, int], results: list[int], titles: Row
     ) -> list[range]:
         names = self.rows[anchor]
         others = [
@@ -320,7 +329,10 @@ class _Reader:
         ]
         if results:
             # A name that is repeated over its block starts it once. A name over two dates starts two.
-            starts = [at for at in starts if at in results or names[at] != names[at - 1]]
+            named, starts = starts, starts[:1]
+            for at in named[1:]:
+                is_second = titles[at] in titles[starts[-1] : at]
+                starts += [at] * (is_second or names[at] != names[at - 1])
             starts = sorted(
                 {
                     *starts,
@@ -331,7 +343,7 @@ class _Reader:
                     ),
                 }
             )
-        spans = [range(start, end) for start, end in zip(starts, [*starts[1:], width], strict=True)]
+        spans = [range(start, end) for start, end in zip(starts, [*starts[1:], len(titles)], strict=True)]
         # A column of criteria has a name, and none of the other facts of a sample.
         has_facts = [any(row[at] for row in others for at in span) for span in spans]
         while any(has_facts) and not has_facts[0] and not any(at in results for at in spans[0]):

@@ -113,6 +113,8 @@ def suits(field: str, column: Column, rank: int) -> bool:
         return share(looks.is_units) > 0 or (share(looks.is_plain_number) < 0.1 and rank == 0)
     if field == "analyte_name":
         return share(looks.is_figure) < 0.5 and (rank < 4 or share(looks.is_chemical) >= 0.4)
+    if field == "detected":  # one that is not understood must raise a doubt, and not go unread
+        return column.is_yes_no or share(looks.is_plain_number) < 0.5
     if field == "comment":
         return True
     tests = {"number": looks.is_figure, "date": looks.is_date, "time": looks.is_time}

@@ -16,7 +16,7 @@ from sedd._readers.flat.layouts.clues import (
 )
 from sedd._readers.flat.layouts.fields import FIELD_SAMPLES, INSTRUMENT_QC, SPIKED
 from sedd._readers.flat.layouts.headings import fields_hinted, fields_named, is_known_aside, words_of
-from sedd._readers.flat.layouts.inference.columns import SIGNS, Column
+from sedd._readers.flat.layouts.inference.columns import Column
 from sedd._readers.flat.layouts.inference.mapping import LIMITS
 from sedd._readers.flat.layouts.inference.proposal import Proposal, listing
 from sedd._readers.flat.layouts.layout import Layout
@@ -225,24 +225,23 @@ def about_detection(proposal: Proposal, rows: pl.DataFrame, layout: Layout) -> s
         )
     marked, unmarked = rows.filter(is_marked | is_no), rows.filter(~(is_marked | is_no | is_yes))
     for column in proposal.free:
-        cells = set(unmarked[str(column.at)].drop_nulls())
-        is_validators = "validator" in words_of(column.heading) or "interpreted" in words_of(column.heading)
-        says_so = any(
-            each in ("U", "UJ", *SIGNS - {"=", ">"})
-            or re.match(r"(?i)not? ?detect|non.?detect|b[drq]l$", each)
-            for each in cells
-        )
-        is_unnamed = not fields_named(column.heading) and not is_known_aside(column.heading)
-        may_say = marked.is_empty() and is_unnamed and column.is_yes_no and len(cells) > 1
-        if (
-            says_so
-            and not (is_validators and marked.height)
-            and not words_of(column.heading) & {"filtered", "fraction"}
-        ) or may_say:
+        if _may_mark(column, set(unmarked[str(column.at)].drop_nulls()), marked.height > 0):
             return f"{listing([column])} may say which results are non-detects"
     return _about_unmarked(
         unmarked, is_any_marked=marked.height > 0, has_place=bool(flags) or "result_prefix" in rows
     )
+
+
+def _may_mark(column: Column, cells: set[str], is_any_marked: bool) -> bool:
+    """`cells` are the column's, in the rows that are so far taken for detects."""
+    words, is_aside = words_of(column.heading), is_known_aside(column.heading)
+    # U is also "unfiltered", and accredited by UKAS.
+    if words & {"filtered", "fraction", "accreditation"} or (is_aside and is_any_marked):
+        return False
+    if any(re.fullmatch(r"UJ?|[<≤]=?|(?i:nd|b[drq]l|(not?|non).?detect.*)", each) for each in cells):
+        return True
+    is_open = not (fields_named(column.heading) or is_aside) or bool(words & {"qualifier", "detect"})
+    return not is_any_marked and is_open and column.is_yes_no and len(cells) > 1
 
 
 def _about_unmarked(rows: pl.DataFrame, is_any_marked: bool, has_place: bool) -> str | None:

@@ -98,13 +98,16 @@ def _settle_rivals(proposal: Proposal, name: str, found: list[tuple[float, Colum
         beside = [each for each in (best, *tied) if 0 < each.at - result.at <= 2]
         if len(beside) == 1 and len({words_of(each.heading) for each in (best, *tied)}) == 1:
             proposal.mapped[name], tied = beside, []
+    elif name == "limit_units":
+        proposal.mapped[name] += others
+        tied = [each for each in others if each.differs_from(best)]
     elif name.endswith("_batch"):
         proposal.mapped[name] += [each for each in others if fields_named(each.heading).keys() == {name}]
     elif name == "analyte_name":
         tied = [each for each in tied if each.cells.n_unique() != best.cells.n_unique()]
-    if tied and name in ("sample_id", "analyte_name", "result", "units", "detected"):
+    if tied and name in ("sample_id", "analyte_name", "result", "units", "limit_units", "detected"):
         proposal.doubts[name] = (
-            f"{listing([best, *tied], ' and ')} could each be {FIELDS[name].meaning.split(';')[0]}"
+            f"{listing([best, *tied], ' and ')} could each be the {name.replace('_', ' ')}"
         )
     elif tied and FIELDS[name].kind in ("number", "date"):
         del proposal.mapped[name]
