@@ -9,7 +9,7 @@ import polars as pl
 from sedd._model.deliverable import Deliverable, SourceFile, assemble
 from sedd._model.flags import write_legend
 from sedd._readers.flat.building.analyses import describe_analyses, with_analyses
-from sedd._readers.flat.building.figures import with_figures
+from sedd._readers.flat.building.figures import defined_flags, with_figures
 from sedd._readers.flat.building.nodes import NODES_PER_ROW, build_frames
 from sedd._readers.flat.building.row_rules import check_rows
 from sedd._readers.flat.building.samples import describe_samples, with_samples
@@ -108,7 +108,7 @@ def _header(node: int, file: str, samples: pl.DataFrame, layout: Layout, fields:
         "project_id": commonest("project"),
         "source_omits": " ".join(dict.fromkeys(omits)) or None,
         "source_format": layout.name,
-        "lab_qualifiers_definition": write_legend(layout.flags),
+        "lab_qualifiers_definition": write_legend(defined_flags(layout)),
     }
     return pl.DataFrame([texts], dict.fromkeys(texts, pl.String)).with_columns(
         node=pl.lit(node, pl.UInt32), line=pl.lit(1, pl.UInt32)
