@@ -80,10 +80,15 @@ def _sample(sample: Node) -> Fields:
     }
 
 
+def _method(node: Node) -> str:
+    """EPA's water methods are numbered under 2000, and SW-846's over."""
+    return ("E" if node["ClientMethodID"].startswith("1") else "SW") + node["ClientMethodID"]
+
+
 def _key(sample: Node, analysis: Node) -> Fields:
     test_type = "initial" if analysis["AnalysisType"] == "Initial" else "dilution"
-    method = f"SW{sample['ClientMethodID']}"
-    values = (sample["ClientSampleID"], method, _date(analysis["AnalyzedDate"]), "N", "NA", test_type)
+    method, phase = _method(sample), "T" if analysis.get("ResultBasis") == "Total" else "N"
+    values = (sample["ClientSampleID"], method, _date(analysis["AnalyzedDate"]), phase, "NA", test_type)
     return dict(zip(KEY.split(), values, strict=True))
 
 
@@ -101,9 +106,9 @@ def _results(sample: Node, samples: dict[str, Node]) -> Iterator[Fields]:
         test = _key(sample, analysis) | {
             "lab_matrix_code": _matrix(sample),
             "analysis_location": "LB",
-            "basis": analysis.get("ResultBasis", "NA"),
+            "basis": analysis.get("ResultBasis", "NA").replace("Total", "NA"),
             "dilution_factor": analysis["DilutionFactor"],
-            "prep_method": f"SW{preparation['ClientMethodID']}",
+            "prep_method": _method(preparation),
             "prep_date": _date(preparation["PreparedDate"]),
             "lab_name_code": sample["LabID"],
             "lab_sample_id": sample["LabSampleID"],
@@ -116,9 +121,10 @@ def _results(sample: Node, samples: dict[str, Node]) -> Iterator[Fields]:
             "final_volume_unit": preparation.get("FinalAmountUnits"),
             "lab_sdg": sample["LabReportingBatch"],
         }
+        organic = {"organic_yn": "N" if sample["ClientMethodID"].startswith("6") else "Y"}
         reported = sample.find_all("ReportedResult", LabAnalysisID=analysis["LabAnalysisID"])
         for result in reported + analysis.find_all("Analyte", AnalyteType="Surrogate"):
-            yield test | _result(result) | _spike(sample, result, samples)
+            yield test | _result(result) | _spike(sample, result, samples) | organic
 
 
 def _result(result: Node) -> Fields:
@@ -130,7 +136,6 @@ def _result(result: Node) -> Fields:
         "reportable_result": "Yes",
         "detect_flag": "Y" if "Result" in result else "N",
         "lab_qualifiers": result.get("LabQualifiers"),
-        "organic_yn": "Y",
         "method_detection_limit": result.get("DetectionLimit"),
         "reporting_detection_limit": result.get("QuantitationLimit"),
         "quantitation_limit": result.get("QuantitationLimit"),

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from itertools import chain
 
+from synthetic.bracketed import BRACKETED_METHODS, simulate_bracketed
 from synthetic.dioxins import simulate_dioxins
 from synthetic.faults import plant
 from synthetic.order import Order
@@ -15,7 +16,10 @@ from synthetic.simulation.stages import at_stage
 from synthetic.tree import Node
 
 # Methods that work unlike the four organic fractions, each simulated by a module of its own.
-OTHER_METHODS: dict[str, Callable[[Order], Package]] = {"1613B": simulate_dioxins}
+OTHER_METHODS: dict[str, Callable[[Order], Package]] = {
+    "1613B": simulate_dioxins,
+    **dict.fromkeys(BRACKETED_METHODS, simulate_bracketed),
+}
 
 
 def simulate(order: Order) -> Package:

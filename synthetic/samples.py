@@ -71,6 +71,20 @@ SAMPLES = {
         *("1613B", "2b", "water", 3),
         faults=[Fault("labeled_low", "S2"), Fault("blank", "S1"), Fault("ion_ratio", "S3"), Fault("ver_low")],
     ),
+    "pfas-2b-water-label-ion-ratio.xml": Order(
+        "1633A", "2b", "water", 3, analytes=5, faults=[Fault("labeled_low", "S2"), Fault("ion_ratio", "S3")]
+    ),
+    "metals-2b-water-ccv-matrix-spike.xml": Order(
+        *("6020B", "2b", "water", 3),
+        analytes=["Arsenic", "Lead", "Copper", "Antimony"],
+        faults=[Fault("ccv_low"), Fault("matrix_spike_low")],
+    ),
+    "equis-pfas-soil-label-low-level-opr.zip": Order(
+        "1633A", "2a", "soil", 3, faults=[Fault("labeled_lost", "S2"), Fault("low_opr_low")]
+    ),
+    "equis-metals-water-blank-holding-time.zip": Order(
+        "6020B", "2a", "water", 3, faults=[Fault("blank", "S2"), Fault("holding_time", "S3")]
+    ),
     "equis-semivolatiles-water-lcs.zip": Order(
         "8270E", "2a", "water", 3, faults=[Fault("lcs_high", analyte="Naphthalene")], field_qc=True
     ),
@@ -84,7 +98,11 @@ KEPT = (
     "aroclors-2a-wipe-clean.xml",
     "aroclors-3-water-dilution-forgotten-warm-cooler.xml",
     "1613b-2b-water-labeled-blank-ion-ratio-verification.xml",
+    "pfas-2b-water-label-ion-ratio.xml",
+    "metals-2b-water-ccv-matrix-spike.xml",
     "equis-semivolatiles-water-lcs.zip",
+    "equis-pfas-soil-label-low-level-opr.zip",
+    "equis-metals-water-blank-holding-time.zip",
 )
 
 INTRODUCTION = """# Sample deliverables
@@ -107,8 +125,8 @@ their QC. For more methods, stages and matrices, run `python -m synthetic --all 
 FAULTS_HEADING = """
 ## Planted faults
 
-The qualifiers are model-labelled from the action tables of the 2020 organic NFG, and of HW-25 for
-Method 1613B. A dash is none.
+The qualifiers are model-labelled from the action tables of the 2020 organic NFG, of HW-25 for Method 1613B,
+and of this project's convention for metals and PFAS. A dash is none.
 
 | file | fault | check | results governed | detect | non-detect |
 |---|---|---|---|---|---|
