@@ -5,7 +5,7 @@ import polars as pl
 from sedd._model.decimals import shown
 from sedd._model.units import conversion
 
-from ..association.isotope_dilution.compounds import NATIVE, marked_empc, tefs, with_compound
+from ..association.isotope_dilution.compounds import marked_empc, tefs, with_compound
 from ..criteria.fractions import has
 from ..judging.trail import Trail
 
@@ -63,9 +63,9 @@ def headline_teq(trail: Trail) -> pl.DataFrame:
 
 def _congeners(trail: Trail) -> pl.DataFrame:
     """Each sample's 2,3,7,8-substituted congeners once, with a `state`, and an `amount` in the sample's `units`."""
-    # Another dioxin method, such as 8290A, is reviewed under the general table.
+    has_factor = pl.col("compound").is_in(tefs()["compound"].implode())
     frame = trail.results.filter(has("toxicity_equivalents"))
-    if frame.is_empty() or (frame := with_compound(trail.context, frame).filter(NATIVE)).is_empty():
+    if frame.is_empty() or (frame := with_compound(trail.context, frame).filter(has_factor)).is_empty():
         return frame
     decided, qualifier = pl.col("reviewer").is_not_null(), pl.col("qualifier")
     found_so = pl.col("result").is_in(trail.links.filter(_FINDS_EMPC)["result"].implode())

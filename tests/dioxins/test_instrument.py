@@ -257,7 +257,7 @@ def test_internal_standards():
         shift(made, f"S{number}", EARLY, seconds)
     made.result("S1", OCDD)["LabQualifiers"] = "EMPC"
     _, verdict = judge(made)
-    assert verdict(OCDD) == ("R?", "R")
+    assert verdict(OCDD) == ("R", "R")
     assert {percent: verdict(OCDF, 2 * number + 1) for number, percent in enumerate(expected)} == expected
     assert [verdict(TCDD), verdict(TCDD, 13), verdict(TCDD, 15), verdict(OCDD, 15)] == [
         SOUND,
@@ -315,3 +315,79 @@ def test_the_order_of_nodes_changes_nothing():
     assert after.results.drop("location").equals(before.results.drop("location"))
     assert after.findings.drop("location").equals(before.findings.drop("location"))
     assert after.teq.equals(before.teq)
+
+
+def second_column(made, sample="S1"):
+    return made.sample(sample).find("Analysis", AnalysisType="Confirmation")
+
+
+def widen_the_valley(made):
+    made.analyte("RESC1-C", TCDF).children[0]["PercentValley"] = 45
+
+
+def never_calibrate(made):
+    made.remove(made.instrument_qc("ICAL1-C"))
+
+
+def verify_low(made):
+    made.analyte("CCV1-C", TCDF)["Result"] = 8.3
+
+
+def spoil_the_ratio(made):
+    second_column(made).find("Analyte", AnalyteName=TCDF).children[0]["PeakRatio"] = 1.2
+
+
+def lose_the_label(made):
+    label = second_column(made).find("Analyte", AnalyteName=f"13C-{TCDF}")
+    label["PercentRecovery"], label["Result"] = 9, 0.18
+
+
+@pytest.mark.parametrize(
+    ("edit", "expected"),
+    [
+        (widen_the_valley, "J"),
+        (never_calibrate, "?"),
+        (verify_low, "J"),
+        (spoil_the_ratio, "J?"),
+        (lose_the_label, "R"),
+    ],
+)
+def test_a_confirmed_detect_answers_to_the_second_column(edit, expected):
+    made = sound(TCDD, TCDF, OCDD)
+    edit(made)
+    _, verdict = judge(made)
+    assert (verdict(TCDF), verdict(TCDD)) == ((expected, "U"), SOUND)
+
+
+def test_a_standard_that_is_left_out_is_found():
+    made = sound(TCDD, PECDD, HXCDD, OCDD, samples=4)
+    made.remove(
+        made.analyte("CCV1", f"13C-{PECDD}"), made.analyte("S1", EARLY), made.analyte("MB1", f"13C-{OCDD}")
+    )
+    made.remove(*made.instrument_qc("ICAL1").find_all("Analyte", AnalyteName=f"13C-{HXCDD}"))
+    made.remove(made.result("MB1", OCDD), made.analyte("MB1", f"13C-{TCDD}"))
+    found, verdict = judge(made)
+    assert [verdict(name, 3) for name in (TCDD, PECDD, HXCDD, OCDD)] == [SOUND, OPEN, OPEN, SOUND]
+    assert (verdict(TCDD), verdict(OCDD)) == (("?", "U"), SOUND)
+    assert f"13C-{TCDD}" in findings(found, figure="presence_in_qc")[0]["message"]
+    assert [each["analyte_name"] for each in findings(found, check="blank", figure="coverage")] == [OCDD]
+
+
+@pytest.mark.parametrize(
+    "elements",
+    [
+        ("AnalyzedDate",),
+        ("AnalyzedDate", "AnalysisBatch", "RunBatch"),
+        ("AnalysisBatch", "RunBatch", "InstrumentID", "Column"),
+        ("PreparationBatch", "PreparedDate", "ConfirmationAnalysisID", "LabAnalysisID"),
+    ],
+)
+def test_a_missing_date_or_link_earns_no_qualifier(elements):
+    made = sound(TCDD, TCDF, OCDD, samples=4, batch_size=2)
+    for node in made.sample("S3").walk():
+        node.fields = {name: text for name, text in node.fields.items() if name not in elements}
+    made.analyte("RESC1", TCDD).children[0]["PercentValley"] = 45
+    found, verdict = judge(made)
+    assert [verdict(name, 3) for name in (TCDD, TCDF, OCDD)] == [SOUND] * 3
+    assert verdict(TCDD) == ("J", "U")
+    assert not found.findings.filter(sample_id="S3", defect=True).height

@@ -1,7 +1,9 @@
 import pytest
 
 from sedd._model.cas import is_valid_cas
-from sedd.engine.association.isotope_dilution.compound_names import data, identify, listed
+from sedd.engine.association.isotope_dilution.compound_names import data, identify
+from sedd.engine.association.isotope_dilution.names.listed import listed
+from sedd.engine.criteria.compounds import compound_lists
 from sedd.engine.criteria.method_files import shipped
 from tests.build import shared
 
@@ -45,7 +47,9 @@ def test_spellings(spellings, name):
 
 def test_the_tables_agree():
     method = shipped("1613B")
-    natives = {name: each.cas for name, each in listed().items() if each.kind == "native"}
+    natives = {
+        name: each.cas for name, each in listed().items() if name in compound_lists()["dioxins"].native
+    }
     assert len(natives) == 17
     assert natives == {each.name: each.cas for each in method.targets}
     assert natives.keys() == data("tefs")["factors"].keys()

@@ -117,8 +117,8 @@ def test_a_nondetect_with_an_empc_stands_at_that_value():
     plain = congener(PECDD, "10", ResultType="Not_Detected", LabQualifiers="U")
     found = reviewed(batch("S", own, plain))
     rows = found.results.filter(sample_id="S").select("analyte_id", "result", "qualifier").rows()
-    assert set(rows) == {(TCDD, 6, "U"), (PECDD, 1, "U")}
-    assert found.teq.filter(sample_id="S", scheme="WHO2005")["teq"].to_list() == [0, 3.5, 7]
+    assert set(rows) == {(TCDD, 6, "U"), (PECDD, 10, "U")}
+    assert found.teq.filter(sample_id="S", scheme="WHO2005")["teq"].to_list() == [0, 8, 16]
 
 
 def test_a_soil_just_under_half_water():

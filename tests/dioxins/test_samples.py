@@ -311,7 +311,7 @@ def test_empcs_edls_and_the_calibration_range():
     )
     assert [verdict(found, name) for name in ("EMPC", "JK", "E")] == [("J?", "U"), ("J?", "U"), ("J", "U?")]
     assert rules(found, "EMPC") == set()
-    assert verdict(found, "lost") == ("R?", "R")
+    assert verdict(found, "lost") == ("R", "R")
     assert rules(found, "E") == {"quantitation.over_range", "quantitation.no_edl"}
     assert verdict(found, "edl", (TCDD, PECDD, OCDD)) == ("U", "U?", "U")
 

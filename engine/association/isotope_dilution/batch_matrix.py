@@ -19,7 +19,8 @@ def with_batch_matrix(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     served = governed_by(context, controls).select(control="analysis", analysis="governed")
     served = with_run(context, served, "role", *_MATRIX).filter(pl.col("role").is_in(SITE))
     agreed = served.group_by(analysis="control").agg(
-        pl.when(pl.col(name).n_unique() == 1).then(pl.col(name).first()).alias(f"batch_{name}") for name in _MATRIX
+        pl.when(pl.col(name).n_unique() == 1).then(pl.col(name).first()).alias(f"batch_{name}")
+        for name in _MATRIX
     )
     return (
         frame.join(agreed, on="analysis", how="left", maintain_order="left")

@@ -9,13 +9,16 @@ from ..instruments.calibration import curves
 from ..instruments.sequence import SEQUENCE, carries_calibration, of, sequence
 from ..samples.runs import requirement
 from .compounds import BY_LABELS, NATIVE, with_compound
+from .resting import rests
 
 LABELED_SEQUENCE = columns(
     SEQUENCE,
-    cs3=Id("its calibration's middle standard"),
+    middle=Id("its calibration's middle standard"),
     latest=Id("its verification, or else that standard"),
-    owed=Flag("whether its standards are missing if none is found: the stage has a place for them"),
-    reporting=Flag("whether a field sample's result came from it"),
+    owed=Flag(
+        "whether standards that are not found are missing: its stage carries them, and it can be placed"
+    ),
+    reporting=Flag("whether a field sample's result rests on it"),
 )
 
 
@@ -25,15 +28,17 @@ def labeled_sequence(context: Context) -> pl.DataFrame:
     frame = sequence(context).filter(BY_LABELS)
     if (frame["role"] == "ical").any():
         own = with_compound(context, curves(context).filter(BY_LABELS).drop("kind")).filter(NATIVE)
-        middles = own.sort("levels", "compound").group_by("calibration").agg(cs3=pl.col("middle").last())
+        middles = own.sort("levels", "compound").group_by("calibration").agg(pl.col("middle").last())
         frame = frame.join(middles, on="calibration", how="left", maintain_order="left")
     else:
-        frame = frame.with_columns(cs3=pl.lit(None, pl.UInt32))
+        frame = frame.with_columns(middle=pl.lit(None, pl.UInt32))
     verified = of(frame, "opening", "role") != "ical"
+    known = pl.col("analysis_id").is_not_null() | pl.col("analyzed").is_not_null()
+    used = pl.concat([reporting_runs(context)["analysis"], rests(context)["analysis"].unique()])
     return frame.with_columns(
-        latest=pl.when(verified).then("opening").otherwise("cs3"),
-        owed=carries_calibration() & (pl.col("analysis_id").is_not_null() | pl.col("analyzed").is_not_null()),
-        reporting=pl.col("analysis").is_in(reporting_runs(context)["analysis"].implode()),
+        latest=pl.when(verified).then("opening").otherwise("middle"),
+        owed=carries_calibration() & known & (pl.col("placed") | ~pl.col("is_standard").any().over("scope")),
+        reporting=pl.col("analysis").is_in(used.implode()),
     )
 
 

@@ -1,30 +1,35 @@
-"""What each analyte of a deliverable is to isotope dilution, and which results a standard bears on."""
+"""What each analyte of a deliverable is to isotope dilution, and what it is measured against."""
 
-import re
 from functools import cache
 
 import polars as pl
 
 from ...context import Context, once
-from ...criteria.fractions import ISOTOPE_DILUTION, compound_lists, uses
+from ...criteria.compounds import compound_lists, has_list
+from ...criteria.fractions import has
 from ..declared import Flag, Number, Text, columns, declares, empty, pick
-from ..samples.readings import analyte_names
+from ..samples.flags import flagged
+from ..samples.readings import analyte_names, analytes, reported
 from ..samples.reportable import TARGETS, targets
-from ..samples.runs import with_run
-from .compound_names import KINDS, Compound, data, identify
+from ..samples.runs import has_option, with_run
+from .compound_names import data, identify
+from .names.listed import Compound
+from .pairing import Pairing, pair
 
-BY_LABELS = uses(ISOTOPE_DILUTION)  # the rows whose natives are quantified by labeled standards
+BY_LABELS = has_list()  # the rows whose natives are measured against labeled standards
 NATIVE = pl.col("kind") == "native"
 STANDARD = pl.col("kind").is_in(["labeled", "cleanup", "internal"])
 COMPOUNDS = columns(
-    pick(TARGETS, "analyte"),
+    pick(TARGETS, "scope", "analyte"),
     compound=Text("the method's name for it"),
-    kind=Text("one of a Compound's kinds, or unknown"),
+    kind=Text("one of a Compound's kinds, as this method uses it, or unknown"),
     homologue=Text("the group that shares its ions"),
     test=Number("its test concentration, in ng/mL of extract"),
 )
 RESULTS = columns(TARGETS, COMPOUNDS, empc=Flag("whether the laboratory calls it an EMPC"))
-REFERENCES = columns(pick(RESULTS, "fraction", "compound"), label=Text("what it is measured against"))
+REFERENCES = columns(
+    pick(RESULTS, "scope", "compound"), label=Text("what it is measured against, whether delivered or not")
+)
 MASSES = columns(
     pick(RESULTS, "fraction", "homologue"),
     ions_of=Text("the kind of compound"),
@@ -33,22 +38,58 @@ MASSES = columns(
     ether_mass=Number("the m/z of an ether that interferes"),
 )
 TEFS = columns(pick(COMPOUNDS, "compound"), scheme=Text("such as WHO2005"), tef=Number("its toxicity factor"))
-BEARINGS = columns(pick(RESULTS, "fraction", "analyte"), target=Text("an analyte that rests on it"))
-_MEANS_EMPC = re.compile(r"(?i)EMPC|maximum possible")
+
+
+@once
+def _scopes(context: Context) -> dict[int, tuple[dict[str, Compound], Pairing]]:
+    """For each scope, the compound that each of its analytes is, and how they go together."""
+    wanted, keys = BY_LABELS | has("toxicity_equivalents"), ["scope", "fraction", "analyte", "analyte_type"]
+    frame = pl.concat(
+        each.select("analysis", *keys).filter(wanted).unique(keys)
+        for each in (reported(context), analytes(context))
+    )
+    frame = with_run(context, frame, "criteria").with_columns(own_labels=has_option(context, "own_labels"))
+    known = {
+        analyte: identify(spellings) or Compound(analyte, "unknown")
+        for analyte, *spellings in analyte_names(context).join(frame, on="analyte", how="semi").rows()
+    }
+    scopes = frame.group_by("scope").agg(
+        pl.col("fraction", "own_labels").first(),
+        keys=pl.col("analyte").unique().sort(),
+        surrogates=pl.col("analyte").filter(pl.col("analyte_type") == "Surrogate"),
+    )
+    found = {}
+    for scope, fraction, own_labels, keys, surrogates in scopes.rows():
+        own = {key: known[key] for key in keys}
+        typed = frozenset(known[key] for key in surrogates)
+        found[scope] = own, pair(fraction, frozenset(own.values()), typed, own_labels)
+    return found
 
 
 @once
 @declares(COMPOUNDS)
 def compounds(context: Context) -> pl.DataFrame:
-    rows = []
-    for analyte, *spellings in analyte_names(context).rows():
-        found = identify(spellings) or Compound(analyte, "unknown")
-        rows.append((analyte, found.name, found.kind, found.homologue, found.test))
+    rows = [
+        (scope, analyte, each.name, pairing.kinds.get(each.name, each.kind), each.homologue, each.test)
+        for scope, (own, pairing) in _scopes(context).items()
+        for analyte, each in own.items()
+    ]
     return pl.DataFrame(rows, empty(COMPOUNDS).schema, orient="row")
 
 
 def with_compound(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.join(compounds(context), on="analyte", how="left", maintain_order="left")
+    """The frame needs `analyte`, and `scope` or `analysis`."""
+    frame = with_run(context, frame, "scope")
+    frame = frame.join(compounds(context), on=["scope", "analyte"], how="left", maintain_order="left")
+    return frame.with_columns(pl.col("kind").fill_null("unknown"))
+
+
+def without_sums(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """The rows, by `scope` and `analyte`, that are no homologue's total and no TEQ."""
+    if frame.is_empty():
+        return frame
+    sums = compounds(context).filter(pl.col("kind").is_in(["total", "teq"]))
+    return frame.join(sums, on=["scope", "analyte"], how="anti", maintain_order="left")
 
 
 @once
@@ -59,17 +100,10 @@ def results(context: Context) -> pl.DataFrame:
 
 
 def marked_empc(context: Context) -> pl.Expr:
-    """The flag EMPC, a flag that the header defines so, or K where the header gives K no other meaning."""
-    pairs = (
-        pair.partition(":")
-        for text in context.deliverable.header["lab_qualifiers_definition"].drop_nulls()
-        for pair in text.split(";")
-    )
-    meanings = {"K": "EMPC"} | {flag.strip().upper(): meaning for flag, _, meaning in pairs if flag.strip()}
-    flags = ["EMPC", *(flag for flag, meaning in meanings.items() if _MEANS_EMPC.search(meaning))]
+    """A flag with that meaning, or EMPC as the type of the result or of its detection limit."""
     typed = context.deliverable.results.filter(pl.col("detection_limit_type").str.contains("(?i)EMPC"))
     return pl.any_horizontal(
-        pl.col("lab_qualifiers").str.to_uppercase().str.contains_any(flags),
+        flagged("empc"),
         pl.col("result_type").str.contains("(?i)EMPC"),
         pl.col("result").is_in(typed["node"].implode()),
     ).fill_null(False)
@@ -81,23 +115,32 @@ def with_list_tag(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     tags = {
         scope: tag
         for scope, fraction, homologues in tested.rows()
-        for tag, short in compound_lists()[fraction].get("short_lists", {}).items()
+        for tag, short in compound_lists()[fraction].short_lists.items()
         if set(homologues) <= set(short)
     }
     when = pl.col("scope").replace_strict(tags, default=None, return_dtype=pl.String)
     return with_run(context, frame, "scope").with_columns(when=when)
 
 
-@cache
-@declares(REFERENCES)
-def references() -> pl.DataFrame:
-    """Each `fraction` and `compound` with each `label` that it is measured against. The last is for retention."""
-    rows = [
-        (fraction, name, label)
+def matrix_tag() -> pl.Expr:
+    """The tag that the list of a row's `fraction` has for its `matrix_id`, such as biosolid."""
+    tags = (
+        pl.when(pl.col("fraction") == fraction, pl.col("matrix_id").str.contains(pattern)).then(pl.lit(tag))
         for fraction, table in compound_lists().items()
-        for kind in KINDS
-        for name, row in table.get(kind, {}).items()
-        for label in row.get("against", ())
+        for tag, pattern in table.matrices.items()
+    )
+    return pl.coalesce(*tags, pl.lit(None, pl.String))
+
+
+@once
+@declares(REFERENCES)
+def references(context: Context) -> pl.DataFrame:
+    """Of a compound's labels, the last is for retention."""
+    rows = [
+        (scope, name, label)
+        for scope, (_, pairing) in _scopes(context).items()
+        for name, labels in pairing.against.items()
+        for label in labels
     ]
     return pl.DataFrame(rows, empty(REFERENCES).schema, orient="row")
 
@@ -109,7 +152,7 @@ def masses() -> pl.DataFrame:
     rows = [
         (fraction, homologue, kind, own[0], own[-1], row.get("ether", [None])[0])
         for fraction, table in compound_lists().items()
-        for homologue, row in table.get("ions", {}).items()
+        for homologue, row in table.ions.items()
         for kind, own in row.items()
     ]
     return pl.DataFrame(rows, empty(MASSES).schema, orient="row")
@@ -124,46 +167,3 @@ def tefs() -> pl.DataFrame:
         for scheme, factor in zip(table["schemes"], factors, strict=True)
     ]
     return pl.DataFrame(rows, schema=["compound", "scheme", "tef"], orient="row")
-
-
-@once
-@declares(BEARINGS)
-def bearings(context: Context) -> pl.DataFrame:
-    """Each `fraction` and `analyte`, and each `target` that rests on it.
-
-    A congener bears on itself, a labeled compound on the congeners measured against it, an internal standard on
-    those of its labeled compounds, and the cleanup standard on all.
-    """
-    known = compounds(context)
-    pairs = [
-        (fraction, standard, native)
-        for fraction, table in compound_lists().items()
-        for native, row in table["native"].items()
-        for label in row["against"]
-        for standard in (label, *table["labeled"][label].get("against", ()), *table.get("cleanup", ()))
-    ]
-    resting = (
-        pl.DataFrame(pairs, schema=["fraction", "compound", "native"], orient="row")
-        .join(known.select("compound", "analyte"), on="compound")
-        .join(known.select(native="compound", target="analyte"), on="native")
-    )
-    own = known.select("analyte", target="analyte").join(
-        pl.DataFrame({"fraction": list(compound_lists())}), how="cross"
-    )
-    return pl.concat([own, resting.select(own.columns)]).unique()
-
-
-def resting_on(context: Context, figures: pl.DataFrame, analysis: str = "analysis") -> pl.DataFrame:
-    """The results, of the analyses in that column, that rest on each figure's `analyte`."""
-    tied = figures.select("figure_id", "analyte", governed=analysis).join(bearings(context), on="analyte")
-    reached = results(context).select("result", "fraction", governed="analysis", target="analyte")
-    return tied.join(reached, on=["fraction", "governed", "target"]).select("figure_id", "result")
-
-
-def with_empc_band(context: Context, links: pl.DataFrame, figures: pl.DataFrame, band: str) -> pl.DataFrame:
-    """Where this band reaches a result that the laboratory reports as an EMPC, the link takes `<band>_empc`."""
-    marked = results(context).filter("empc", "detected")["result"].implode()
-    special = (pl.col("band") == band) & pl.col("result").is_in(marked)
-    return links.join(figures.select("figure_id", "band"), on="figure_id").with_columns(
-        band=pl.when(special).then(pl.lit(f"{band}_empc")).otherwise("band")
-    )

@@ -10,8 +10,8 @@ from ..declared import Count, Flag, Number, Text, columns, declares, pick
 from ..instruments.peaks import PEAKS, peaks
 from ..samples.runs import RUNS, with_run
 from .compounds import BY_LABELS, COMPOUNDS, MASSES, NATIVE, masses, references, with_compound
+from .resting import confirming_column
 
-CONFIRMING_COLUMN = pl.col("column").str.contains("(?i)225|233[01]|dioxin|^2C$").fill_null(False)
 _LOWEST_MASS = 250  # a PeakID under this is a peak's number, not its m/z
 _WHOLE_MASS, _EXACT_MASS = 1.0, 0.1
 _OF_EVERY_ION = ("owner", "scope", "fraction", "role", "compound", "kind", "homologue", "detected")
@@ -115,7 +115,7 @@ def signals(context: Context) -> pl.DataFrame:
             wrong_ion=pl.col("mass").filter("wrong_ion").first(),
         )
     )
-    against = references().group_by("fraction", "compound").agg(reference=pl.col("label").last())
+    against = references(context).group_by("scope", "compound").agg(reference=pl.col("label").last())
     times = frame.unique(["analysis", "compound"], keep="first").select(
         "analysis",
         reference="compound",
@@ -123,7 +123,7 @@ def signals(context: Context) -> pl.DataFrame:
         reference_text="rt_text",
         reference_scale="rt_scale",
     )
-    frame = frame.join(against, on=["fraction", "compound"], how="left", maintain_order="left")
+    frame = frame.join(against, on=["scope", "compound"], how="left", maintain_order="left")
     frame = frame.join(times, on=["analysis", "reference"], how="left", maintain_order="left")
     frame = frame.with_columns(when=pl.when(NATIVE).then(pl.lit("native")))
     return with_run(context, frame, "column")
@@ -144,8 +144,8 @@ def abundance_ratios(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def relative_retentions(frame: pl.DataFrame) -> pl.DataFrame:
-    """These `signals`, with the relative retention time settled. Table 2 is for the primary column."""
-    frame = frame.filter(pl.col("reference").is_not_null(), ~CONFIRMING_COLUMN)
+    """These `signals`, with the relative retention time settled. Its limits are for the primary column."""
+    frame = frame.filter(pl.col("reference").is_not_null(), ~confirming_column())
     own = _quotient(
         written("rt_text", pl.col("rt_scale")), written("reference_text", pl.col("reference_scale"))
     )

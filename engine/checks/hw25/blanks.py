@@ -10,7 +10,15 @@ from sedd._model.units import conversion
 
 from ...association.batch_qc.batches import governed_by, reporting_runs
 from ...association.batch_qc.blank_levels import blank_readings, governing_blanks
-from ...association.isotope_dilution.compounds import BY_LABELS, NATIVE, STANDARD, results, with_compound
+from ...association.batch_qc.coverage import not_covered, uncovered
+from ...association.isotope_dilution.compounds import (
+    BY_LABELS,
+    NATIVE,
+    STANDARD,
+    results,
+    with_compound,
+    without_sums,
+)
 from ...association.limits import with_limits
 from ...association.reach import same
 from ...association.samples.roles import BLANKS
@@ -38,6 +46,7 @@ def check(context: Context) -> Iterator[Measured]:
     )
     yield _contaminants(context, frame.filter("found"))
     yield _clean_blanks(context, frame)
+    yield _unreported(context, frame)
     yield from _acceptance(context, frame)
     yield _unconfirmed_flags(context, frame.filter("found"))
 
@@ -135,6 +144,15 @@ def _clean_blanks(context: Context, frame: pl.DataFrame) -> Measured:
         lacks=pl.format("the blank {} reports no target analyte", "sample_id"),
     )
     return Measured("blank", "detects", figures, "")
+
+
+def _unreported(context: Context, frame: pl.DataFrame) -> Measured:
+    lacking = with_run(
+        context, uncovered(context, ["method_blank"], frame), "scope", "sample_id", "analysis_id"
+    )
+    lacking = without_sums(context, lacking).sort("sample_id", "analysis_id")
+    lacking = lacking.with_columns(analysis=pl.col("analysis").first().over("group"))
+    return not_covered(lacking, "blank", "the batch's method blank does not report every target analyte")
 
 
 def _acceptance(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:

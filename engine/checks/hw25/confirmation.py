@@ -8,7 +8,7 @@ from sedd._model.decimals import half_step, less, number, shown
 from sedd._model.units import conversion
 
 from ...association.isotope_dilution.compounds import BY_LABELS, NATIVE, results, tefs, with_compound
-from ...association.isotope_dilution.signals import CONFIRMING_COLUMN
+from ...association.isotope_dilution.resting import confirming_column, needs_confirming
 from ...association.limits import above, with_limits
 from ...association.reach import same
 from ...association.samples.readings import readings
@@ -16,14 +16,13 @@ from ...association.samples.runs import runs, with_run
 from ...context import Context
 from ...measuring.measured import Measured, bands
 
-_TCDF = pl.col("compound") == "2,3,7,8-TCDF"
 _SAMPLE = ["scope", "sample_id"]
 _NO_COLUMN = pl.lit("the deliverable does not say which columns were used")
 
 
 def check(context: Context) -> Iterator[Measured]:
     second = (
-        CONFIRMING_COLUMN
+        confirming_column()
         | (pl.col("analysis_type") == "Confirmation")
         | pl.col("confirmation_analysis_id").is_not_null()
     )
@@ -35,7 +34,7 @@ def check(context: Context) -> Iterator[Measured]:
         .agg(confirmed=second.any() | (columns > 1), told=columns > 0)
     )
     frame = results(context).join(seen, on=_SAMPLE)
-    tcdf = frame.filter(_TCDF, "detected")
+    tcdf = frame.filter(needs_confirming(), "detected")
     figures = tcdf.with_columns(
         band=bands((pl.col("confirmed"), "pass"), (pl.col("told"), "missing"), otherwise="not_evaluated"),
         lacks=_NO_COLUMN,

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from sedd._model.decimals import shown
+
 from ...association.instruments.run_order import IDS
 from ...association.instruments.sequence import nearest
 from ...association.isotope_dilution.calibrations import hours_since, is_owed, labeled_sequence
-from ...association.isotope_dilution.compounds import results
-from ...association.isotope_dilution.signals import CONFIRMING_COLUMN, ions, signals
+from ...association.isotope_dilution.resting import confirming_column, in_analysis, rests
+from ...association.isotope_dilution.signals import ions, signals
 from ...association.limits import above, below, with_limits
-from ...association.reach import same, through
 from ...context import Context
 from ...measuring.measured import Measured, bands
 from ..isotope_dilution.missing_data import UNKNOWN, said_once
@@ -61,21 +62,22 @@ def _lacking(context: Context, found: pl.DataFrame, lacks: str) -> pl.DataFrame:
 def _frequency(context: Context, order: pl.DataFrame) -> Measured:
     frame = order.with_columns(observed=hours_since(order, "test"), units=pl.lit("hours")).filter("reporting")
     figures = with_limits(context, frame, _CHECK, "hours").with_columns(
+        hours=shown("limit_high_value"),
         band=bands(
             ((pl.col("test").is_null() & is_owed(context, "resolution_check")) | above(), "missing"),
             (UNKNOWN, "not_evaluated"),
-        )
+        ),
     )
     figures = said_once(
         context, figures, "the time of the analysis or of its isomer specificity test is not given"
     )
-    says = "No isomer specificity test is reported in the 12 hours before {sample_id}."
-    return Measured(_CHECK, "hours", figures, says, same(context, "analysis"))
+    says = "No isomer specificity test is reported in the {hours} hours before {sample_id}."
+    return Measured(_CHECK, "hours", figures, says, in_analysis(context))
 
 
 def _valleys(context: Context, valleys: pl.DataFrame, governs: pl.DataFrame) -> Measured:
     def reach(figures: pl.DataFrame) -> pl.DataFrame:
-        affected = results(context).filter(pl.col("homologue").str.contains("^(T|Pe)"))
+        affected = rests(context).filter(pl.col("homologue").str.contains("^(T|Pe)"))
         tied = figures.select("figure_id", "analysis").join(governs, on="analysis")
         return tied.join(affected.select("result", governed="analysis"), on="governed").select(
             "figure_id", "result"
@@ -95,7 +97,7 @@ def _first_standard(context: Context, order: pl.DataFrame) -> Measured:
     frame = frame.with_columns(
         observed=pl.col("rt") / 60,
         units=pl.lit("minutes"),
-        when=pl.when(CONFIRMING_COLUMN).then(pl.lit("confirmation")),
+        when=pl.when(confirming_column()).then(pl.lit("confirmation")),
     )
     figures = with_limits(context, frame, _CHECK, "minutes").with_columns(
         band=bands((UNKNOWN, "not_evaluated"), (below(), "early_standard"))
@@ -104,8 +106,14 @@ def _first_standard(context: Context, order: pl.DataFrame) -> Measured:
     says = (
         "13C-1,2,3,4-TCDD elutes at {observed_text} minutes in {sample_id}, which is not after {limit_low}."
     )
-    governs = order.select(analysis="latest", governed="analysis")
-    return Measured(_CHECK, "minutes", figures, says, through(context, governs, "analysis"))
+
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        governed = found.select("figure_id", latest="analysis").join(
+            order.select("latest", "analysis"), on="latest"
+        )
+        return in_analysis(context)(governed)
+
+    return Measured(_CHECK, "minutes", figures, says, reach)
 
 
 def _windows(context: Context, seen: pl.DataFrame) -> Iterator[Measured]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...association.batch_qc.batches import ties
+from ...association.batch_qc.batches import reporting_runs, ties
 from ...association.isotope_dilution.calibrations import labeled_sequence
-from ...association.isotope_dilution.signals import CONFIRMING_COLUMN
+from ...association.isotope_dilution.resting import confirming_column
 from ...association.reach import same
 from ...association.samples.runs import requirement, with_run
 from ...context import Context
@@ -18,9 +18,13 @@ _PLACE = ["scope", "instrument", "matrix"]
 
 
 def check(context: Context) -> Iterator[Measured]:
-    order = labeled_sequence(context).select("analysis", "opening", "reporting")
+    order = labeled_sequence(context).select(
+        "analysis",
+        "opening",
+        reporting=pl.col("analysis").is_in(reporting_runs(context)["analysis"].implode()),
+    )
     order = with_run(
-        context, order, *_PLACE, "criteria", "analyzed", "analysis_batch", "column"
+        context, order, *_PLACE, "criteria", "fraction", "analyzed", "analysis_batch", "column"
     ).with_columns(
         pl.col("instrument", "matrix").fill_null(""),
         shift=pl.coalesce(pl.format("verification {}", "opening"), pl.format("batch {}", "analysis_batch")),
@@ -42,7 +46,7 @@ def _in_each_shift(
     controls = controls.join(order.drop("matrix"), on="analysis")
     # A batch that has none at all is reported as such. A second column only confirms.
     frame = served.unique("analysis").filter(
-        "reporting", ~CONFIRMING_COLUMN, requirement(context, roles[0]) == "required"
+        "reporting", ~confirming_column(), requirement(context, roles[0]) == "required"
     )
     shifts = controls.select("scope", "matrix", "shift", together=True).unique()
     times = controls.select(*_PLACE, "analyzed", near=True).drop_nulls().sort("analyzed")

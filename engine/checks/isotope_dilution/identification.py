@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...association.isotope_dilution.calibrations import labeled_sequence
-from ...association.isotope_dilution.compounds import NATIVE, STANDARD, masses, resting_on, results
+from ...association.isotope_dilution.compounds import NATIVE, STANDARD, masses
+from ...association.isotope_dilution.names.listed import ISOTOPE
+from ...association.isotope_dilution.resting import in_analysis, resting_on, rests
 from ...association.isotope_dilution.signals import abundance_ratios, ions, relative_retentions, signals
-from ...association.limits import above, below, with_limits
-from ...association.reach import same
+from ...association.limits import above, below, no_limits, with_limits
 from ...context import Context
+from ...criteria.fractions import has
 from ...measuring.measured import Measured, Reach, bands
 from .missing_data import said_once
 from .standard_peaks import ion_masses, judged, ratio_arithmetic, retention_arithmetic
@@ -20,10 +22,10 @@ _OUTSIDE = below() | above()
 
 
 def check(context: Context) -> Iterator[Measured]:
-    detects = results(context).filter(NATIVE, "detected").select(*_KEYS, "homologue", "empc")
+    detects = rests(context).filter(NATIVE, "detected").select(*_KEYS, "homologue", "empc", "own")
     # A file of a lower stage has no peaks, and then the engine need not look for any.
     has_peaks = not context.deliverable.peaks.is_empty()
-    unseen = detects.join(signals(context), on=_KEYS, how="anti") if has_peaks else detects
+    unseen = detects.join(signals(context), on=_KEYS, how="anti") if has_peaks else detects.filter("own")
     figures = said_once(
         context, unseen.with_columns(band=pl.lit("not_evaluated")), "no peaks are given for it"
     )
@@ -42,8 +44,9 @@ def check(context: Context) -> Iterator[Measured]:
         _CHECK,
         reach,
     )
-    frame = frame.join(detects.select(*_KEYS, "empc"), on=_KEYS, how="left").filter(
-        STANDARD | pl.col("empc").is_not_null()
+    # A detect that the other column does not show is a finding of the confirmation's, and has no peak to judge.
+    frame = frame.join(detects.unique(_KEYS).select(*_KEYS, "empc", "own"), on=_KEYS, how="left").filter(
+        STANDARD | pl.col("own") | (pl.col("empc").is_not_null() & pl.col("detected"))
     )
     latest = abundance_ratios(signals(context).filter(pl.col("analysis").is_in(used["latest"].implode())))
     latest = latest.select("analyte", latest="analysis", latest_ratio="observed", latest_rt="rt")
@@ -53,14 +56,19 @@ def check(context: Context) -> Iterator[Measured]:
     noise = frame.with_columns(observed="signal_to_noise")
     yield judged(context, noise, _CHECK, "signal_to_noise", reach, (below(), "signal_to_noise"))
     interfered = masses().drop_nulls("ether_mass")
-    yield _ethers(context, frame.filter(NATIVE).join(interfered, on=["fraction", "homologue"], how="semi"))
+    yield _ethers(
+        context, frame.filter(NATIVE, "own").join(interfered, on=["fraction", "homologue"], how="semi")
+    )
 
 
 def _ratios(context: Context, frame: pl.DataFrame, reach: Reach) -> Iterator[Measured]:
     yield ratio_arithmetic(frame)
+    # HW-25's limits name each compound. The others go by homologue.
+    tags = pl.format("{} {}", pl.col("when").fill_null("labeled"), pl.col("homologue").str.to_lowercase())
+    frame = frame.with_columns(when=pl.when(has("hw25_forms")).then("when").otherwise(tags))
     frame = with_limits(context, frame, _CHECK, "ratio_difference", name="drift")
     drift = 100 * (pl.col("observed") / pl.col("latest_ratio") - 1).abs()
-    fails = _OUTSIDE & (drift.is_null() | above(drift, "drift"))
+    fails = _OUTSIDE & (drift.is_null() | no_limits("drift") | above(drift, "drift"))
     # A laboratory that calls the result an EMPC has done what action 4 asks.
     frame = frame.with_columns(defect=pl.when("empc").then(False))
     yield judged(
@@ -77,12 +85,12 @@ def _ratios(context: Context, frame: pl.DataFrame, reach: Reach) -> Iterator[Mea
 def _retentions(context: Context, frame: pl.DataFrame, reach: Reach) -> Iterator[Measured]:
     retentions = with_limits(context, relative_retentions(frame), _CHECK, "ions_apart", name="close")
     yield retention_arithmetic(retentions)
-    has_analog = pl.col("reference") == "13C-" + pl.col("compound")
+    has_analog = pl.col("reference").str.replace(ISOTOPE.pattern, "") == pl.col("compound")
     seconds = (pl.col("rt") - pl.when(has_analog).then("reference_rt").otherwise("latest_rt")).abs()
     yield judged(
         *(context, retentions, _CHECK, "relative_retention", reach),
         (_OUTSIDE & ~NATIVE, "standard_retention"),
-        (_OUTSIDE & seconds.is_not_null() & ~above(seconds, "close"), "with_label"),
+        (_OUTSIDE & seconds.is_not_null() & ~no_limits("close") & ~above(seconds, "close"), "with_label"),
         (_OUTSIDE, "retention"),
     )
     apart = frame.filter(pl.col("kind") != "cleanup").with_columns(observed="ions_apart")
@@ -129,4 +137,4 @@ def _ethers(context: Context, furans: pl.DataFrame) -> Measured:
     )
     figures = said_once(context, figures, "the diphenyl ether channel at its retention time is not reported")
     says = "A diphenyl ether elutes with {analyte_name} in {sample_id}."
-    return Measured(_CHECK, "ether", figures, says, same(context, *_KEYS), keep_passes=False)
+    return Measured(_CHECK, "ether", figures, says, in_analysis(context, "analyte"), keep_passes=False)

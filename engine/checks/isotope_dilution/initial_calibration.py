@@ -13,19 +13,18 @@ from ...association.isotope_dilution.compounds import (
     NATIVE,
     compounds,
     references,
-    resting_on,
-    results,
     with_compound,
 )
+from ...association.isotope_dilution.resting import in_analysis, resting_on, rests
 from ...association.limits import above, below, with_limits
-from ...association.reach import same
 from ...association.samples.runs import with_run
 from ...association.settled import as_settled
 from ...context import Context
+from ...criteria.compounds import word
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
 from .missing_data import UNKNOWN, said_once
-from .standard_peaks import check_peaks
+from .standard_peaks import check_peaks, unlisted_labels
 
 _CHECK = "initial_calibration"
 
@@ -41,7 +40,7 @@ def check(context: Context) -> Iterator[Measured]:
     figures = used.select("analysis", band=band.fill_null("not_evaluated"))
     figures = said_once(context, figures, "the deliverable holds no initial calibration for it")
     says = "No initial calibration is reported for {sample_id}."
-    yield Measured(_CHECK, "presence", figures, says, same(context, "analysis"), keep_passes=False)
+    yield Measured(_CHECK, "presence", figures, says, in_analysis(context), keep_passes=False)
     if not (order["role"] == "ical").any():
         return
     governs = used.select("calibration", governed="analysis")
@@ -50,7 +49,7 @@ def check(context: Context) -> Iterator[Measured]:
         tied = found.select("figure_id", "analysis", "analyte").join(
             order.select("analysis", "calibration"), on="analysis"
         )
-        tied = tied.join(governs, on="calibration").join(compounds(context), on="analyte")
+        tied = with_compound(context, tied.join(governs, on="calibration"))
         return resting_on(context, tied.filter(pl.col("kind") != "cleanup"), "governed")
 
     yield from check_peaks(context, _CHECK, ["ical"], reach)
@@ -59,6 +58,12 @@ def check(context: Context) -> Iterator[Measured]:
     )
     yield from _curves(context, own, reach)
     yield _uncalibrated(context, own, governs)
+    yield unlisted_labels(
+        context,
+        _CHECK,
+        own.select("compound", standard="calibration"),
+        used.select("analysis", standard="calibration"),
+    )
     yield _references(context)
     yield from _arithmetic(context, own)
 
@@ -79,37 +84,36 @@ def _curves(context: Context, own: pl.DataFrame, reach: Reach) -> Iterator[Measu
 
 
 def _uncalibrated(context: Context, own: pl.DataFrame, governs: pl.DataFrame) -> Measured:
-    wanted = results(context).filter(NATIVE).join(governs, left_on="analysis", right_on="governed")
+    wanted = rests(context).filter(NATIVE).join(governs, left_on="analysis", right_on="governed")
     absent = wanted.drop_nulls("calibration").join(own, on=["calibration", "compound"], how="anti")
     says = "{analyte_name} is not in the initial calibration that {sample_id} ran under."
     return Measured(
-        _CHECK, "presence", absent.with_columns(band=pl.lit("missing")), says, same(context, "result")
+        _CHECK, "presence", absent.with_columns(band=pl.lit("missing")), says, in_analysis(context, "result")
     )
 
 
 def _references(context: Context) -> Measured:
     """5.2.8 to 5.2.10: the labeled compound that the deliverable names for each congener."""
-    labels = (
-        compounds(context).filter(pl.col("kind") == "labeled").select(standard="analyte", label="compound")
-    )
+    labels = compounds(context).filter(pl.col("kind") == "labeled")
+    labels = labels.select("scope", standard="analyte", label="compound")
     links = (
         with_compound(context, delivered_links(context).drop("kind"))
         .filter(NATIVE)
-        .join(labels, on="standard")
+        .join(labels, on=["scope", "standard"])
     )
     links = links.join(labeled_sequence(context).select("analysis", "position"), on="analysis")
-    right = references().select(pl.struct(pl.all())).to_series().implode()
+    right = references(context).select(pl.struct(pl.all())).to_series().implode()
     links = with_run(context, links, "fraction").with_columns(
-        wrong=~pl.struct(references().columns).is_in(right)
+        wrong=~pl.struct(references(context).columns).is_in(right), table=word("references", "the method")
     )
     figures = links.sort("position").unique(["scope", "analyte", "label"], keep="first")
 
     def reach(found: pl.DataFrame) -> pl.DataFrame:
         keys = ["scope", "analyte", "label"]
         uses = found.select("figure_id", *keys).join(links.select("analysis", *keys), on=keys)
-        return same(context, "analysis", "analyte")(uses)
+        return in_analysis(context, "analyte")(uses)
 
-    says = "{analyte_name} in {sample_id} is measured against {label}, which is not its reference in Table 2."
+    says = "{analyte_name} in {sample_id} is measured against {label}, which is not its reference in {table}."
     return Measured(
         _CHECK, "reference", figures.with_columns(band=bands((pl.col("wrong"), "reference"))), says, reach
     )

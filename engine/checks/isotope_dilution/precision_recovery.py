@@ -11,10 +11,10 @@ from ...association.batch_qc.spikes import spiked, with_recovery
 from ...association.isotope_dilution.compounds import (
     BY_LABELS,
     STANDARD,
-    resting_on,
     with_compound,
     with_list_tag,
 )
+from ...association.isotope_dilution.resting import resting_on
 from ...association.limits import above, below, no_limits, with_limits
 from ...association.samples.runs import with_run
 from ...context import Context

@@ -10,7 +10,8 @@ from sedd._model.units import conversion
 from ...association.instruments.calibration import with_curve
 from ...association.instruments.over_range import over_range
 from ...association.isotope_dilution.calibrations import labeled_sequence
-from ...association.isotope_dilution.compounds import NATIVE, references, resting_on, results
+from ...association.isotope_dilution.compounds import NATIVE, references, results
+from ...association.isotope_dilution.resting import resting_on
 from ...association.isotope_dilution.signals import signals
 from ...association.limits import above, with_limits
 from ...association.reach import same
@@ -64,10 +65,10 @@ def _inputs(context: Context) -> pl.DataFrame:
     """Each compound's area and mean response `factor` in a sample, and the mean of its standards'."""
     used = labeled_sequence(context).filter("reporting")
     seen = signals(context).join(used, on="analysis", how="semi")
-    against = references().with_columns(needed=pl.len().over("fraction", "compound"))
+    against = references(context).with_columns(needed=pl.len().over("scope", "compound"))
     own = seen.select(*_KEYS, "compound", "area", "height", "amount", "amount_units", peak=pl.lit(""))
     standards = (
-        against.join(seen.rename({"compound": "label"}), on=["fraction", "label"])
+        against.join(seen.rename({"compound": "label"}), on=["scope", "label"])
         .group_by("analysis", "compound")
         .agg(
             complete=pl.len() == pl.col("needed").first(),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from sedd._model.decimals import less
+from sedd._model.decimals import less, shown
 from sedd._model.units import conversion
 
 from ...association.instruments.verifications import verifications
@@ -12,17 +12,15 @@ from ...association.isotope_dilution.calibrations import hours_since, is_owed, l
 from ...association.isotope_dilution.compounds import (
     BY_LABELS,
     NATIVE,
-    resting_on,
-    results,
     with_compound,
     with_list_tag,
 )
+from ...association.isotope_dilution.resting import in_analysis, resting_on, rests
 from ...association.limits import above, below, with_limits
-from ...association.reach import same
 from ...context import Context
 from ...measuring.measured import Measured, Reach, bands
 from .missing_data import UNKNOWN, said_once
-from .standard_peaks import check_peaks
+from .standard_peaks import check_peaks, unlisted_labels
 
 _ROLES = ["ccv", "icv"]
 
@@ -44,13 +42,17 @@ def check(context: Context) -> Iterator[Measured]:
     yield _concentrations(context, frame, reach)
     verifying = governs.join(order.filter(pl.col("role").is_in(_ROLES)), on="analysis", how="semi")
     wanted = (
-        results(context)
+        rests(context)
         .filter(NATIVE)
         .join(verifying.rename({"analysis": "ver"}), left_on="analysis", right_on="governed")
     )
     absent = wanted.join(frame.select("compound", ver="analysis"), on=["ver", "compound"], how="anti")
     says = "{analyte_name} is not in the verification that {sample_id} ran under."
-    yield Measured("ccv", "hours", absent.with_columns(band=pl.lit("missing")), says, same(context, "result"))
+    yield Measured(
+        "ccv", "hours", absent.with_columns(band=pl.lit("missing")), says, in_analysis(context, "result")
+    )
+    held = frame.select("compound", standard="analysis")
+    yield unlisted_labels(context, "ccv", held, verifying.select(standard="analysis", analysis="governed"))
 
 
 def _frequency(context: Context, order: pl.DataFrame) -> Measured:
@@ -59,20 +61,21 @@ def _frequency(context: Context, order: pl.DataFrame) -> Measured:
         "reporting"
     )
     figures = with_limits(context, frame, "ccv", "hours").with_columns(
+        hours=shown("limit_high_value"),
         band=bands(
             (pl.col("opening").is_null() & is_owed(context, "ccv"), "missing"),
             (UNKNOWN, "not_evaluated"),
             (above(), "late"),
-        )
+        ),
     )
     says = {
-        "missing": "No calibration verification is reported in the 12 hours before {sample_id}.",
+        "missing": "No calibration verification is reported in the {hours} hours before {sample_id}.",
         "late": "{sample_id} was injected {observed_text} hours after its verification; the limit is {limit_high}.",
     }
     figures = said_once(
         context, figures, "the deliverable gives no calibration verification with its time of day"
     )
-    return Measured("ccv", "hours", figures, says, same(context, "analysis"))
+    return Measured("ccv", "hours", figures, says, in_analysis(context))
 
 
 def _concentrations(context: Context, frame: pl.DataFrame, reach: Reach) -> Measured:

@@ -7,6 +7,8 @@ import polars as pl
 from ...association.batch_qc.batches import governed_by
 from ...association.batch_qc.coverage import not_covered, uncovered
 from ...association.batch_qc.spikes import RECOVERY_EQUATION, RPD_EQUATION, paired, spiked, with_recovery
+from ...association.isotope_dilution.batch_matrix import with_batch_matrix
+from ...association.isotope_dilution.compounds import without_sums
 from ...association.limits import with_limits
 from ...association.reach import through
 from ...association.samples.measurands import owes
@@ -61,7 +63,7 @@ def check(context: Context) -> Iterator[Measured]:
     if frame.is_empty():
         return
     frame = with_run(context, frame, "qc_type", "criteria").with_columns(when=low_level(context))
-    frame = with_limits(context, frame, "lcs", "recovery")
+    frame = with_limits(context, with_batch_matrix(context, frame), "lcs", "recovery")
     # A reference material has its own certified range, for which a method's default is no substitute.
     own_range = _REFERENCE & (pl.col("limit_source") == "method default")
     stated = pl.col("^limit_(low|high|source|citation).*$")
@@ -119,10 +121,11 @@ def _stand_ins(context: Context, spikes: pl.DataFrame) -> pl.DataFrame:
 
 def _analytes_not_spiked(context: Context, spikes: pl.DataFrame, stand_ins: pl.DataFrame) -> Measured:
     held = pl.concat([spikes.select("owner", "analyte"), stand_ins.select("owner", analyte="other")])
-    lacking = with_run(context, uncovered(context, ["lcs", "lcsd"], held), "scope").filter(
-        owes(context, "lcs")
+    lacking = with_run(
+        context, uncovered(context, ["lcs", "lcsd"], held), "scope", "sample_id", "analysis_id"
     )
-    lacking = lacking.with_columns(analysis=pl.col("analysis").min().over("group"))
+    lacking = without_sums(context, lacking.filter(owes(context, "lcs"))).sort("sample_id", "analysis_id")
+    lacking = lacking.with_columns(analysis=pl.col("analysis").first().over("group"))
     return not_covered(lacking, "lcs", "the batch's control sample does not hold every target analyte")
 
 

@@ -43,7 +43,7 @@ from .recovery_bands import (
 )
 
 _ROLES = ("ms", "msd", "post_spike")
-_RECOVERY = "The recovery of {analyte_name} in the matrix spike {sample_id}"
+_RECOVERY = "The recovery of {analyte_name} in the {spike} {sample_id}"
 _RPD = "The RPD of {analyte_name} between the matrix spikes {pair}"
 
 
@@ -57,7 +57,8 @@ def spike_recoveries(context: Context) -> pl.DataFrame:
     frame = frame.with_columns(
         when=pl.when(pl.col("role") == "post_spike")
         .then(pl.lit("post_digestion"))
-        .otherwise(low_level(context))
+        .otherwise(low_level(context)),
+        spike=bands((pl.col("role") == "post_spike", "post-digestion spike"), otherwise="matrix spike"),
     )
     frame = with_optional_limits(context, with_limits(context, frame, "matrix_spike", "recovery"))
     return _excuse_advisory(context, frame)

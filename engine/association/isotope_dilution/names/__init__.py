@@ -1,0 +1,1 @@
+"""How laboratories spell dioxins, PCB congeners, PFAS and their labeled analogs."""
