@@ -8,7 +8,8 @@ from sedd._model.units import conversion
 from ...context import Context, once
 from ...criteria.schema import alias
 from ..declared import Count, Flag, Id, Number, Text, columns, declares, pick, without
-from ..isotope_dilution.compound_names import with_own_name
+from ..isotope_dilution.compound_names import takes_limits_of, with_own_name
+from ..isotope_dilution.label_types import with_label_types
 from .detection import with_detection, with_nondetect_limits
 from .flags import with_flag_meanings, with_flags_as_marks
 from .runs import RESULT_ANALYSES, RUNS, result_analyses, with_run
@@ -177,7 +178,8 @@ def aliases(context: Context) -> dict[str, frozenset[str]]:
     """For each `analyte`, the spellings by which criteria may name it."""
     found: dict[str, frozenset[str]] = {}
     for key, own_id, name, cas in _spellings(context).rows():
-        spelled = context.criteria.spellings(with_own_name((own_id.upper(), own_id, name or own_id, cas)))
+        given = (own_id.upper(), own_id, name or own_id, cas)
+        spelled = context.criteria.spellings([*with_own_name(given), *takes_limits_of(given)])
         found[key] = found.get(key, frozenset()) | spelled
     return dict(sorted(found.items()))
 
@@ -189,8 +191,13 @@ def is_analyte(context: Context, *names: str) -> pl.Expr:
 
 
 def _understood(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+<<<<<<< Updated upstream
     frame = with_detection(with_flag_meanings(context, with_run(context, frame, *RUN_COLUMNS)))
     return with_flags_as_marks(frame)
+=======
+    frame = with_label_types(with_run(context, frame, *RUN_COLUMNS))
+    return with_detection(with_flag_meanings(context, frame))
+>>>>>>> Stashed changes
 
 
 def _narrow(context: Context, frame: pl.DataFrame) -> pl.DataFrame:

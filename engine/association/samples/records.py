@@ -1,9 +1,12 @@
 """One row for each SamplePlusMethod and InstrumentQC, with its role, method and condition."""
 
+from functools import partial
+
 import polars as pl
 
 from ...context import Context, once
 from ..declared import Count, Flag, Id, Moment, Number, Text, columns, declares
+from ..isotope_dilution.by_compounds import by_its_compounds
 from .parents import with_parents, with_specimens
 from .roles import declared_role, matrix_class, role_in_its_fraction
 
@@ -179,7 +182,9 @@ def _with_methods(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     frame = frame.with_columns(lent)
     spellings = frame.select("method", *_METHOD_HINTS).unique(maintain_order=True)
     matches = [
-        context.criteria.recognise(method, [hint for hint in hints if hint])
+        context.criteria.recognise(
+            method, [hint for hint in hints if hint], partial(by_its_compounds, context, frame, method)
+        )
         for method, *hints in spellings.rows()
     ]
     recognised = spellings.with_columns(
