@@ -191,13 +191,8 @@ def is_analyte(context: Context, *names: str) -> pl.Expr:
 
 
 def _understood(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
-<<<<<<< Updated upstream
-    frame = with_detection(with_flag_meanings(context, with_run(context, frame, *RUN_COLUMNS)))
-    return with_flags_as_marks(frame)
-=======
     frame = with_label_types(with_run(context, frame, *RUN_COLUMNS))
-    return with_detection(with_flag_meanings(context, frame))
->>>>>>> Stashed changes
+    return with_flags_as_marks(with_detection(with_flag_meanings(context, frame)))
 
 
 def _narrow(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
