@@ -14,12 +14,13 @@ from pathlib import Path
 from secrets import token_hex
 from typing import Any
 
-from sedd._errors import OutputError
+from sedd._errors import OutputError, SeddError
 
 from ..engine.review import Review
 from . import summary
 from .formats import WriteOptions, writer
 
+LAYOUT = "layout.toml"  # where it was worked out from the deliverable
 UNFINISHED = ".sedd-unfinished-"  # how the name of a folder starts while it is written or removed
 _SET_ASIDE = (
     ".sedd-replaced-"  # before the name of a whole folder, for the moment that its successor moves in
@@ -34,8 +35,31 @@ def write_files(review: Review, draft: Path, formats: Iterable[str], options: Wr
     writers = [writer(name) for name in formats if name != "json"]
     with ThreadPoolExecutor() as threads:
         for written in [threads.submit(write, review, draft, options) for write in writers]:
-            written.result()
+            with _as_os_error():
+                written.result()
+    if review.deliverable.format != "sedd":
+        from sedd._readers.flat.edd import inferred_layout
+
+        if layout := inferred_layout(review.deliverable):
+            (draft / LAYOUT).write_text(layout, encoding="utf-8", newline="\n")
     summary.write(review, draft, options)
+
+
+@contextmanager
+def _as_os_error() -> Iterator[None]:
+    """Libraries put a full disk or a lost network into errors of their own, which would be taken for bugs."""
+    try:
+        yield
+    except (SeddError, OSError):
+        raise
+    except Exception as error:
+        if cause := next(
+            (each for each in (*error.args, error.__context__) if isinstance(each, OSError)), None
+        ):
+            raise cause from None
+        if found := re.search(r"\(os error \d+\)|\[(Errno|WinError) \d+\]|underlying IO error", str(error)):
+            raise OSError(found.string.splitlines()[0]) from None
+        raise
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 DECISION, WITHDRAWAL = "decision", "withdrawal"
+UNREADABLE = (ValueError, KeyError, TypeError, AttributeError)
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,28 @@ class Entry:
     change: str = ""  # shared by the entries that were made in one step
     id: str = ""
 
+    def in_words(self) -> str:
+        body = self.body
+        if self.kind != DECISION:
+            return f"withdrawal of {self.withdraws[:8]}" if self.withdraws else self.kind
+        forms = {"qualifier": "{}", "answer": "{}", "result": "result {}", "analysis_id": "from analysis {}"}
+        verdict = ", ".join(form.format(body[name]) for name, form in forms.items() if body.get(name))
+        if subject := body.get("subject"):
+            return (
+                f"{verdict} on {subject['analyte_name'] or subject['analyte_id']} in {subject['sample_id']}"
+            )
+        name = (
+            f"question {body['question_key']}" if "question_key" in body else f"finding {body['finding_key']}"
+        )
+        return f"{verdict} on {name}" + f" ({body['about']})" * bool(body.get("about"))
+
     def text(self) -> str:
         scope = {name: sorted(values) for name, values in vars(self.scope).items()}
         return json.dumps(vars(self) | {"scope": scope}, sort_keys=True)
 
     @staticmethod
     def parse(text: str) -> "Entry":
-        """Raises ValueError, KeyError, TypeError or AttributeError for what `text` did not write."""
+        """Raises one of UNREADABLE for what `text` did not write."""
         found = json.loads(text)
         scope = Scope(**{name: frozenset(values) for name, values in found["scope"].items()})
         return Entry(**found | {"scope": scope})

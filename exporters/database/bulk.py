@@ -1,32 +1,40 @@
 """Puts a frame into a table by the driver's quickest way, inside the caller's transaction."""
 
 import io
+import sqlite3
 from typing import Any
 
 import polars as pl
-from sqlalchemy import Connection
+
+from sedd._version import VERSION
+
+from .rows import Rows
 
 _ROWS_AT_ONCE = 20_000
 _SQLITE_PARAMETERS = 999  # the least that any build of SQLite allows in a statement
 
 
-def insert(connection: Connection, table: str, frame: pl.DataFrame, review_id: int) -> None:
-    if frame.is_empty():
-        return
-    cursor = connection.connection.cursor()
-    try:
-        (_insert_sqlite if connection.dialect.name == "sqlite" else _copy)(cursor, table, frame, review_id)
-    finally:
-        cursor.close()
+def insert_review(cursor: Any, rows: Rows, digest: str, deliverable_id: int, review_id: int) -> None:
+    own = {"deliverable_id": deliverable_id, "digest": digest, "product_version": VERSION}
+    latest = {"validation_label": rows.validation_label, "is_latest": True}
+    insert(cursor, "reviews", pl.DataFrame([own | latest]), review_id)
+    for table, frame in rows.tables.items():
+        is_ranked = table in ("packages", "samples")
+        insert(cursor, table, frame.with_columns(is_current=True) if is_ranked else frame, review_id)
 
 
-def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int) -> None:
+def insert(cursor: Any, table: str, frame: pl.DataFrame, review_id: int | None = None) -> None:
+    if not frame.is_empty():
+        (_insert_sqlite if isinstance(cursor, sqlite3.Cursor) else _copy)(cursor, table, frame, review_id)
+
+
+def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int | None) -> None:
     # Python's driver binds None and booleans several times more slowly than numbers and text.
     frame = frame.select(column.name for column in frame if column.null_count() < frame.height).with_columns(
         pl.col(pl.Boolean).cast(pl.Int8), pl.selectors.datetime().dt.to_string("%Y-%m-%d %H:%M:%S")
     )
-    start = f"INSERT INTO {table} (review_id, {', '.join(frame.columns)}) VALUES "
-    row = f"({review_id}{', ?' * frame.width})"
+    start = f"INSERT INTO {table} ({'review_id, ' * bool(review_id)}{', '.join(frame.columns)}) VALUES "
+    row = f"({f'{review_id}, ' * bool(review_id)}{', '.join('?' * frame.width)})"
     together = _SQLITE_PARAMETERS // frame.width
     step = together * frame.width
     for part in frame.iter_slices(_ROWS_AT_ONCE):
@@ -41,11 +49,10 @@ def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int)
         cursor.executemany(start + row, part.slice(whole // frame.width).rows())
 
 
-def _copy(cursor: Any, table: str, frame: pl.DataFrame, review_id: int) -> None:
+def _copy(cursor: Any, table: str, frame: pl.DataFrame, review_id: int | None) -> None:
     # PostgreSQL's text cannot hold a NUL.
-    frame = frame.with_columns(
-        pl.col(pl.String).str.replace_all("\0", "\ufffd", literal=True), review_id=review_id
-    )
+    frame = frame.with_columns(pl.col(pl.String).str.replace_all("\0", "\ufffd", literal=True))
+    frame = frame.with_columns(review_id=review_id) if review_id else frame
     with cursor.copy(f"COPY {table} ({', '.join(frame.columns)}) FROM STDIN (FORMAT csv)") as copy:
         for part in frame.iter_slices(_ROWS_AT_ONCE):
             text = io.BytesIO()

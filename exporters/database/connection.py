@@ -1,32 +1,100 @@
 """Opens the database that a URL names. No password gets past this module, in a message or otherwise."""
 
-import re
+import socket
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
-from urllib.parse import quote
+from threading import Thread
+from typing import Any, TypeVar
 
-from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
+import polars as pl
+from sqlalchemy import URL, Connection, Engine, NullPool, Select, create_engine
 from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 
 from sedd._errors import OutputError, SettingsError
 
-_FORMS = "Write sqlite:///project.sqlite or postgresql://user@host/database."
-_SECRET_OPTIONS = ("password", "sslpassword")
+from . import address as addresses
+
+T = TypeVar("T")
 _WAIT_SECONDS = 120  # for another loader
+_GRACE_SECONDS = 3  # for work that is under way when a stop is asked for
 _LOADING_LOCK = int.from_bytes(b"sedd")
+_ABOUT_THE_DATA = ("22", "54")  # PostgreSQL's classes of error for a value that it cannot hold
+_TYPES: dict[type, pl.DataType] = {
+    str: pl.String(),
+    int: pl.Int64(),
+    float: pl.Float64(),
+    bool: pl.Boolean(),
+    datetime: pl.Datetime("us"),
+}
+_DEFAULTS = {
+    "connect_timeout": "10",
+    "application_name": "sedd-review",
+    "keepalives_idle": "30",
+    "keepalives_interval": "10",
+}
+
+
+class Unstorable(OutputError):
+    """The database will never take these rows."""
+
+
+class Silent(OutputError):
+    """The database gave no answer in time."""
 
 
 class Database:
     def __init__(self, address: str | Path) -> None:
-        url = URL.create("sqlite", database=str(address)) if isinstance(address, Path) else _parse(address)
+        url = (
+            URL.create("sqlite", database=str(address))
+            if isinstance(address, Path)
+            else addresses.parse(address)
+        )
         self._url = url
         self.file = Path(url.database or "") if url.drivername == "sqlite" else None
-        bare = url.difference_update_query(_SECRET_OPTIONS).set(drivername=url.get_backend_name())
-        self.shown = str(self.file or bare._replace(password=None).render_as_string())
-        self.name = self.file.name if self.file else url.database or self.shown
+        self.shown = str(self.file or addresses.shown(url))
+        self.name = self.file.name if self.file else self.shown.rpartition("/")[2] or self.shown
         self._engine = _engine(url)
+        self._sockets: set[int] = set()
+
+    @property
+    def identity(self) -> str:
+        return str(self.file.resolve()) if self.file else addresses.identity(self._url)
+
+    def within(self, work: Callable[[], T], seconds: float | None, stopped: Callable[[], bool]) -> T:
+        """Gives up on work that outlasts its time, a stop or Ctrl-C. A driver waits for a silent server for ever."""
+        answer: Future[T] = Future()
+
+        def attempt() -> None:
+            try:
+                answer.set_result(work())
+            except BaseException as error:
+                answer.set_exception(error)
+
+        began, end = time.monotonic(), time.monotonic() + (seconds or float("inf"))
+        Thread(target=attempt, daemon=True).start()
+        try:
+            while not wait([answer], 0.1).done and time.monotonic() < end:
+                end = min(end, time.monotonic() + _GRACE_SECONDS) if stopped() else end
+            if answer.done():
+                return answer.result()
+            raise Silent(f"{self.shown}: the database gave no answer in {time.monotonic() - began:.0f} s")
+        finally:
+            self._hang_up()
+
+    def _hang_up(self) -> None:
+        """Ends the wait of a thread that was given up on, and with it the transaction."""
+        for number in list(self._sockets):
+            with suppress(OSError):
+                line = socket.socket(fileno=number)
+                try:
+                    line.shutdown(socket.SHUT_RDWR)
+                finally:
+                    line.detach()
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
@@ -40,17 +108,10 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
                 connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
-                connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{_WAIT_SECONDS}s'")
+                # The second frees the lock of a loader that the network has cut off.
+                for limit in ("lock_timeout", "idle_in_transaction_session_timeout"):
+                    connection.exec_driver_sql(f"SET LOCAL {limit} = '{_WAIT_SECONDS}s'")
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOADING_LOCK})")
-            yield connection
-            connection.commit()
-
-    @contextmanager
-    def drafting(self) -> Iterator[Connection]:
-        """For a new SQLite file that is thrown away if anything goes wrong, and so needs no journal."""
-        with self._connected() as connection:
-            for statement in ("PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF", "BEGIN"):
-                connection.exec_driver_sql(statement).close()
             yield connection
             connection.commit()
 
@@ -68,38 +129,28 @@ class Database:
     def _connected(self) -> Iterator[Connection]:
         try:
             with self._engine.connect() as connection:
-                yield connection
-        except (SQLAlchemyError, self._engine.dialect.loaded_dbapi.Error) as error:
+                numbers = set() if self.file else {connection.connection.fileno()}
+                self._sockets |= numbers
+                try:
+                    yield connection
+                finally:
+                    self._sockets -= numbers
+        except (SQLAlchemyError, self._engine.dialect.loaded_dbapi.Error, UnicodeError) as error:
             cause = getattr(error, "orig", None) or error
             if getattr(cause, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
                 raise SettingsError(f"{self.shown}: is not a SQLite database") from None
-            words = self._without_secrets(str(cause)).strip().partition("\n")[0]
+            words = addresses.without_secrets(str(cause), self._url).strip().partition("\n")[0]
+            if (getattr(cause, "sqlstate", None) or "").startswith(_ABOUT_THE_DATA):
+                hint = "A sample's, an analyte's or the SDG's ID is too long. " * ("index row" in words)
+                raise Unstorable(f"{self.shown}: the database cannot hold it. {hint}({words})") from None
             raise OutputError(f"{self.shown}: the database cannot be used: {words}") from None
 
-    def _without_secrets(self, text: str) -> str:
-        options = (each for name in _SECRET_OPTIONS for each in self._url.normalized_query.get(name, ()))
-        for secret in filter(None, (self._url.password, *options)):
-            text = text.replace(secret, "***").replace(quote(secret, safe=""), "***")
-        return text
 
-
-def _parse(address: str) -> URL:
-    """An address that is refused is not repeated: there is no telling which part of it is the password."""
-    if "://" not in address and address.lower().endswith((".sqlite", ".sqlite3", ".db")):
-        return URL.create("sqlite", database=address)
-    try:
-        url = make_url(address)
-    except (ArgumentError, ValueError):
-        raise SettingsError(f"The database's URL cannot be read. {_FORMS}") from None
-    if url.get_backend_name() == "sqlite":
-        if url.database in (None, "", ":memory:") or url.host or url.username or url.password:
-            raise SettingsError(f"The database's URL names no file. {_FORMS}")
-        return URL.create("sqlite", database=url.database)
-    if url.get_backend_name() not in ("postgresql", "postgres"):
-        raise SettingsError(f"The database must be SQLite or PostgreSQL. {_FORMS}")
-    if re.search(r"://[^:/]*:[^@]*@.*@", address):
-        raise SettingsError("The database's URL has more than one @. In a password, write @ as %40.")
-    return url.set(drivername="postgresql+psycopg")
+def fetch(connection: Connection, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
+    schema = {name: _TYPES[column.type.python_type] for name, column in query.selected_columns.items()}
+    found = connection.execute(query.execution_options(yield_per=20_000))
+    parts = [pl.DataFrame(list(zip(*rows, strict=True)), schema, orient="col") for rows in found.partitions()]
+    return pl.concat([pl.DataFrame(schema=schema), *parts])
 
 
 def _engine(url: URL) -> Engine:
@@ -107,11 +158,10 @@ def _engine(url: URL) -> Engine:
         # Left to itself, the driver would begin transactions late and leave CREATE outside them.
         arguments = {"timeout": _WAIT_SECONDS, "isolation_level": None}
         return create_engine(url, poolclass=NullPool, connect_args=arguments)
-    defaults = {"connect_timeout": "10", "application_name": "sedd-review"}
-    url = url.update_query_dict({name: value for name, value in defaults.items() if name not in url.query})
+    url = url.update_query_dict({name: value for name, value in _DEFAULTS.items() if name not in url.query})
     try:
         return create_engine(url, poolclass=NullPool, connect_args={"client_encoding": "utf8"})
     except ImportError:
         raise SettingsError('PostgreSQL needs its driver: pip install "psycopg[binary]"') from None
-    except ArgumentError:
-        raise SettingsError(f"The database's URL cannot be read. {_FORMS}") from None
+    except (ArgumentError, ValueError):
+        raise SettingsError(f"The database's URL cannot be read. {addresses.FORMS}") from None

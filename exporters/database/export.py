@@ -10,17 +10,18 @@ from sedd._model.decimals import number
 
 from ...engine.review import location
 from ..csv_text import write_csv
+from ..flat.parquet import as_parquet
 from ..folder import replacing_file
 from . import versions
-from .connection import Database
-from .query import Filters, fetch
+from .connection import Database, fetch
+from .query import Filters
 from .schema import analyses, decisions, deliverables, packages, results, reviews, samples
 
 _NUMBERS = ("detection_limit", "quantitation_limit", "dilution_factor", "result")
 _ORDER = ("sdg", "sample_id", "collected_date", "method", "total_or_dissolved", "analyte_name", "analyte_id")
 
 
-def export_results(database: Database, filters: Filters, path: Path) -> int:
+def export_results(database: Database, filters: Filters, path: Path, for_excel: bool = False) -> int:
     """How many were written."""
     kind = path.suffix.lower()
     if kind not in (".csv", ".xlsx", ".parquet"):
@@ -28,10 +29,9 @@ def export_results(database: Database, filters: Filters, path: Path) -> int:
     frame = current_results(database, filters)
     with replacing_file(path) as draft:
         if kind == ".csv":
-            write_csv(frame, draft)
+            write_csv(frame, draft, "excel" if for_excel else "plain")
         elif kind == ".parquet":
-            with draft.open("wb") as file:
-                frame.with_columns(number(name) for name in _NUMBERS).write_parquet(file)
+            draft.write_bytes(as_parquet(frame.with_columns(number(name) for name in _NUMBERS)))
         else:
             from ..workbook.book import Book
 
@@ -70,6 +70,7 @@ def current_results(database: Database, filters: Filters) -> pl.DataFrame:
             samples.c.location_id,
             packages.c.version.label("package_version"),
             deliverables.c.name.label("deliverable"),
+            own.reason_codes,
         )
         .select_from(
             deliverables.join(reviews)

@@ -1,21 +1,29 @@
 """Loads a review into a project's database, in one transaction."""
 
-import polars as pl
+from contextlib import closing
+
 from sqlalchemy import Column, Connection, func, select
 
-from sedd._version import VERSION
+from sedd._errors import OutputError
 
-from . import bulk, versions
+from ...engine.judging.record import Entry, Record
+from . import bulk, record, versions
 from .connection import Database
 from .rows import Rows
-from .schema import deliverables, packages, reviews
-from .superseding import Standing, Submission, current, standing
+from .schema import deliverables, packages, reviews, samples
+from .superseding.contest import Standing
+from .superseding.stored import settle
 
 
-def prepare(database: Database) -> None:
-    """Creates the tables if there are none, and raises what a load would."""
+class Behind(OutputError):
+    """The database holds decisions that the review lacks."""
+
+
+def prepare(database: Database) -> tuple[Entry, ...]:
+    """Creates the tables if there are none, raises what a load would, and gives the record of decisions."""
     with database.writing() as connection:
         versions.require_current(connection, database.shown, create=True)
+        return tuple(record.read(connection))
 
 
 def load(database: Database, rows: Rows) -> Standing:
@@ -23,72 +31,42 @@ def load(database: Database, rows: Rows) -> Standing:
     digest = rows.digest()
     with database.writing() as connection:
         versions.require_current(connection, database.shown, create=True)
+        sha256 = rows.deliverable["sha256"]
+        if rows.scope and Record.of(record.read(connection, rows.entries), sha256, rows.scope).entries:
+            raise Behind(f"{database.shown}: has been given decisions on it meanwhile")
+        record.add(connection, rows.entries)
         deliverable_id = _deliverable_id(connection, rows)
         is_its_latest = (reviews.c.deliverable_id == deliverable_id) & reviews.c.is_latest
         latest = connection.execute(
             select(reviews.c.review_id, reviews.c.digest).where(is_its_latest)
         ).first()
-        sdgs = set(rows.tables["packages"]["sdg"].str.replace_all("\0", "\ufffd", literal=True))
+        # Under other criteria a deliverable may fall into other packages, and leave its last ones to a rival.
+        touched = [latest.review_id] if latest else []
         if latest is None or latest.digest != digest:
-            if latest is not None:
-                # Under other criteria a deliverable may fall into other packages, and leave these to a rival.
-                sdgs |= set(connection.scalars(select(packages.c.sdg).filter_by(review_id=latest.review_id)))
-                connection.execute(reviews.update().where(is_its_latest).values(is_latest=False))
+            connection.execute(reviews.update().where(is_its_latest).values(is_latest=False))
+            for table in (packages, samples):
                 connection.execute(
-                    packages.update().filter_by(review_id=latest.review_id).values(is_current=False)
+                    table.update().where(table.c.review_id.in_(touched)).values(is_current=False)
                 )
-            insert_review(connection, rows, digest, deliverable_id, _next(connection, reviews.c.review_id))
-        rivals = [each for sdg in sorted(sdgs) for each in _settle(connection, sdg)]
-    others = [each for each in rivals if each.arrival != deliverable_id]
-    return standing(rows.submissions(deliverable_id), others)
-
-
-def insert_review(
-    connection: Connection, rows: Rows, digest: str, deliverable_id: int, review_id: int
-) -> None:
-    own = {"deliverable_id": deliverable_id, "digest": digest, "product_version": VERSION}
-    latest = {"validation_label": rows.validation_label, "is_latest": True}
-    bulk.insert(connection, "reviews", pl.DataFrame([own | latest]), review_id)
-    for table, frame in rows.tables.items():
-        bulk.insert(
-            connection,
-            table,
-            frame.with_columns(is_current=True) if table == "packages" else frame,
-            review_id,
-        )
+            touched.append(_next(connection, reviews.c.review_id))
+            with closing(connection.connection.cursor()) as cursor:
+                bulk.insert_review(cursor, rows, digest, deliverable_id, touched[-1])
+        return settle(connection, touched).standing(deliverable_id)
 
 
 def _deliverable_id(connection: Connection, rows: Rows) -> int:
-    found = connection.scalar(
-        select(deliverables.c.deliverable_id).filter_by(sha256=rows.deliverable["sha256"])
-    )
+    is_it = deliverables.c.sha256 == rows.deliverable["sha256"]
+    found = connection.scalar(select(deliverables.c.deliverable_id).where(is_it))
     if found is None:
         found = _next(connection, deliverables.c.deliverable_id)
         connection.execute(deliverables.insert().values(deliverable_id=found, **rows.deliverable))
+    if rows.modified:
+        # A later copy of an old file is no newer for that.
+        is_earlier = deliverables.c.modified.is_(None) | (deliverables.c.modified > rows.modified)
+        connection.execute(deliverables.update().where(is_it, is_earlier).values(modified=rows.modified))
     return int(found)
 
 
 def _next(connection: Connection, key: Column[int]) -> int:
     """Unlike a sequence, this leaves no gap after a load that was rolled back."""
     return (connection.scalar(select(func.max(key))) or 0) + 1
-
-
-def _settle(connection: Connection, sdg: str) -> list[Submission]:
-    """Marks the current package of each laboratory and method of this SDG, and gives all that competed."""
-    described = (packages.c[name] for name in Submission._fields if name in packages.c)
-    query = (
-        select(
-            *packages.c["review_id", "package_no", "is_current"],
-            *described,
-            *deliverables.c["deliverable_id", "name"],
-        )
-        .select_from(packages.join(reviews).join(deliverables))
-        .where(packages.c.sdg == sdg, reviews.c.is_latest)
-    )
-    found = {Submission(*row[3:]): row for row in connection.execute(query)}
-    winners = set(current(found).values())
-    for submission, row in found.items():
-        if row.is_current != (submission in winners):
-            marked = packages.update().filter_by(review_id=row.review_id, package_no=row.package_no)
-            connection.execute(marked.values(is_current=submission in winners))
-    return list(found)

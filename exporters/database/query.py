@@ -6,19 +6,12 @@ from datetime import datetime, time
 from typing import Any
 
 import polars as pl
-from sqlalchemy import ColumnElement, Connection, Select, func, or_
+from sqlalchemy import ColumnElement, func, or_
 
 from .rows import method_key
 from .schema import packages, results, samples
 
 _Names = Sequence[str] | None
-_TYPES: dict[type, pl.DataType] = {
-    str: pl.String(),
-    int: pl.Int64(),
-    float: pl.Float64(),
-    bool: pl.Boolean(),
-    datetime: pl.Datetime("us"),
-}
 
 
 @dataclass(frozen=True)
@@ -49,7 +42,7 @@ class Filters:
             (self.analytes, list(analyte)),
             (self.qualifiers, [results.c.qualifier]),
         ]
-        found: list[ColumnElement[bool]] = [packages.c.is_current.is_(True)]
+        found: list[ColumnElement[bool]] = [packages.c.is_current.is_(True), samples.c.is_current.is_(True)]
         found += [
             or_(*(func.lower(column).in_([func.lower(name) for name in names]) for column in columns))
             for names, columns in named
@@ -62,10 +55,3 @@ class Filters:
         if self.detects:
             found += [results.c.detected.is_(True), ~results.c.qualifier.startswith("R")]
         return found
-
-
-def fetch(connection: Connection, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
-    schema = {name: _TYPES[column.type.python_type] for name, column in query.selected_columns.items()}
-    found = connection.execute(query.execution_options(yield_per=20_000))
-    parts = [pl.DataFrame(list(zip(*rows, strict=True)), schema, orient="col") for rows in found.partitions()]
-    return pl.concat([pl.DataFrame(schema=schema), *parts])

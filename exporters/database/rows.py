@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from collections.abc import Iterable
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -11,11 +12,16 @@ from sedd._model.decimals import number
 
 from ...engine.association.samples.records import samples
 from ...engine.association.samples.runs import runs
-from ...engine.judging.decisions.keys import with_keys
-from ...engine.review import FINDING_OUTCOMES, Review
-from .superseding import Submission
+from ...engine.judging.decisions.keys import stated_sdg
+from ...engine.judging.record import Entry, Scope
+from ...engine.review import Review
+from .superseding.submission import RESULT_COLUMNS, Submission, samples_of
 
 _SUBJECT = ("sdg", "laboratory_key", "method_key")
+_OF_A_SHARED_GAP = (
+    *("sample_id", "method", "analysis_id", "analyte_id", "analyte_name"),
+    *("units", "limit_low", "limit_high", "limit_source"),
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,9 @@ class Rows:
     deliverable: dict[str, str]
     validation_label: str
     tables: dict[str, pl.DataFrame]
+    entries: tuple[Entry, ...] = ()  # of the record of decisions
+    scope: Scope | None = None  # if it is given, the review must have all entries that bear on it
+    modified: str | None = None  # the input's own time, in UTC
 
     def digest(self) -> str:
         """The same for two reviews that found the same, whatever the file was called."""
@@ -36,10 +45,29 @@ class Rows:
         return total.hexdigest()
 
     def submissions(self, arrival: int) -> list[Submission]:
-        packages = self.tables["packages"].with_columns(
-            arrival=arrival, name=pl.lit(self.deliverable["name"])
+        tables = self.tables
+        results = (
+            tables["results"]
+            .join(tables["analyses"], on="analysis_no")
+            .join(tables["samples"].drop("line"), on="sample_no")
+            .select("package_no", *RESULT_COLUMNS)
         )
-        return [Submission(*row) for row in packages.select(Submission._fields).rows()]
+        name, sha256 = self.deliverable["name"], self.deliverable["sha256"]
+        return [
+            Submission(
+                **row,
+                name=name,
+                sha256=sha256,
+                arrival=arrival,
+                modified=self.modified,
+                samples=samples_of(results.filter(package_no=number)),
+            )
+            for number, row in zip(
+                tables["packages"]["package_no"],
+                tables["packages"].drop("package_no", "laboratory", "project_id", "site_id").to_dicts(),
+                strict=True,
+            )
+        ]
 
 
 _made: WeakKeyDictionary[Review, Rows] = WeakKeyDictionary()
@@ -65,19 +93,7 @@ def _rows(review: Review) -> Rows:
         "results": _results(results),
         "rules": rules,
         "qc_figures": _figures(figures.join(numbered, on="rule")),
-        "findings": with_keys(trail.context, trail.figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES)))
-        .lazy()
-        .rename({"figure_id": "figure_no"})
-        .select(
-            "figure_no",
-            "sdg",
-            "message",
-            "limit_citation",
-            "finding_key",
-            pl.col("defect").fill_null(False),
-            "file",
-        )
-        .sort("figure_no"),
+        "findings": _findings(trail.findings.lazy()),
         "result_findings": trail.links.lazy()
         .join(numbered, on="rule")
         .select("rule_no", "action", "needs_judgment", "note", result_no="result", figure_no="figure_id")
@@ -85,12 +101,43 @@ def _rows(review: Review) -> Rows:
         "decisions": results.filter(pl.coalesce("decision_reason", "reviewer").is_not_null())
         .select("result_no", "qualifier", *_number("result", "final"), "reviewer", reason="decision_reason")
         .sort("result_no"),
+        "questions": _questions(review),
     }
     return Rows(
         {"sha256": source.sha256, "name": source.name, "format": source.format, "stage": source.stage},
         review.validation_label,
         dict(zip(tables, pl.collect_all(tables.values(), engine="in-memory"), strict=True)),
+        review._record.entries,
     )
+
+
+def record_rows(entries: Iterable[Entry]) -> pl.DataFrame:
+    names = (
+        "entry_id",
+        "deliverable_sha256",
+        "kind",
+        "says",
+        "reviewer",
+        "reason",
+        "made_at",
+        "withdraws",
+        "entry",
+    )
+    rows = [
+        (
+            each.id,
+            each.deliverable,
+            each.kind,
+            each.in_words(),
+            each.who,
+            each.why,
+            each.time or None,
+            each.withdraws or None,
+            each.text(),
+        )
+        for each in entries
+    ]
+    return pl.DataFrame(rows, schema=dict.fromkeys(names, pl.String), orient="row")
 
 
 def _number(name: str, source: str) -> tuple[pl.Expr, pl.Expr]:
@@ -127,6 +174,7 @@ def _placed_samples(review: Review) -> pl.LazyFrame:
         .join(locations, on="owner", how="left")
         .join(counts, on="owner", how="left")
         .with_columns(laboratory_key=_plain(laboratory), method_key=method_key(pl.col("suite")))
+        .with_columns(sdg_stated=stated_sdg(review._trail.context).is_not_null())
         .with_columns(package_no=pl.struct(_SUBJECT).rank("dense"))
         .sort("owner")
     )
@@ -148,6 +196,7 @@ def _packages(placed: pl.LazyFrame) -> pl.LazyFrame:
                 *_SUBJECT, "method", "laboratory", "project_id", "site_id", "version", "reported_date"
             ).first(),
             pl.col("result_count").sum(),
+            pl.col("sdg_stated").first(),
         )
         .sort("package_no")
     )
@@ -209,7 +258,7 @@ def _results(frame: pl.LazyFrame) -> pl.LazyFrame:
         *_number("auto_result", "auto_result"),
         *_number("result", "final"),
         pl.col("auto_qualifier", "qualifier", "reasons").fill_null(""),
-        *("detected", "validation_label", "needs_judgment", "file", "line"),
+        *("detected", "validation_label", "needs_judgment", "file", "line", "reason_codes"),
         analysis_no="analysis",
     ).sort("result_no")
 
@@ -231,4 +280,39 @@ def _figures(frame: pl.LazyFrame) -> pl.LazyFrame:
         analysis_no="analysis",
         check_name="check",
         tags="when",
+        finding_no="finding_id",
     ).sort("figure_no")
+
+
+def _findings(frame: pl.LazyFrame) -> pl.LazyFrame:
+    is_shared = pl.col("figures") > 1
+    return frame.select(
+        *("sdg", "message", "limit_citation", "finding_key", "file", "is_note", "results_concerned"),
+        pl.col("defect").fill_null(False),
+        *(pl.when(is_shared).then(name).alias(name) for name in _OF_A_SHARED_GAP),
+        figure_no="finding_id",
+        is_shared=is_shared,
+    ).sort("figure_no")
+
+
+def _questions(review: Review) -> pl.LazyFrame:
+    names = (
+        "question_key",
+        "kind",
+        "topic",
+        "question",
+        "status",
+        "evidence",
+        "meanwhile",
+        "request",
+        "answered",
+    )
+    rows = [
+        (
+            *(each.key, each.kind, each.topic, each.text, each.status, " | ".join(each.evidence) or None),
+            *(each.meanwhile, each.request or None, each.answered or None, each.results_at_stake),
+        )
+        for each in review._questions
+    ]
+    schema = dict.fromkeys(names, pl.String) | {"results_at_stake": pl.UInt32}
+    return pl.LazyFrame(rows, schema=schema, orient="row").with_row_index("question_no", 1)

@@ -10,8 +10,8 @@ from sedd._model.units import conversion
 
 from ...engine.association.samples.roles import BLANKS
 from . import versions
-from .connection import Database
-from .query import Filters, fetch
+from .connection import Database, fetch
+from .query import Filters
 from .schema import analyses, packages, qc_figures, samples
 
 ENOUGH = 30  # section 8.9.2

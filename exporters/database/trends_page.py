@@ -26,10 +26,10 @@ _KINDS = {
 _Row = dict[str, Any]
 
 
-def write_trends(trends: Trends, subject: str, folder: Path) -> Path:
+def write_trends(trends: Trends, subject: str, folder: Path, for_excel: bool = False) -> Path:
     for name, frame in (("control_limits.csv", trends.series), ("control_points.csv", trends.points)):
         with replacing_file(folder / name) as draft:
-            write_csv(frame, draft)
+            write_csv(frame, draft, "excel" if for_excel else "plain")
     with replacing_file(folder / "trends.html") as draft:
         save(draft, _page(trends, subject))
     return folder / "trends.html"

@@ -8,23 +8,19 @@ from sqlalchemy.schema import CreateIndex, CreateTable
 from sedd._errors import SettingsError
 from sedd._version import VERSION
 
+from . import record
 from .schema import metadata
-from .views import VIEWS
+from .tables import REVISIONS
+from .views import VIEWS, other_statements
 
-REVISIONS = ("0001",)  # every migration, oldest first
 REVISION = REVISIONS[-1]
 
 
 def create_tables(connection: Connection) -> None:
     for table in metadata.tables.values():
         connection.execute(CreateTable(table))
-    for name, query in VIEWS.items():
-        connection.exec_driver_sql(f"CREATE VIEW {name} AS {query.strip()}")
-    connection.exec_driver_sql(
-        "CREATE TABLE IF NOT EXISTS alembic_version "
-        "(version_num VARCHAR(32) NOT NULL, CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num))"
-    )
-    connection.exec_driver_sql(f"INSERT INTO alembic_version VALUES ('{REVISION}')")
+    for statement in other_statements(REVISION):
+        connection.exec_driver_sql(statement)
 
 
 def create_indexes(connection: Connection) -> None:
@@ -76,4 +72,6 @@ def upgrade(connection: Connection, shown: str) -> str | None:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
     command.upgrade(config, "head")
+    if found == "0001":
+        record.carry_over(connection)
     return found

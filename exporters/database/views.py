@@ -10,7 +10,8 @@ SELECT p.sdg, s.sample_id, s.lab_sample_id, s.sample_type, s.matrix, s.method, a
   r.file || COALESCE(':' || CAST(r.line AS TEXT), '') AS location,
   r.result_text, r.detection_limit_text, r.quantitation_limit_text, a.dilution_factor_text,
   p.laboratory, p.project_id, p.site_id, s.location_id, p.version AS package_version,
-  f.name AS deliverable, r.review_id, r.result_no, p.is_current
+  f.name AS deliverable, r.review_id, r.result_no, (p.is_current AND s.is_current) AS is_current,
+  r.reason_codes
 FROM packages p
 JOIN reviews v ON v.review_id = p.review_id
 JOIN deliverables f ON f.deliverable_id = v.deliverable_id
@@ -22,24 +23,63 @@ LEFT JOIN decisions d ON d.review_id = r.review_id AND d.result_no = r.result_no
 
 # A finding about a whole deliverable is current for as long as any part of that deliverable is.
 _CURRENT_FINDINGS = """
-SELECT n.sdg, q.check_name AS "check", u.rule, q.outcome, s.sample_id, s.method, q.analyte_id, q.figure,
-  q.observed, q.limit_low, q.limit_high, q.limit_source, u.citation,
-  n.file || COALESCE(':' || CAST(q.line AS TEXT), '') AS location, n.message,
-  a.analysis_id, q.analyte_name, q.units, n.limit_citation, n.defect, n.finding_key, q.observed_text,
-  n.review_id, n.figure_no
+SELECT n.sdg, q.check_name AS "check", u.rule, q.outcome,
+  CASE WHEN n.is_shared THEN n.sample_id ELSE s.sample_id END AS sample_id,
+  CASE WHEN n.is_shared THEN n.method ELSE s.method END AS method,
+  CASE WHEN n.is_shared THEN n.analyte_id ELSE q.analyte_id END AS analyte_id,
+  q.figure, CASE WHEN n.is_shared THEN NULL ELSE q.observed END AS observed,
+  CASE WHEN n.is_shared THEN n.limit_low ELSE q.limit_low END AS limit_low,
+  CASE WHEN n.is_shared THEN n.limit_high ELSE q.limit_high END AS limit_high,
+  CASE WHEN n.is_shared THEN n.limit_source ELSE q.limit_source END AS limit_source,
+  u.citation, n.file || COALESCE(':' || CAST(q.line AS TEXT), '') AS location, n.message,
+  CASE WHEN n.is_shared THEN n.analysis_id ELSE a.analysis_id END AS analysis_id,
+  CASE WHEN n.is_shared THEN n.analyte_name ELSE q.analyte_name END AS analyte_name,
+  CASE WHEN n.is_shared THEN n.units ELSE q.units END AS units,
+  n.limit_citation, n.defect, n.finding_key,
+  CASE WHEN n.is_shared THEN NULL ELSE q.observed_text END AS observed_text,
+  n.review_id, n.figure_no, n.is_note, n.results_concerned
 FROM findings n
 JOIN qc_figures q ON q.review_id = n.review_id AND q.figure_no = n.figure_no
 JOIN rules u ON u.review_id = q.review_id AND u.rule_no = q.rule_no
 LEFT JOIN analyses a ON a.review_id = q.review_id AND a.analysis_no = q.analysis_no
 LEFT JOIN samples s ON s.review_id = a.review_id AND s.sample_no = a.sample_no
-WHERE EXISTS (
+WHERE (COALESCE(s.is_current, TRUE) OR (n.is_shared AND n.sample_id IS NULL)) AND EXISTS (
   SELECT 1 FROM packages p
-  WHERE p.review_id = n.review_id AND p.is_current AND (s.package_no IS NULL OR p.package_no = s.package_no)
+  WHERE p.review_id = n.review_id AND p.is_current
+    AND (s.package_no IS NULL OR p.package_no = s.package_no OR (n.is_shared AND n.method IS NULL))
 )
+"""
+
+_CURRENT_QUESTIONS = """
+SELECT f.name AS deliverable, q.question_key, q.kind, q.topic, q.question, q.status, q.results_at_stake,
+  q.evidence, q.meanwhile, q.request, q.answered, q.review_id, q.question_no
+FROM questions q
+JOIN reviews v ON v.review_id = q.review_id
+JOIN deliverables f ON f.deliverable_id = v.deliverable_id
+WHERE EXISTS (SELECT 1 FROM packages p WHERE p.review_id = q.review_id AND p.is_current)
 """
 
 VIEWS = {
     "result_history": _RESULT_HISTORY,
     "current_results": "SELECT * FROM result_history WHERE is_current",
     "current_findings": _CURRENT_FINDINGS,
+    "current_questions": _CURRENT_QUESTIONS,
 }
+
+# Not a view. It reads a database of any revision.
+DECIDED_RESULTS = """
+SELECT sdg, sample_id, lab_sample_id, method, analysis_id, analyte_id, analyte_name, lab_result, units, qualifier,
+  auto_qualifier, total_or_dissolved, collected_date, reviewer, decision_reason, location,
+  result_text AS result, quantitation_limit_text AS quantitation_limit
+FROM result_history WHERE reviewer IS NOT NULL
+"""
+
+
+def other_statements(revision: str) -> list[str]:
+    """What a new database needs besides its tables and indexes."""
+    return [
+        *(f"CREATE VIEW {name} AS {query.strip()}" for name, query in VIEWS.items()),
+        "CREATE TABLE IF NOT EXISTS alembic_version "
+        "(version_num VARCHAR(32) NOT NULL, CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num))",
+        f"INSERT INTO alembic_version VALUES ('{revision}')",
+    ]

@@ -37,9 +37,10 @@ def _added(review: Review, table: Table) -> Cells:
         yes_no(pl.col("needs_judgment")),
         pl.col("validation_label"),
         as_text(reasons) if grid.dialect else reasons,
+        pl.col("reason_codes"),
     ]
     rows = review._trail.results.filter(pl.col("file") == table.name).select(
-        "line", **{name: value.fill_null("") for name, value in zip(ADDED_COLUMNS, values, strict=True)}
+        "line", **{name: value.fill_null("") for name, value in zip(ADDED_COLUMNS, values, strict=False)}
     )
     # A file that was annotated before has its columns filled again.
     keys = [header_key(header) for header in table.headers]

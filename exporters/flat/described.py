@@ -20,9 +20,14 @@ def with_details(review: Review, rows: pl.DataFrame) -> pl.DataFrame:
         .unique("analysis", keep="first")
     )
     leachings = deliverable.handlings.select("owner", "handling_batch", leach_method="client_method_id")
-    samples = deliverable.samples.select("owner", "location_id", "custody_id", "site_id", "project_id")
+    samples = deliverable.samples.select(
+        "owner", "location_id", "custody_id", "site_id", "project_id", "lab_id"
+    )
     headers = deliverable.header.select(
-        document="node", package="lab_data_package_name", site=pl.coalesce("site_id", "project_id")
+        document="node",
+        header_lab_id="lab_id",
+        package="lab_data_package_name",
+        site=pl.coalesce("site_id", "project_id"),
     )
     described = (
         runs(review._trail.context)
@@ -30,7 +35,11 @@ def with_details(review: Review, rows: pl.DataFrame) -> pl.DataFrame:
         .join(leachings.unique("owner", keep="first"), on="owner", how="left")
         .join(samples, on="owner", how="left")
         .join(headers, on="document", how="left")
-        .with_columns(site=pl.coalesce("site_id", "project_id", "site"), test=_test_name())
+        .with_columns(
+            site=pl.coalesce("site_id", "project_id", "site"),
+            test=_test_name(),
+            lab_code=pl.coalesce("lab_id", "header_lab_id", "laboratory"),
+        )
     )
     described = described.drop(name for name in rows.columns if name in described and name != "analysis")
     return rows.join(described, on="analysis", how="left", maintain_order="left")
@@ -48,6 +57,11 @@ def us_date(name: str, form: str = "%m/%d/%Y %H:%M:%S") -> pl.Expr:
 
 def yes_no(condition: pl.Expr, yes: str = "Y", no: str = "N") -> pl.Expr:
     return pl.when(condition).then(pl.lit(yes)).when(~condition).then(pl.lit(no))
+
+
+def reason_codes() -> pl.Expr:
+    """For a format that has only a comment to put them in."""
+    return pl.when(pl.col("reason_codes") != "").then(pl.format("Reason codes: {}", "reason_codes"))
 
 
 def result_type_code() -> pl.Expr:

@@ -27,7 +27,7 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
             rewrite(file, sheets, cells, folder)
     else:
         for name, table in three_tables(review).items():
-            write_csv(table.rename({table.columns[0]: f"#{table.columns[0]}"}), folder / name)
+            write_csv(table.rename({table.columns[0]: f"#{table.columns[0]}"}), folder / name, "equis")
 
 
 def _columns(table: Table) -> dict[str, int]:
@@ -47,7 +47,7 @@ def _filled_in(review: Review, table: Table) -> Cells:
             "final",
             "final_text",
         ),
-        *("ql", "units"),
+        *("ql", "units", "reason_codes"),
     )
     limit_units = {}
     for at in table.positions("limit_units")[:1]:
@@ -59,12 +59,25 @@ def _filled_in(review: Review, table: Table) -> Cells:
         return text.replace(".", ",") if uses_comma else text
 
     cells = {}
-    for line, qualifier, label, detected, lab_detected, value, final, text, ql, units in rows.iter_rows():
+    for (
+        line,
+        qualifier,
+        label,
+        detected,
+        lab_detected,
+        value,
+        final,
+        text,
+        ql,
+        units,
+        codes,
+    ) in rows.iter_rows():
         changes = {
             "validator_qualifiers": qualifier or "",
             "interpreted_qualifiers": qualifier or "",
             "validated_yn": "Y",
             "validation_level": label,
+            **dict.fromkeys(("reason_code", "dqm_remark") if codes else (), codes),
         }
         if detected and final is not None and (not lab_detected or final != value):
             changes |= {"detect_flag": "Y", "result_value": number(text)}

@@ -7,16 +7,16 @@ from sedd._model.units import conversion
 from sedd._readers.flat.layouts.layout_file import shipped
 
 from ...engine.association.samples.readings import readings
-from ...engine.association.samples.roles import FIELD
+from ...engine.association.samples.roles import BLANKS, FIELD
 from ...engine.review import Review
-from .described import in_order, result_type_code, us_date, with_details, yes_no
+from .described import in_order, reason_codes, result_type_code, us_date, with_details, yes_no
 
 _SAMPLE_TYPES = {
     "field": "N",
     "field_duplicate": "FD",
     "field_blank": "FB",
     "pe": "PE",
-    "method_blank": "LB",
+    **dict.fromkeys(("method_blank", "storage_blank", "cleanup_blank", "leachate_blank"), "LB"),
     "lcs": "BS",
     "lcsd": "BD",
     "ms": "MS",
@@ -40,6 +40,7 @@ _MATRICES = {
     "Sludge": "SL",
 }
 _CLASSES = {"water": "W", "soil": "SO", "tissue": "TA", "air": "AA"}
+_OF_INSTRUMENTS = ("instrument_blank", "icb", "ccb")
 _TEST_TYPES = {"dil": "dilution", "rea": "reanalysis", "rei": "reanalysis"}
 _TEST = ("sys_sample_code", "lab_anl_method_name", "analysis_date", "fraction", "column_number", "test_type")
 
@@ -47,10 +48,17 @@ _TEST = ("sys_sample_code", "lab_anl_method_name", "analysis_date", "fraction", 
 def three_tables(review: Review) -> dict[str, pl.DataFrame]:
     trail = review._trail
     verdicts = trail.results.select(
-        "result", "qualifier", "final", "final_text", "validation_label", final_detected="detected"
+        "result",
+        "qualifier",
+        "final",
+        "final_text",
+        "validation_label",
+        "reason_codes",
+        final_detected="detected",
     )
     rows = _as_chosen(review, readings(trail.context, pl.lit(True))).join(verdicts, on="result", how="left")
-    rows = with_details(review, rows).filter(~pl.col("is_standard"))
+    rows = with_details(review, rows).filter(~pl.col("is_standard"), ~pl.col("role").is_in(_OF_INSTRUMENTS))
+    rows = _with_sample_dates(rows)
     rows = _with_keys(rows.sort("owner", "analysis", "line", "result", "analyte"))
     orders = {role: spec.orders[0] for role, spec in shipped("equis").tables.items()}
     results = in_order(rows, orders["results"], _results())
@@ -77,6 +85,17 @@ def _as_chosen(review: Review, rows: pl.DataFrame) -> pl.DataFrame:
         return rows
     chosen = choice.filter("by_reviewer").select("analysis", "analyte", "line", "result")
     return rows.update(chosen, on=["analysis", "analyte", "line"])
+
+
+def _with_sample_dates(rows: pl.DataFrame) -> pl.DataFrame:
+    """EQuIS dates every sample: a spike or duplicate as its parent, and other laboratory QC by when it was made."""
+    parents = rows.select(parent_sample="owner", parent_collected="collected").unique("parent_sample")
+    made = pl.coalesce(
+        "parent_collected", *(pl.col(name).min().over("owner") for name in ("prepared", "analyzed"))
+    )
+    return rows.join(parents, on="parent_sample", how="left", maintain_order="left").with_columns(
+        sample_date=pl.coalesce("collected", pl.when(~pl.col("role").is_in(FIELD)).then(made))
+    )
 
 
 def _with_keys(rows: pl.DataFrame) -> pl.DataFrame:
@@ -114,7 +133,7 @@ def _with_keys(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _matrix() -> pl.Expr:
     broad = pl.col("matrix").replace_strict(_CLASSES, default=pl.col("matrix_id"), return_dtype=pl.String)
-    is_clean = pl.col("role").is_in(["method_blank", "field_blank", "lcs", "lcsd"])
+    is_clean = pl.col("role").is_in([*BLANKS, "lcs", "lcsd"])
     return (
         pl.when(is_clean)
         .then(broad.replace({"W": "WQ", "SO": "SQ"}))
@@ -125,7 +144,7 @@ def _matrix() -> pl.Expr:
 def _samples() -> dict[str, pl.Expr | str]:
     by_role = pl.col("role").replace_strict(_SAMPLE_TYPES, default=pl.col("qc_type"), return_dtype=pl.String)
     return {
-        "data_provider": "laboratory",
+        "data_provider": "lab_code",
         "sys_sample_code": "code",
         "sample_name": "sample_id",
         "sample_matrix_code": _matrix(),
@@ -135,7 +154,7 @@ def _samples() -> dict[str, pl.Expr | str]:
         "sample_source": yes_no(pl.col("role").is_in(FIELD), "Field", "Lab"),
         "parent_sample_code": "parent_code",
         "sample_delivery_group": "sdg",
-        "sample_date": us_date("collected"),
+        "sample_date": us_date("sample_date"),
         "sys_loc_code": "location_id",
         "chain_of_custody": "custody_id",
         "sample_receipt_date": us_date("received"),
@@ -167,7 +186,7 @@ def _results() -> dict[str, pl.Expr | str]:
         "prep_date": us_date("prepared"),
         "leachate_method": pl.when("is_leachate").then("leach_method"),
         "leachate_date": us_date("leached"),
-        "lab_name_code": "laboratory",
+        "lab_name_code": "lab_code",
         "lab_sample_id": "lab_sample_id",
         "percent_moisture": shown(100 - pl.col("solids"), 10),
         "subsample_amount": shown("amount", 10),
@@ -196,6 +215,7 @@ def _results() -> dict[str, pl.Expr | str]:
         "result_unit": "units",
         "detection_limit_unit": "units",
         "validation_level": "validation_label",
+        "result_comment": reason_codes(),
         "qc_rpd": "rpd_text",
         "qc_spike_lcl": "recovery_low",
         "qc_spike_ucl": "recovery_high",

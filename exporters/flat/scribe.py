@@ -9,7 +9,7 @@ from sedd._model.decimals import shown
 from ...engine.review import Review
 from ..csv_text import write_csv
 from ..formats import WriteOptions
-from .described import result_type_code, us_date, with_details, yes_no
+from .described import reason_codes, result_type_code, us_date, with_details, yes_no
 
 _DAY = "%m/%d/%Y"
 
@@ -67,5 +67,6 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
         Test_Type="analysis_type",
         Total_Or_Disolved=yes_no(pl.col("phase") == "dissolved", "D", "T"),  # Scribe's spelling
         Validation_Level="validation_label",
+        Comments=reason_codes(),
     )
-    write_csv(table, folder / "scribe_LabResults.csv")
+    write_csv(table, folder / "scribe_LabResults.csv", "excel")

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from sedd._errors import SettingsError
+from sedd.exporters.printable import printable
 
 
 class Exit(IntEnum):
@@ -26,8 +27,14 @@ Project = Annotated[
 Decisions = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The reviewer's decisions, as CSV or a workbook.")
 ]
+NoRecord = Annotated[
+    bool, typer.Option("--no-record", help="Neither apply the recorded decisions nor add to them.")
+]
 Layout = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="The layout of a flat file that is not recognised.")
+    Path | None,
+    typer.Option(
+        metavar="PATH", help="The layout of a flat file that is not recognised, or a folder of layouts."
+    ),
 ]
 DateOrder = Annotated[
     Literal["mdy", "dmy"] | None, typer.Option(help="Settles dates that could be read either way.")
@@ -45,8 +52,8 @@ Formats = Annotated[
     typer.Option(
         "--format",
         metavar="LIST",
-        help="Any of xlsx, equis, scribe, annotated and parquet, added to the usual html, csv, json, xml and sqlite. "
-        "Naming one of the usual ones writes only what is named.",
+        help="Any of xlsx, docx, equis, scribe, annotated, csv-excel and parquet, "
+        "added to the usual html, csv, json, xml and sqlite. Naming one of the usual ones writes only what is named.",
     ),
 ]
 # Each level, and the counts that trip it.
@@ -71,4 +78,4 @@ def counts_that_fail(level: str) -> tuple[str, ...]:
 
 
 def warn_skipped(path: Path) -> None:
-    typer.echo(f"Warning: {path} is not a deliverable, and was passed over.", err=True)
+    typer.echo(printable(f"Warning: {path} is not a deliverable, and was passed over."), err=True)

@@ -1,6 +1,7 @@
 """`sedd review`."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,9 +10,9 @@ import typer
 
 from sedd._cli import options
 from sedd._cli.options import Exit
-from sedd._cli.terminal import printable
 from sedd._jobs.settings import Settings
 from sedd.exporters.formats import choose
+from sedd.exporters.printable import printable, printable_lines
 
 if TYPE_CHECKING:
     from sedd._jobs.one import Outcome
@@ -30,6 +31,7 @@ def review(
     layout: options.Layout = None,
     date_order: options.DateOrder = None,
     xml_comments: options.XmlComments = False,
+    no_record: options.NoRecord = False,
 ) -> None:
     """Check and qualify deliverables, and write the reports and the qualified data."""
     from sedd._api import load_decisions
@@ -39,11 +41,13 @@ def review(
     from sedd._readers import find_inputs
 
     tripping = options.counts_that_fail(fail_on)
-    settings = Settings(choose(formats), project, decisions, layout, date_order, xml_comments, database)
+    settings = Settings(
+        choose(formats), project, decisions, layout, date_order, xml_comments, database, not no_record
+    )
     verify(settings)
     inputs = find_inputs(paths, layout=layout, on_skip=options.warn_skipped)
     if not inputs:
-        print(f"{', '.join(map(str, paths))}: holds no deliverable", file=sys.stderr)
+        print(printable(f"{', '.join(map(str, paths))}: holds no deliverable"), file=sys.stderr)
         raise typer.Exit(Exit.NOT_REVIEWED)
     settings = replace(settings, decided=load_decisions(decisions, shared=len(inputs) > 1))
     outcomes = []
@@ -51,7 +55,11 @@ def review(
         process_all(inputs, assign_folders(inputs, output, settings), settings, jobs), 1
     ):
         progress = f"[{done}/{len(inputs)}] " * (len(inputs) > 1)
-        print(progress + _in_words(outcome), file=sys.stderr if outcome.error else sys.stdout, flush=True)
+        print(
+            progress + _in_words(outcome),
+            file=sys.stderr if outcome.error else sys.stdout,
+            flush=True,
+        )
         outcomes.append(outcome)
     if settings.decided:
         _warn_of_unclaimed(settings.decided, outcomes)
@@ -59,7 +67,7 @@ def review(
         from sedd.exporters.html.index import Entry, write_index
 
         entries = [Entry(each.input.name, each.folder, each.summary, each.error) for each in outcomes]
-        print(f"Index: {write_index(output, entries)}")
+        print(printable(f"Index: {write_index(output, entries)}"))
     if any(outcome.error for outcome in outcomes):
         raise typer.Exit(Exit.NOT_REVIEWED)
     if any(outcome.summary["counts"][name] for outcome in outcomes for name in tripping):
@@ -74,28 +82,31 @@ def _warn_of_unclaimed(decisions: "Decisions", outcomes: list["Outcome"]) -> Non
             print(printable(f"Warning: {decisions.name}, row {row.line}: {why}"))
 
 
-def _decided(summary: dict[str, Any] | None) -> str:
-    if summary is None:
-        return ""
-    return f"\n  decisions: {len(summary['applied'])} applied, {len(summary['not_applied'])} not applied"
-
-
 def _in_words(outcome: "Outcome") -> str:
+    from sedd.exporters.terminal.summary import headline, lines
+
     if outcome.error:
-        return f"Not reviewed: {outcome.error}"
-    return (
-        "{name}: {results} results in {samples} samples, {label}\n"
-        "  results:  {rejected} rejected, {estimated} estimated, {made_nondetect} made non-detect, "
-        "{needs_judgment} for judgment\n"
-        "  findings: {fail} failed, {waived} waived, {judgment} for judgment, {not_evaluated} not evaluated; "
-        "{defects} laboratory defects{decided}\n"
-        "  written to {folder}{standing}{warnings}"
-    ).format(
-        warnings="".join(f"\n  Warning: {printable(line)}" for line in outcome.summary["warnings"]),
-        decided=_decided(outcome.summary["decisions"]),
-        standing="".join(f"\n  {line}" for line in outcome.standing.in_words()) if outcome.standing else "",
-        name=outcome.input.name,
-        label=outcome.summary["validation_label"],
-        folder=outcome.folder,
-        **outcome.summary["counts"],
-    )
+        return printable_lines(f"Not reviewed: {outcome.error}")
+    summary, standing = outcome.summary, outcome.standing
+    told = [*lines(summary), *_decided(summary["decisions"]), f"written to {outcome.folder}"]
+    if outcome.layout:
+        told.append(
+            f"its layout was worked out, and is in {outcome.layout}: check it, and give it to --layout"
+        )
+    if standing:
+        told += standing.lines
+        told += (
+            f"Warning: {doubt}. To choose, run: sedd db current FILE --db URL" for doubt in standing.doubts
+        )
+    told += (f"Warning: {line}" for line in summary["warnings"])
+    return "\n  ".join(map(printable, [f"{outcome.input.name}: {headline(summary)}", *told]))
+
+
+def _decided(decisions: dict[str, Any] | None) -> Iterator[str]:
+    if decisions:
+        recorded = len(decisions["applied_from_record"])
+        refused = len(decisions["not_applied"]) + len(decisions["not_applied_from_record"])
+        applied = f"{len(decisions['applied']) + recorded} applied" + f" ({recorded} from the record)" * bool(
+            recorded
+        )
+        yield f"decisions: {applied}, {refused} not applied"

@@ -48,6 +48,7 @@ def watch(
     layout: options.Layout = None,
     date_order: options.DateOrder = None,
     xml_comments: options.XmlComments = False,
+    no_record: options.NoRecord = False,
 ) -> None:
     """Review each deliverable that arrives in a folder, once."""
     with on_signals() as stop:
@@ -55,7 +56,9 @@ def watch(
         from sedd._watch.watcher import Watcher
 
         tripping = options.counts_that_fail(fail_on)
-        settings = Settings(choose(formats), project, decisions, layout, date_order, xml_comments, database)
+        settings = Settings(
+            choose(formats), project, decisions, layout, date_order, xml_comments, database, not no_record
+        )
         after = () if run is None else command.parse(run)
         plan = Plan(
             inbox, output, settings, jobs, again, poll, interval, settle, wait_for_parts, timeout, after

@@ -12,9 +12,8 @@ from sedd._jobs import sources
 from sedd._jobs.settings import Settings
 from sedd._readers import Input
 from sedd._record import store
-from sedd._record.keeping import gather
-from sedd.exporters import summary
-from sedd.exporters.folder import UNFINISHED, is_replaceable, replacing_file
+from sedd._record.keeping import held_in, review_folders
+from sedd.exporters.folder import is_replaceable, replacing_file
 
 _OWNERS = ".sedd-inputs.json"  # each folder's name, and a digest of the path that it was made from
 _RESERVED = {"index.html", "digest.html", "watch.log", store.FILE}
@@ -26,7 +25,9 @@ def assign_folders(inputs: Sequence[Input], output: Path, settings: Settings) ->
         output.mkdir(parents=True, exist_ok=True)
         with store.turn(output):
             known = sources.read(output)
-            gather(output, (path for path in output.iterdir() if path.name not in known and _is_review(path)))
+            # Those that were copied here, or that an earlier release wrote, may hold decisions.
+            new = [folder for folder in review_folders(output) if folder.name not in known]
+            store.add(output, [entry for folder in new for entry in held_in(folder)])
             folders = _assign(inputs, output)
             sources.remember(output, zip(inputs, folders, strict=True), settings)
     except OSError as error:
@@ -53,10 +54,6 @@ def _assign(inputs: Sequence[Input], output: Path) -> list[Path]:
     with replacing_file(output / _OWNERS) as draft:
         draft.write_text(json.dumps(owners, indent=0, sort_keys=True), encoding="utf-8")
     return folders
-
-
-def _is_review(path: Path) -> bool:
-    return not path.name.startswith(UNFINISHED) and os.path.isfile(path / summary.FILE)  # noqa: PTH113 - it never raises
 
 
 def _is_free(folder: Path, input: Input) -> bool:

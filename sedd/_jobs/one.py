@@ -1,23 +1,28 @@
 """One input, from its file to its output folder."""
 
-import errno
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from sedd import _api
-from sedd._errors import InputError, OutputError, SeddError, SettingsError
+from sedd._errors import OutputError, SeddError, SettingsError
+from sedd._jobs.faults import may_pass
+from sedd._jobs.loader import Loader
 from sedd._jobs.settings import Settings
-from sedd._readers import Input, ReadOptions, read_input
+from sedd._readers import Input, LayoutInDoubt, ReadOptions, read_input
+from sedd._record import store
 from sedd._record.applying import decided
 from sedd._record.keeping import Keeper
+from sedd._record.results import results_of
 from sedd.engine.judging.record import Entry, Record
 from sedd.engine.pipeline import review_deliverable
 from sedd.engine.review import Review
 from sedd.exporters.database.rows import Rows, rows_of
-from sedd.exporters.database.superseding import Standing
-from sedd.exporters.folder import write_files
+from sedd.exporters.database.superseding.contest import Standing
+from sedd.exporters.folder import LAYOUT, is_untouched, write_files
 from sedd.exporters.formats import WriteOptions
 from sedd.exporters.summary import describe
 
@@ -33,6 +38,8 @@ class Outcome:
     summary: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
     may_pass: bool = False  # the error is not the input's own, so trying again may work
+    layout: Path | None = None  # if it was worked out from the input
+    is_database_away: bool = False
     rows: Rows | None = None  # on their way to the database
     standing: Standing | None = None  # in the database
 
@@ -40,24 +47,17 @@ class Outcome:
 def verify(settings: Settings) -> None:
     """Raises SettingsError for a wrong setting, before any input is touched."""
     for path in (settings.project, settings.decisions, settings.layout):
-        if path is not None and not path.is_file():
+        if path is not None and not path.is_file() and not (path == settings.layout and path.is_dir()):
             raise SettingsError(f"{path}: no such file")
     if settings.project is not None:
         from sedd._project.load import load_project
 
         load_project(settings.project)
+    if settings.layout is not None:
+        from sedd._readers.flat.layouts.layout_file import layouts
+
+        layouts(settings.layout)
     _api.load_decisions(settings.decisions)
-
-
-def may_pass(error: SeddError) -> bool:
-    """Whether the fault lies elsewhere than in the input's content, as when its file is locked."""
-    cause = error.__context__
-    while cause is not None and not isinstance(cause, OSError):
-        cause = cause.__context__
-    # A damaged zip makes its reader seek to where no file reaches.
-    return not isinstance(error, InputError) or (
-        cause is not None and cause.errno not in (None, errno.EINVAL)
-    )
 
 
 def review_automatically(input: Input, settings: Settings) -> Review:
@@ -66,7 +66,12 @@ def review_automatically(input: Input, settings: Settings) -> Review:
 
 
 def record_of(automatic: Review, folder: Path, settings: Settings) -> Record:
-    return Keeper(automatic, folder, settings.stored or ()).read()
+    """What only the database has is added to the output folder's record."""
+    if settings.database is None:
+        return Keeper(automatic, folder).read()
+    record = Keeper(automatic, folder, Loader(settings.database).entries).read()
+    store.add(folder.parent, record.entries)
+    return record
 
 
 def append(automatic: Review, folder: Path, entries: Iterable[Entry], expected: str) -> Record:
@@ -85,18 +90,45 @@ def write(
             raise OutputError(f"{input.paths[0]}: changed while it was reviewed")
 
     file = settings.decided or _api.load_decisions(settings.decisions, shared=True)
-    keeper = Keeper(automatic, folder, settings.stored or ())
+    keeper = Keeper(automatic, folder, settings.stored)
     review = keeper.write(file, fill, use=settings.use_record, watched=sha256 is not None)
-    rows = rows_of(review) if settings.database or sha256 else None
-    return Outcome(input, folder, describe(review), rows=rows)
+    rows = None
+    if settings.database or sha256:
+        scope = results_of(automatic).scope if settings.database and settings.use_record else None
+        rows = replace(rows_of(review), scope=scope, modified=_modified(input))
+    is_inferred = (folder / LAYOUT).is_file() and is_untouched(folder / LAYOUT)
+    return Outcome(
+        input, folder, describe(review), rows=rows, layout=folder / LAYOUT if is_inferred else None
+    )
+
+
+def _modified(input: Input) -> str | None:
+    try:
+        latest = max(path.stat().st_mtime for path in input.paths)
+        return datetime.fromtimestamp(latest, UTC).isoformat(timespec="microseconds")
+    except (OSError, ValueError, OverflowError):
+        return None
+
+
+def _drafted(draft: str, folder: Path) -> str:
+    """Saves the draft of a layout, but never over one that the user may have edited, and says where it is."""
+    path = folder.with_name(f"{folder.name}.layout.toml")
+    with suppress(OSError):
+        if draft:
+            with suppress(FileExistsError), path.open("x", encoding="utf-8", newline="\n") as file:
+                file.write(draft)
+            return f"\nA draft is in {path}: check the lines marked CHECK, then give it to --layout."
+    return ""
 
 
 def process(input: Input, folder: Path, settings: Settings, sha256: str | None = None) -> Outcome:
     """Never raises: one input's failure must not cost the others."""
     try:
         return write(review_automatically(input, settings), input, folder, settings, sha256)
+    except LayoutInDoubt as error:
+        return Outcome(input, folder, error=f"{error}{_drafted(error.draft, folder)}")
     except SeddError as error:
-        return Outcome(input, folder, error=str(error), may_pass=may_pass(error))
+        return Outcome(input, folder, error=str(error), may_pass=may_pass(error, input))
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # a panic in polars is no Exception

@@ -22,4 +22,4 @@ class Settings:
     # `decisions` as read once for a whole run, which may replace the very workbook that they are in.
     decided: "Decisions | None" = field(default=None, repr=False)
     # The database's record, as read by the one process that talks to the database.
-    stored: "tuple[Entry, ...] | None" = field(default=None, repr=False)
+    stored: "tuple[Entry, ...]" = field(default=(), repr=False)

@@ -135,10 +135,16 @@ def _on_result(found: Results, entry: Entry, decision: Decision, row: Row) -> De
     why = reading and _change(body["reading"], reading, is_own=entry.deliverable == found.sha256)
     before, now = body["auto_qualifier"], row["auto_qualifier"]
     # A decision must not lift a qualifier that its reviewer never saw.
-    is_unseen = now not in (before, "", "U" * (row["lab_detected"] is False), decision.qualifier)
-    if not why and is_unseen and not decision.qualifier.startswith("R") and not decision.analysis_id:
+    is_unseen = _gravity(now, row) > max(_gravity(before, row), _gravity(decision.qualifier, row))
+    if not why and is_unseen and decision.qualifier and not decision.analysis_id:
         why = f"the automatic qualifier was {before or NO_QUALIFIER}, and is now {now}"
     return replace(decision, lapsed=why or "")
+
+
+def _gravity(qualifier: str, row: Row) -> int:
+    if qualifier.startswith("R"):
+        return 3
+    return 2 if qualifier.startswith("U") and row["lab_detected"] else int("J" in qualifier)
 
 
 def _change(before: list[object], now: list[object], is_own: bool) -> str:
@@ -168,7 +174,20 @@ def _said(value: object, detected: object, limit: object, units: object) -> str:
 
 
 def _is_same(one: Entry, other: Entry) -> bool:
-    verdicts = [[_plain(each.body.get(name, "")) for name in entries.VERDICT] for each in (one, other)]
+    # questions.csv gives a qualifier back as an answer.
+    verdicts = [
+        [
+            body.get("qualifier") or body.get("answer"),
+            _plain(body.get("result")),
+            _plain(body.get("analysis_id")),
+        ]
+        for body in (one.body, other.body)
+    ]
+    # One that was carried over has its value, whether or not the reviewer gave that.
+    if any(
+        "reported_from" in old.body and "result" not in new.body for old, new in ((one, other), (other, one))
+    ):
+        verdicts = [verdict[::2] for verdict in verdicts]
     return (one.who, one.why, verdicts[0]) == (other.who, other.why, verdicts[1])
 
 

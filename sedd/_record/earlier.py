@@ -12,13 +12,7 @@ from sedd._errors import OutputError
 from sedd.engine.judging.recognition import carried_over
 from sedd.engine.judging.record import Entry
 from sedd.exporters import summary
-
-_DECIDED = """
-SELECT sdg, sample_id, lab_sample_id, method, analysis_id, analyte_id, analyte_name, lab_result, units, qualifier,
-  auto_qualifier, total_or_dissolved, collected_date, reviewer, decision_reason, location,
-  result_text AS result, quantitation_limit_text AS quantitation_limit
-FROM result_history WHERE reviewer IS NOT NULL
-"""
+from sedd.exporters.database.views import DECIDED_RESULTS
 
 
 def decisions_in(folder: Path) -> list[Entry]:
@@ -51,7 +45,7 @@ def _rows(folder: Path) -> list[dict[str, Any]]:
     if (folder / "review.sqlite").is_file():
         with closing(sqlite3.connect(folder / "review.sqlite")) as connection:
             connection.row_factory = sqlite3.Row
-            return [dict(row) for row in connection.execute(_DECIDED)]
+            return [dict(row) for row in connection.execute(DECIDED_RESULTS)]
     if not (folder / "results.csv").is_file():
         return []
     with (folder / "results.csv").open(encoding="utf-8-sig", newline="") as file:

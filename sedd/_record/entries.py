@@ -5,12 +5,12 @@ from typing import Any
 
 import polars as pl
 
-from sedd.engine.judging.decisions.keys import with_keys
+from sedd.engine.judging.decisions.finding_keys import find
 from sedd.engine.judging.decisions.matching import Row
 from sedd.engine.judging.decisions.model import Decision
 from sedd.engine.judging.recognition import RESULT, SAMPLE, scope_of
 from sedd.engine.judging.record import DECISION, WITHDRAWAL, Entry
-from sedd.engine.review import FINDING_OUTCOMES, Review
+from sedd.engine.review import Review
 
 from .results import Results, results_of
 
@@ -60,14 +60,18 @@ def of_decisions(automatic: Review, decisions: Iterable[Decision]) -> list[Entry
 def _reach(automatic: Review, decisions: list[Decision]) -> dict[str, tuple[str, list[int]]]:
     """What each key is about, in words, and its results."""
     trail, reach = automatic._trail, {}
-    if keys := [each.finding_key for each in decisions if each.finding_key]:
-        findings = with_keys(trail.context, trail.figures.filter(pl.col("outcome").is_in(FINDING_OUTCOMES)))
-        named = findings.filter(pl.col("finding_key").is_in(keys)).select(
-            "figure_id", "finding_key", "message"
+    if any(each.question_key for each in decisions):
+        reach = {each.key: (each.text, each.results.to_list()) for each in automatic._questions}
+    if keys := {each.finding_key for each in decisions} - {""}:
+        today, figures = find(trail, keys)
+        messages = dict(
+            trail.findings.filter(pl.col("finding_key").is_in(list(today.values())))
+            .select("finding_key", "message")
+            .rows()
         )
-        linked = named.join(trail.links.select("figure_id", "result"), on="figure_id").sort("figure_id")
-        grouped = linked.group_by("finding_key").agg(pl.col("message").first(), "result")
-        reach = {key: (message, results) for key, message, results in grouped.rows()}
+        for key, now in today.items():
+            linked = trail.links.filter(pl.col("figure_id").is_in(figures[now]))
+            reach[key] = messages.get(now, ""), linked["result"].to_list()
     return reach
 
 
@@ -86,13 +90,4 @@ def _verdict(decision: Decision) -> dict[str, Any]:
     return {name: value for name in (*VERDICT, *KEYS) if (value := getattr(decision, name))}
 
 
-def in_words(entry: Entry) -> str:
-    body = entry.body
-    if entry.kind != DECISION:
-        return f"withdrawal of {entry.withdraws[:8]}" if entry.withdraws else entry.kind
-    forms = {"qualifier": "{}", "answer": "{}", "result": "result {}", "analysis_id": "from analysis {}"}
-    verdict = ", ".join(form.format(body[name]) for name, form in forms.items() if body.get(name))
-    if subject := body.get("subject"):
-        return f"{verdict} on {subject['analyte_name'] or subject['analyte_id']} in {subject['sample_id']}"
-    name = f"question {body['question_key']}" if "question_key" in body else f"finding {body['finding_key']}"
-    return f"{verdict} on {name}" + f" ({body['about']})" * bool(body.get("about"))
+in_words = Entry.in_words

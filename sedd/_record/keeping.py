@@ -1,5 +1,6 @@
 """Reads and adds to one deliverable's record, and writes its folder in step with it."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -8,7 +9,8 @@ from pathlib import Path
 from sedd.engine.judging.decisions.model import Decisions
 from sedd.engine.judging.record import Entry, Record
 from sedd.engine.review import Review
-from sedd.exporters.folder import replacing
+from sedd.exporters import summary
+from sedd.exporters.folder import UNFINISHED, replacing
 
 from . import earlier, store
 from .applying import applied, finished
@@ -28,7 +30,7 @@ class Keeper:
 
     def read(self) -> Record:
         shared = [] if self.alone else store.read(self.folder.parent)
-        if not (known := [*shared, *self._in_the_folder(), *self.stored]):
+        if not (known := [*shared, *held_in(self.folder), *self.stored]):
             return Record()
         return Record.of(known, self.automatic.deliverable.sha256, results_of(self.automatic).scope)
 
@@ -66,7 +68,7 @@ class Keeper:
         record = before.plus(new) if use else before
         review = finished(review, record) if use else review
         # What the folder holds may be about another deliverable, whose file was overwritten.
-        kept = record.merged(self._in_the_folder())
+        kept = record.merged(held_in(self.folder))
 
         @contextmanager
         def recording() -> Iterator[None]:
@@ -87,13 +89,23 @@ class Keeper:
                 raise store.Conflict(f"{self.folder}: its record of decisions has been added to meanwhile")
             yield record
 
-    def _in_the_folder(self) -> list[Entry]:
-        return store.read_copy(self.folder) or earlier.decisions_in(self.folder)
+
+def held_in(folder: Path) -> list[Entry]:
+    return store.read_copy(folder) or earlier.decisions_in(folder)
 
 
-def gather(output: Path, folders: Iterable[Path]) -> None:
-    """Takes in the decisions of folders that were copied here, or that an earlier release wrote."""
-    store.add(
-        output,
-        [each for folder in folders for each in store.read_copy(folder) or earlier.decisions_in(folder)],
+def review_folders(output: Path) -> list[Path]:
+    found = (each for each in output.iterdir() if not each.name.startswith(UNFINISHED))
+    return sorted(each for each in found if os.path.isfile(each / summary.FILE))  # noqa: PTH113 - it never raises
+
+
+def recorded_in(folder: Path) -> tuple[Path, Record]:
+    """The output folder, and the entries of all of it or of the one review that this folder is."""
+    if not (described := earlier.summary_of(folder)):
+        held = [each for review in review_folders(folder) for each in held_in(review)]
+        return folder, Record().merged([*store.read(folder), *held])
+    output, held = folder.resolve().parent, held_in(folder)
+    ours = {described.get("input", {}).get("sha256"), *(each.deliverable for each in held)}
+    return output, Record().merged(
+        [*held, *(each for each in store.read(output) if each.deliverable in ours)]
     )

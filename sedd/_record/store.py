@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from sedd._errors import OutputError
-from sedd.engine.judging.record import Entry
+from sedd.engine.judging.record import UNREADABLE, Entry
 from sedd.exporters.locks import locked
 
 FILE, COPY = "review-record.sqlite", "record.jsonl"
@@ -20,7 +20,6 @@ PRAGMA user_version = {_VERSION};
 COMMIT;
 """
 _WAIT_SECONDS = 60
-_UNREADABLE = (ValueError, KeyError, TypeError, AttributeError)
 _RESTORE = "Restore it from a backup, or move it away to go on without it"
 
 
@@ -67,7 +66,7 @@ def _opened(path: Path) -> Iterator[sqlite3.Connection]:
             yield connection
     except sqlite3.OperationalError as error:
         raise OutputError(f"{path}: the record of decisions cannot be used: {error}") from None
-    except (sqlite3.Error, *_UNREADABLE):
+    except (sqlite3.Error, *UNREADABLE):
         raise OutputError(f"{path}: the record of decisions is damaged. {_RESTORE}.") from None
 
 
@@ -79,7 +78,7 @@ def read_copy(folder: Path) -> list[Entry]:
         return []
     except OSError as error:
         raise OutputError(f"{path}: cannot be read: {error.strerror or error}") from None
-    except _UNREADABLE:
+    except UNREADABLE:
         raise OutputError(f"{path}: the record of decisions is damaged. {_RESTORE}.") from None
 
 

@@ -15,6 +15,7 @@ from sedd.exporters.html.words import capital, count, listing
 FILE = "digest.html"
 MOST_EVENTS = 1000
 _MOST_EARLIER = 100
+_MOST_QUESTIONS = 50
 _STATUS = {
     "new": "New",
     "superseding": "Resubmission",
@@ -39,7 +40,12 @@ def write(
     rejected = [event for event in reviewed if event.details["counts"]["rejected"]]
     arrived = [event for event in run if event.status != "failed"]
     rejections = sum(event.details["counts"]["rejected"] for event in rejected)
+    asking = [event for event in reviewed if event.details.get("questions") and event.status != "outdated"]
+    questions = sum(event.details["counts"]["questions"] for event in asking)
+    warned = [event for event in reviewed if event.details.get("warnings") or event.details.get("doubts")]
     verdict = [
+        tag("a", f"{count(questions, 'question')} for a reviewer.", href="#questions") if asking else None,
+        " " if asking else None,
         f"{count(len(reviewed), 'deliverable')} reviewed" if reviewed else "Nothing new was reviewed",
         f", with {count(rejections, 'rejected result')}. " if rejections else ". ",
         tag("span.bad", f"{count(len(failed), 'input')} cannot be reviewed. ") if failed else None,
@@ -53,12 +59,14 @@ def write(
         else None,
     ]
     sections = [
+        Section("questions", "Open questions", _questions(plan, asking, questions)) if asking else None,
         Section("failed", "Failed", _open(plan, failed, "Each is tried again when it changes."))
         if failed
         else None,
         Section("waiting", "Waiting", _open(plan, waiting, "Each is tried again by itself."))
         if waiting
         else None,
+        Section("warnings", "To look into", _warnings(plan, warned)) if warned else None,
         Section("new", "New in this run", _events(plan, arrived)) if arrived else None,
         Section("superseded", "Superseded", _superseded(plan, superseded)) if superseded else None,
         Section("rejected", "Rejected results", [_rejected(plan, each) for each in rejected])
@@ -99,6 +107,31 @@ def _events(plan: Plan, events: Sequence[Event]) -> Child:
     return table(heads, map(row, events), numbers=range(4, 8))
 
 
+def _questions(plan: Plan, events: Sequence[Event], total: int) -> Child:
+    asked = [(event, each) for event in events for each in event.details["questions"]]
+    asked = sorted(asked, key=lambda pair: -pair[1]["results_at_stake"])[:_MOST_QUESTIONS]
+    rows = (
+        (_link(plan, event, each["question_key"]), each["question"], each["results_at_stake"])
+        for event, each in asked
+    )
+    return [
+        table(["Input", "Question", "Results at stake"], rows, numbers=[2]),
+        note(f"The reports have {total - len(asked):,} more.") if total > len(asked) else None,
+    ]
+
+
+def _warnings(plan: Plan, events: Sequence[Event]) -> Child:
+    def lines(event: Event) -> Child:
+        doubts = (f"{capital(line)}." for line in event.details["doubts"])
+        return tag("ul", (tag("li", line) for line in (*event.details["warnings"], *doubts)))
+
+    is_unclear = plan.settings.database and any(event.details["doubts"] for event in events)
+    return [
+        table(["Input", "Warning"], ((_link(plan, event), lines(event)) for event in events)),
+        note("To say which file is current, run: sedd db current FILE --db URL") if is_unclear else None,
+    ]
+
+
 def _superseded(plan: Plan, events: Sequence[Event]) -> Child:
     rows = (
         (_link(plan, event), tag("ul", (tag("li", capital(line)) for line in event.details["standing"])))
@@ -126,8 +159,8 @@ def _rejected(plan: Plan, event: Event) -> Child:
     ]
 
 
-def _link(plan: Plan, event: Event) -> Child:
+def _link(plan: Plan, event: Event, part: str = "") -> Child:
     if event.folder is None:
         return shown(event.place)
-    report = "nfg.html" if "html" in plan.settings.formats else ""
+    report = "nfg.html" + f"#{part}" * bool(part) if "html" in plan.settings.formats else ""
     return tag("a", shown(event.place), href=f"./{quote(event.folder)}/{report}")

@@ -8,13 +8,15 @@ from pathlib import Path
 from secrets import token_hex
 
 from sedd.exporters import summary
-from sedd.exporters.folder import UNFINISHED
+from sedd.exporters.folder import UNFINISHED, patiently
 
 FOLDER = ".history/"
+_LONGEST_NAME = 24
 
 
 def place_for(folder: str, sha256: str) -> str:
-    return f"{FOLDER}{folder}/{sha256[:12]}"
+    """The name is cut, so that no path in here is much longer than the one that it is a copy of."""
+    return f"{FOLDER}{folder[:_LONGEST_NAME].rstrip('. ')}/{sha256[:12]}"
 
 
 def keep(folder: Path, successor: str) -> None:
@@ -30,8 +32,8 @@ def keep(folder: Path, successor: str) -> None:
     flush(draft)
     kept.parent.mkdir(parents=True, exist_ok=True)
     if kept.exists():
-        kept.rename(folder.with_name(UNFINISHED + token_hex(6)))
-    draft.rename(kept)
+        patiently(kept.rename, folder.with_name(UNFINISHED + token_hex(6)))
+    patiently(draft.rename, kept)
 
 
 def flush(folder: Path) -> None:

@@ -77,7 +77,7 @@ class Inbox:
         """Whether the watcher writes it, or reads it as a setting."""
         real = Path(os.path.realpath(path))
         is_output = real.is_relative_to(self._output) and not self._root.is_relative_to(self._output)
-        return is_output or real in self._own
+        return is_output or real in self._own or (real.suffix == ".toml" and real.parent in self._own)
 
     def _place(self, input: Input) -> str:
         return json.dumps([path.relative_to(self._root).as_posix() for path in input.paths])

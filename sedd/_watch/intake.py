@@ -7,15 +7,17 @@ killed between any two only repeats some work.
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
 
+from sedd._api import load_decisions
 from sedd._errors import InputError, SeddError
+from sedd._jobs.faults import may_pass
 from sedd._jobs.folders import assign_folders
-from sedd._jobs.many import in_workers, loader
-from sedd._jobs.one import Outcome, may_pass, verify
+from sedd._jobs.many import Run, Work
+from sedd._jobs.one import Outcome, verify
 from sedd._watch import command, history
 from sedd._watch.inbox import Arrival, shown
 from sedd._watch.log import Log, now
@@ -23,7 +25,9 @@ from sedd._watch.plan import Plan
 from sedd._watch.state import Known, State, Status
 from sedd._watch.stop import Stop
 from sedd.exporters.database.rows import Rows
-from sedd.exporters.database.superseding import standing
+from sedd.exporters.database.superseding.contest import Contest
+from sedd.exporters.html.words import count
+from sedd.exporters.terminal.summary import MOST_QUESTIONS, open_questions
 
 _MOST_REJECTED = 25  # listed for one deliverable; its report has them all
 
@@ -100,7 +104,9 @@ class Intake:
         try:
             sha256 = arrival.input.sha256()
         except InputError as error:
-            passing = may_pass(error) or not all(path.is_file() for path in arrival.input.paths)
+            passing = may_pass(error, arrival.input) or not all(
+                path.is_file() for path in arrival.input.paths
+            )
             self.note(arrival, "delayed" if passing else "failed", reason=str(error))
             return None
         return None if arrival.has_changed() else sha256
@@ -128,7 +134,11 @@ class Intake:
     def _review(self, arrivals: dict[str, Arrival]) -> None:
         try:
             verify(self.plan.settings)
-            load = loader(self.plan.settings)
+            # Read once, since a review may replace the very workbook that they are in.
+            settings = replace(
+                self.plan.settings, decided=load_decisions(self.plan.settings.decisions, shared=True)
+            )
+            run = Run(settings, self.plan.timeout, self.stop.is_set)
             folders = assign_folders(
                 [each.input for each in arrivals.values()], self.plan.output, self.plan.settings
             )
@@ -143,12 +153,20 @@ class Intake:
                 work.append((arrival.input, folder, sha256))
             except OSError as error:
                 self.note(arrival, "delayed", sha256, f"{folder}: cannot be copied to the history: {error}")
-        outcomes = in_workers(work, self.plan.settings, self.plan.jobs, self.plan.timeout, self.stop.is_set)
+        outcomes = run.in_workers(work, self.plan.jobs)
         with closing(outcomes):
-            for outcome, (_, _, sha256) in zip(outcomes, work, strict=False):
-                self._record(arrivals[sha256], sha256, load(outcome))
+            for done, (outcome, (_, _, sha256)) in enumerate(zip(outcomes, work, strict=False), 1):
+                self._record(arrivals[sha256], sha256, outcome)
                 self.state.save()
                 self.run_commands()
+                if outcome.is_database_away:
+                    self._put_off(arrivals, work[done:])
+                    break
+
+    def _put_off(self, arrivals: dict[str, Arrival], work: Sequence[Work]) -> None:
+        """Each would wait as long for the database as the last one did."""
+        for _, _, sha256 in () if self.stop.is_set() else work:
+            self.note(arrivals[sha256 or ""], "delayed", sha256, "the database gives no answer")
 
     def _record(self, arrival: Arrival, sha256: str, outcome: Outcome) -> None:
         if outcome.rows is not None:
@@ -169,8 +187,8 @@ class Intake:
         number = state.keep_content(sha256, self.fingerprint, arrival.input.name, folder)
         own = rows.submissions(number)
         rivals = state.keep_submissions(number, own)
-        rank = outcome.standing or standing(own, rivals)
-        if len(rank.superseded_by) == len(own) > 0:
+        rank = outcome.standing or Contest(rivals).standing(number)
+        if rank.is_outdated:
             status = "outdated"
         else:
             status = "repeated" if was_reviewed else "superseding" if rank.supersedes else "new"
@@ -181,14 +199,24 @@ class Intake:
             "sdgs": outcome.summary["sdgs"],
             "methods": sorted({each.method for each in own}),
             "counts": counts,
-            "standing": rank.in_words(),
+            "standing": rank.lines,
+            "doubts": rank.doubts,
+            "questions": open_questions(outcome.summary)[:MOST_QUESTIONS],
+            "warnings": outcome.summary["warnings"][:_MOST_REJECTED],
             "rejected": _rejected(rows) if counts["rejected"] else [],
         }
         state.add_event(status, arrival.place, sha256, details, command_due=bool(self.plan.command))
         self.note(arrival, "done", sha256)
-        told = f"{counts['results']} results, {counts['rejected']} rejected, written to {folder}"
-        self.log.say(f"{status}: {arrival.shown}: {'; '.join([told, *rank.in_words()])}")
-        for warning in outcome.summary["warnings"]:
+        asked = f"{count(counts['questions'], 'open question')}, " if counts.get("questions") else ""
+        applied = len((outcome.summary["decisions"] or {}).get("applied_from_record", ()))
+        decided = f"{count(applied, 'recorded decision')} applied, " * bool(applied)
+        told = (
+            f"{counts['results']} results, {counts['rejected']} rejected, {asked}{decided}written to {folder}"
+        )
+        self.log.say(f"{status}: {arrival.shown}: {'; '.join([told, *rank.lines])}")
+        if outcome.layout:
+            self.log.say(f"note: {arrival.shown}: its layout was worked out, and is in {outcome.layout}")
+        for warning in (*outcome.summary["warnings"], *rank.doubts):
             self.log.say(f"warning: {arrival.shown}: {warning}")
 
 

@@ -1,10 +1,11 @@
 """watch.log, and the same lines on the terminal."""
 
-import re
 import sys
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
+
+from sedd.exporters.printable import printable
 
 FILE = "watch.log"
 
@@ -29,7 +30,7 @@ class Log:
         self._last_trouble = text
 
     def _write(self, text: str, is_trouble: bool) -> None:
-        line = now() + " " + re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", text)
+        line = now() + " " + printable(text.replace("\n", " "))
         # A full disk or a closed terminal must not stop the watcher. The file is never held open, so it can be moved.
         with suppress(OSError), self._path.open("a", encoding="utf-8", errors="backslashreplace") as file:
             file.write(line + "\n")

@@ -23,16 +23,17 @@ class Plan:
     timeout: float = 1800
     command: tuple[str, ...] = ()
 
-    def fingerprint(self, database: str | None) -> str:
+    def fingerprint(self, database: str | None, decisions: str | None) -> str:
         """Changes when a review under these settings would come out, or be stored, differently."""
         settings = self.settings
-        files = [
-            path and hashlib.sha256(path.read_bytes()).hexdigest()
-            for path in (settings.decisions, settings.layout)
-        ]
+        layout = settings.layout
+        layouts = sorted(layout.glob("*.[tT][oO][mM][lL]")) if layout and layout.is_dir() else [layout]
+        files = [decisions, *(path and hashlib.sha256(path.read_bytes()).hexdigest() for path in layouts)]
         if settings.project:
             from sedd._project.load import load_project
 
             files += [source.sha256 for source in load_project(settings.project).files]
+        if not settings.use_record:
+            files.append("without the record")
         chosen = (files, sorted(settings.formats), settings.date_order, settings.xml_comments, database)
         return hashlib.sha256(ascii(chosen).encode()).hexdigest()

@@ -4,13 +4,14 @@ import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from sedd._errors import SettingsError
 from sedd._watch import log
-from sedd.exporters.database.superseding import Submission
+from sedd.exporters.database.superseding.submission import Sample, Submission
 
 FILE = ".sedd-watch.state"
 # One script for each version of the file. Users keep theirs, so add to the end and change none.
@@ -37,7 +38,22 @@ _STEPS = (
     );
     CREATE INDEX events_command ON events (command);
     """,
+    """
+    ALTER TABLE submissions ADD COLUMN modified TEXT;
+    ALTER TABLE submissions ADD COLUMN sdg_stated INTEGER;
+    ALTER TABLE submissions ADD COLUMN first_day TEXT;
+    ALTER TABLE submissions ADD COLUMN last_day TEXT;
+    ALTER TABLE submissions ADD COLUMN samples TEXT;
+    CREATE TABLE memory (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+    """,
 )
+_RIVALS = """
+SELECT sdg, laboratory_key, method_key, method, version, reported_date, result_count, arrival, name, sha256,
+  modified, sdg_stated, samples
+FROM submissions JOIN contents USING (arrival)
+WHERE (sdg = :sdg OR ((sdg_stated = 0 OR :stated = 0) AND last_day >= :first AND first_day <= :last))
+  AND laboratory_key = :laboratory AND method_key = :method
+"""
 DUE = "due"  # an event's `command`, until it becomes what came of running it
 
 Status = Literal["done", "failed", "delayed", "waiting"]
@@ -134,17 +150,38 @@ class State:
         return int(self._run("SELECT arrival FROM contents WHERE sha256 = ?", [sha256]).fetchone()[0])
 
     def keep_submissions(self, arrival: int, own: Sequence[Submission]) -> list[Submission]:
-        """Gives those of other deliverables with the same SDGs."""
-        self._run("DELETE FROM submissions WHERE arrival = ?", [arrival])
-        query = "SELECT s.*, name FROM submissions s JOIN contents USING (arrival) WHERE sdg = ?"
-        rows = [row for sdg in sorted({each.sdg for each in own}) for row in self._run(query, [sdg])]
-        for each in own:
-            date = each.reported_date and each.reported_date.isoformat()
-            row = (*each.subject, each.method, each.version, date, each.result_count, arrival)
-            self._run("INSERT INTO submissions VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
-        return [
-            Submission(*row)._replace(reported_date=row[5] and datetime.fromisoformat(row[5])) for row in rows
+        """Gives them, and those of other deliverables that may be their rivals."""
+        (first_seen,) = self._run(
+            "SELECT min(modified) FROM submissions WHERE arrival = ?", [arrival]
+        ).fetchone()
+        own = [
+            replace(each, modified=min(filter(None, (first_seen, each.modified)), default=None))
+            for each in own
         ]
+        self._run("DELETE FROM submissions WHERE arrival = ?", [arrival])
+        found, rows, names = set(), [], ("sdg", "laboratory", "method", "stated", "first", "last")
+        for each in own:
+            days = [sample.collected[:10] for sample in each.samples or ()]
+            # An undated sample may be of any day.
+            span = (min(days), max(days)) if days and all(days) else ("", "~")
+            subject = each.sdg, each.laboratory_key, each.method_key
+            found |= set(
+                self._run(_RIVALS, dict(zip(names, (*subject, each.sdg_stated, *span), strict=True)))
+            )
+            date = each.reported_date and each.reported_date.isoformat()
+            facts = each.modified, each.sdg_stated, *span, json.dumps(each.samples)
+            rows.append((*subject, each.method, each.version, date, each.result_count, arrival, *facts))
+        for row in rows:
+            self._run(f"INSERT INTO submissions VALUES ({', '.join('?' * len(row))})", row)
+        return [*own, *map(_submission, found)]
+
+    def recall(self, name: str) -> str | None:
+        row = self._run("SELECT value FROM memory WHERE name = ?", [name]).fetchone()
+        return row[0] if row else None
+
+    def remember(self, name: str, value: str) -> None:
+        if self.recall(name) != value:
+            self._run("INSERT OR REPLACE INTO memory VALUES (?, ?)", [name, value])
 
     def add_event(
         self, status: str, place: str, sha256: str | None, details: dict[str, Any], command_due: bool = False
@@ -170,3 +207,15 @@ class State:
             [value],
         )
         return [Event(*row)._replace(details=json.loads(row[4])) for row in rows]
+
+
+def _submission(row: tuple[Any, ...]) -> Submission:
+    *_, stated, text = row
+    samples = text and tuple(Sample(*each[:5], *map(tuple, each[5:])) for each in json.loads(text))
+    date = row[5] and datetime.fromisoformat(row[5])
+    return replace(
+        Submission(*row),
+        reported_date=date,
+        sdg_stated=None if stated is None else bool(stated),
+        samples=samples,
+    )

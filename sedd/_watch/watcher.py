@@ -1,5 +1,6 @@
 """The watcher's rounds: look, decide what is ready, take it in, write the digest."""
 
+import hashlib
 import os
 import sqlite3
 import time
@@ -8,7 +9,7 @@ from contextlib import closing
 from datetime import datetime
 
 from sedd._errors import InputError, OutputError, SeddError, SettingsError
-from sedd._jobs.many import loader
+from sedd._jobs.many import Run
 from sedd._jobs.one import verify
 from sedd._record import store
 from sedd._watch import digest, state
@@ -19,7 +20,7 @@ from sedd._watch.log import Log, now
 from sedd._watch.plan import Plan
 from sedd._watch.state import State, Status
 from sedd._watch.stop import Stop
-from sedd.exporters.folder import tidy
+from sedd.exporters.folder import is_untouched, tidy
 from sedd.exporters.locks import locked
 
 _FIRST_RETRY, _LONGEST_RETRY = 2.0, 120.0
@@ -39,13 +40,13 @@ class Watcher:
 
             database = Database(plan.settings.database)
             database_file = database.file
-            self._database = os.path.realpath(database.file) if database.file else database.shown
+            self._database = database.identity
         try:
             plan.output.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise OutputError(f"{plan.output}: cannot be written: {error.strerror or error}") from None
         try:
-            loader(plan.settings)
+            Run(plan.settings, plan.timeout, stop.is_set)
         except OutputError as error:
             self.log.trouble(str(error))
         self.totals: Counter[str] = Counter()  # of the counts of this run's reviews
@@ -129,7 +130,7 @@ class Watcher:
 
     def _work(self, memory: State, is_last: bool) -> int:
         self._tidy()
-        self._fingerprint = self.plan.fingerprint(self._database)
+        self._fingerprint = self.plan.fingerprint(self._database, self._decisions(memory))
         looked, arrivals, known = time.monotonic(), self._inbox.look(), memory.inputs()
         memory.forget(known.keys() - {each.place for each in arrivals})
         intake = Intake(
@@ -150,6 +151,15 @@ class Watcher:
         memory.save()
         self._write_digest(memory)
         return unsettled + sum(arrival.has_changed() for arrival in ready)
+
+    def _decisions(self, memory: State) -> str | None:
+        """The SHA-256 of the decisions file as a person last left it. A review that rewrites it changes nothing."""
+        if (path := self.plan.settings.decisions) is None:
+            return None
+        if not is_untouched(path) or memory.recall("decisions") is None:
+            memory.remember("decisions", hashlib.sha256(path.read_bytes()).hexdigest())
+            memory.save()
+        return memory.recall("decisions")
 
     def _is_open(self, arrival: Arrival, intake: Intake) -> bool:
         known, current = intake.known.get(arrival.place), (arrival.signature, self._fingerprint)

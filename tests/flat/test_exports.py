@@ -7,10 +7,11 @@ import pytest
 
 import sedd
 from sedd._errors import InputError
+from tests import build
 from tests.flat import edds
 from tests.flat.edds import RESULTS, one_table, result, save, save_all, three_file
 
-FLAT = ["csv", "equis", "scribe", "annotated", "parquet"]
+FLAT = ["csv", "equis", "scribe", "annotated", "csv-excel", "parquet"]
 # The blank holds 0.20 of benzene, so MW-2's 0.30, under the limit of 0.50, becomes 0.50 U.
 ROWS = [*RESULTS[:4], result("MW-2", value="0.30", lab_qualifiers="J"), *RESULTS[5:]]
 ROWS.append(RESULTS[3] | {"sys_sample_code": "MW-2", "lab_sample_id": "L-MW-2"})
@@ -51,7 +52,7 @@ def test_an_equis_input_comes_back_with_only_the_validation_filled_in(equis):
 
 
 def test_scribe_has_its_required_fields_and_both_qualifiers(equis):
-    rows = rows_of(equis[1] / "scribe_LabResults.csv")
+    rows = rows_of(equis[1] / "scribe_LabResults.csv", "utf-8-sig")
     rows.sort(key=lambda row: (row["Samp_No"], row["Analyte"]))
     names = (
         "Samp_No",
@@ -64,6 +65,53 @@ def test_scribe_has_its_required_fields_and_both_qualifiers(equis):
     )
     assert [rows[3][name] for name in names] == ["MW-2", "SW8260D", "Benzene", "µg/l", "0.50", "U", "J"]
     assert (len(rows), rows[3]["Detected"], rows[3]["Total_Or_Disolved"]) == (5, "N", "T")
+
+
+def test_only_the_files_for_people_tell_excel_their_encoding(equis):
+    out = equis[1]
+    names = (
+        "scribe_LabResults.csv",
+        "results-excel.csv",
+        "findings-excel.csv",
+        "results.csv",
+        "findings.csv",
+    )
+    assert [(out / name).read_bytes().startswith(b"\xef\xbb\xbf") for name in names] == [True] * 3 + [
+        False
+    ] * 2
+    plain, marked = rows_of(out / "results.csv"), rows_of(out / "results-excel.csv", "utf-8-sig")
+    assert [[row[name] for name in ("sdg", "units", *SAME)] for row in marked] == [
+        [row[name] for name in ("sdg", "units", *SAME)] for row in plain
+    ]
+
+
+def test_equis_from_sedd_is_like_a_laboratorys_own(tmp_path):
+    def sample(name, kind, value=None, **more):
+        return build.sample(name, build.result("71-43-2", value), kind=kind, CollectedDate=None, **more)
+
+    text = build.document(
+        "8260D",
+        build.sample("S1", build.result("71-43-2", "2")),
+        sample("MB", "Method_Blank", "1"),
+        sample("IB", "Instrument_Blank"),
+        sample("DUP", "Duplicate", "2", OriginalClientSampleID="S1"),
+        LabName="Lakeside Laboratories",
+    )
+    (tmp_path / "in.xml").write_text(text, encoding="utf-8")
+    written(tmp_path / "in.xml", tmp_path / "out")
+    samples, results = (
+        rows_of(tmp_path / "out/equis" / name) for name in ("Sample_v3.txt", "TestResultQC_v3.txt")
+    )
+    assert {row["sys_sample_code"]: row["sample_date"] for row in samples} == {
+        "S1": "03/02/2026 09:00:00",
+        "MB": "03/04/2026 09:00:00",
+        "DUP": "03/02/2026 09:00:00",
+    }
+    assert {row["#data_provider"] for row in samples} == {row["lab_name_code"] for row in results} == {"LAB"}
+    for path in (tmp_path / "out/equis").iterdir():
+        assert path.read_bytes().count(b"\n") == path.read_bytes().count(b'"\r\n') > 1
+    (scribe,) = rows_of(tmp_path / "out/scribe_LabResults.csv", "utf-8-sig")
+    assert "MB" in scribe["Comments"] and scribe["Comments"] in {row["result_comment"] for row in results}
 
 
 def test_parquet_holds_the_reviews_frames(equis):

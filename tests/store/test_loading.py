@@ -1,8 +1,7 @@
-import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import pairwise, permutations
+from itertools import permutations
 from pathlib import Path
 
 import polars as pl
@@ -14,9 +13,8 @@ from sedd._errors import OutputError
 from sedd.exporters.database.connection import Database
 from sedd.exporters.database.load import load
 from sedd.exporters.database.rows import rows_of
-from sedd.exporters.database.superseding import version_order
 from tests import build
-from tests.store.cases import deliverable, detects, drop, dump, query, rows, sedd
+from tests.store.cases import deliverable, detects, drop, dump, execute, query, rows, sedd, structure
 
 
 def load_all(url, *texts):
@@ -38,6 +36,10 @@ def test_the_views_hold_the_results_and_findings(url):
         stored = query(url, f"""SELECT "{'", "'.join(frame.columns)}" FROM {view}""")
         assert len(stored) == frame.height
         assert set(stored) == set(frame.rows())
+    asked = query(
+        url, "SELECT question_key, question, results_at_stake FROM current_questions ORDER BY question_no"
+    )
+    assert asked == review.questions.select("question_key", "question", "results_at_stake").rows() != []
 
 
 def test_a_qualifier_leads_to_its_finding(url):
@@ -56,7 +58,9 @@ def test_review_sqlite_is_the_same_each_time_and_like_a_loaded_database(tmp_path
         assert sedd("review", path, "-o", tmp_path / name, "--db", tmp_path / "p.sqlite").status == 0
     one, other = (tmp_path / name / "in" / "review.sqlite" for name in "ab")
     assert one.read_bytes() == other.read_bytes()
+    execute(tmp_path / "p.sqlite", "UPDATE deliverables SET modified = NULL")
     assert dump(one) == dump(tmp_path / "p.sqlite")
+    assert structure(f"sqlite:///{one}") == structure(f"sqlite:///{tmp_path / 'p.sqlite'}")
     assert query(one, "PRAGMA foreign_key_check") == []
 
 
@@ -74,7 +78,7 @@ def test_no_row_of_a_fuller_deliverable_is_lost(url, name):
 
 
 def test_loading_again_changes_nothing_even_under_another_name(url, tmp_path):
-    load_all(url, deliverable())
+    sedd("review", drop(tmp_path / "a.xml", deliverable(), modified=1), "-o", tmp_path / "out", "--db", url)
     before = dump(url)
     assert (
         sedd(
@@ -98,21 +102,14 @@ def test_the_highest_version_is_current_in_any_order_of_arrival(new_database):
         assert query(url, "SELECT count(*) FROM result_history") == [(6,)]
 
 
-def test_with_nothing_to_tell_them_apart_the_later_arrival_is_current_and_stays_so(url):
+def test_of_files_whose_times_were_not_kept_the_later_arrival_is_current_and_stays_so(url):
     first, second, again = load_all(url, deliverable("11"), deliverable("12"), deliverable("11"))
     assert detects(url) == [("SDG1", "8260D", "12")]
-    assert (first.in_words(), second.in_words(), again.in_words()) == (
+    assert tuple(list(each.lines) for each in (first, second, again)) == (
         [],
         ["supersedes test for SDG SDG1, 8260D"],
         ["is superseded by test for SDG SDG1, 8260D"],
     )
-
-
-def test_versions_are_ordered_as_people_write_them():
-    ascending = ["0", "1", "1a", "1b", "2", "2.1", "2.10", "9", "10"]
-    assert all(version_order(low) < version_order(high) for low, high in pairwise(ascending))
-    assert len({version_order(each) for each in ("2", "v2", "Rev 2", "2.0", "02")}) == 1
-    assert version_order(None) == version_order("1") < version_order("A") < version_order("B")
 
 
 def test_a_resubmission_reaches_only_its_own_method_sdg_and_laboratory(url):
@@ -190,19 +187,11 @@ def test_many_rows_are_all_stored(url):
     }
 
 
-@pytest.fixture
-def closed_port():
-    with socket.socket() as held:
-        held.bind(("127.0.0.1", 0))
-        yield held.getsockname()[1]
-
-
 @pytest.mark.parametrize(
     ("form", "status", "words"),
     [
         ("postgresql://me:hunter2@127.0.0.1:{}/lab", 3, "postgresql://me@127.0.0.1"),
         ("postgres://me@127.0.0.1:{}/lab?password=hunter2", 3, "cannot be used"),
-        ("postgresql://me:x@hunter2@127.0.0.1:{}/lab", 2, "%40"),
         ("postgresql://me:hunter2/lab", 2, "cannot be read"),
         ("host=127.0.0.1 password=hunter2", 2, "cannot be read"),
         ("mysql://me:hunter2@127.0.0.1:{}/lab", 2, "SQLite or PostgreSQL"),
@@ -264,7 +253,7 @@ def test_the_manuals_query_runs(url):
 def test_a_resubmission_with_fewer_results_is_pointed_out(url):
     partial = build.document("8260D", build.sample("S1", build.result("71-43-2", "13")))
     *_, standing = load_all(url, deliverable(), partial)
-    assert standing.in_words() == ["supersedes test for SDG SDG1, 8260D, but has fewer than its 2 results"]
+    assert standing.lines == ("supersedes test for SDG SDG1, 8260D; the later file has fewer results for S1",)
 
 
 def test_a_decision_is_stored_beside_the_automatic_qualifier(url):

@@ -5,32 +5,22 @@ from pathlib import Path
 
 import pytest
 from alembic.script import ScriptDirectory
-from sqlalchemy import inspect
 
 from sedd.exporters.database import versions
 from sedd.exporters.database.connection import Database
 from sedd.exporters.database.load import load, prepare
-from tests.store.cases import FIXTURES, deliverable, detects, drop, dump, execute, query, rows, sedd
-
-
-def structure(url):
-    with Database(url).reading() as connection:
-        found = inspect(connection)
-        views = {name: found.get_view_definition(name).split() for name in found.get_view_names()}
-        return views | {
-            name: (
-                [
-                    (each["name"], str(each["type"]), each["nullable"], each["default"])
-                    for each in found.get_columns(name)
-                ],
-                found.get_pk_constraint(name),
-                sorted(map(str, found.get_foreign_keys(name))),
-                found.get_indexes(name),
-                found.get_unique_constraints(name),
-                found.get_table_options(name) if url.startswith("sqlite") else None,
-            )
-            for name in found.get_table_names()
-        }
+from tests.store.cases import (
+    FIXTURES,
+    deliverable,
+    detects,
+    drop,
+    dump,
+    execute,
+    query,
+    rows,
+    sedd,
+    structure,
+)
 
 
 def test_the_created_schema_is_the_migrated_one(new_database):
@@ -109,3 +99,10 @@ def test_a_new_database_needs_no_alembic(tmp_path):
         == detects(tmp_path / "a" / "review.sqlite")
         == [("SDG1", "8260D", "12.0")]
     )
+
+
+def test_a_review_without_a_database_needs_no_sqlalchemy(tmp_path):
+    script = "import sys; sys.modules['sqlalchemy'] = None; from sedd._cli.app import main; main()"
+    path = drop(tmp_path / "a.xml", deliverable())
+    subprocess.run([sys.executable, "-c", script, "review", path, "-o", tmp_path], check=True)
+    assert detects(tmp_path / "a" / "review.sqlite") == [("SDG1", "8260D", "12.0")]

@@ -1,4 +1,4 @@
-"""The watcher's decisions. For speed, reviews run in this process and check only surrogates."""
+"""The watcher's decisions."""
 
 import errno
 import json
@@ -13,46 +13,13 @@ from types import SimpleNamespace
 import pytest
 
 from sedd._errors import OutputError
-from sedd._jobs import one, pool
+from sedd._jobs import pool
 from sedd._readers.files import archives
 from sedd._watch import command, inbox, state, stop, watcher
-from sedd.engine import pipeline
 from sedd.exporters import tables
 from sedd.exporters.database import load
 from tests.flat import edds
-from tests.store.cases import FIXTURES, deliverable, detects, drop, dump, query, sedd
-
-
-class Site:
-    def __init__(self, root):
-        self.inbox, self.out, self.db = root / "inbox", root / "out", root / "p.sqlite"
-        self.inbox.mkdir()
-        self.read = []
-
-    def once(self, *more, db=True):
-        self.read.clear()
-        given = ["--db", self.db] * db + ["--settle", 0, "--format", "csv", *more]
-        return sedd("watch", self.inbox, "-o", self.out, "--once", *given)
-
-    def text(self, name):
-        return (self.out / name).read_text(encoding="utf-8")
-
-    def folders(self):
-        return sorted(path.name for path in self.out.iterdir() if path.is_dir())
-
-
-@pytest.fixture
-def site(tmp_path, monkeypatch):
-    site, read_input = Site(tmp_path), one.read_input
-
-    def reading(input, options):
-        site.read.append(input.name)
-        return read_input(input, options)
-
-    monkeypatch.setattr(pipeline, "wanted", lambda context: ["sample_qc.surrogates"])
-    monkeypatch.setattr(one, "read_input", reading)
-    monkeypatch.setattr(pool, "run_all", lambda tasks, *_: (task() for task in tasks))
-    return site
+from tests.store.cases import FIXTURES, deliverable, detects, drop, dump, query
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -16,15 +17,16 @@ from tests.store.cases import deliverable, detects, drop, dump, query
 PATIENCE = 600  # only a test that fails ever waits this long
 # Where the parent dies, in the order that it does things.
 FATAL_CALLS = [
-    "sedd.exporters.database.versions:create_indexes:1",
-    "sedd._watch.history:keep:5",
+    "sedd._jobs.sources:remember:1",
+    "sedd._watch.history:keep:2",
     "sedd.exporters.database.load:load:3",
     "sedd.exporters.database.bulk:insert:15",
-    "sedd.exporters.database.load:_settle:3",
-    "sedd._watch.history:flush:3",
-    "sedd._watch.state:State.add_event:3",
-    "sedd._watch.log:Log.say:4",
+    "sedd.exporters.database.load:settle:2",
+    "sedd._watch.history:flush:2",
+    "sedd._watch.state:State.add_event:2",
+    "sedd._watch.log:Log.say:3",
 ]
+SURROGATES_ONLY = "never"
 
 
 @contextmanager
@@ -59,42 +61,78 @@ def log(site):
 
 
 def outputs(site):
+    """But for the times and IDs of the entries that a watcher made."""
     out = site / "out"
-    return {path.relative_to(out): path.read_bytes() for path in out.glob("*/*")}
+    files = (path for path in out.glob("*/*") if path.is_file())
+    return {
+        path.relative_to(out): path.read_bytes()
+        for path in files
+        if not (path.parent.name.endswith("G1") and path.suffix in (".json", ".jsonl"))
+    }
 
 
-@pytest.mark.soak
-def test_a_watcher_killed_again_and_again_ends_like_an_undisturbed_one(tmp_path):
+@pytest.mark.parametrize(
+    ("files", "sdgs", "fatal_calls", "kills"),
+    [
+        pytest.param(8, 4, FATAL_CALLS[3::3], [], id="short"),
+        pytest.param(200, 80, FATAL_CALLS, range(25, 180, 17), id="long", marks=pytest.mark.soak),
+    ],
+)
+def test_a_watcher_killed_again_and_again_ends_like_an_undisturbed_one(
+    tmp_path, files, sdgs, fatal_calls, kills
+):
+    """Before it starts, a reviewer has decided on two results of each even SDG. One changes in the resubmissions."""
     inbox, calm, rough = (tmp_path / name for name in ("inbox", "calm", "rough"))
-    chance = random.Random(6)
-    versions = [chance.randint(1, 3) for _ in range(200)]
+    chance, header = random.Random(6), "sdg,sample_id,analyte_id,qualifier,reason,reviewer"
+    decided = range(0, min(sdgs, 20), 2)
+    for sdg in decided:
+        drop(inbox / f"first-G{sdg}.xml", deliverable("9", recovery=50, sdg=f"G{sdg}", version="Preliminary"))
+    lines = [f"G{sdg},S1,{analyte},R,Leak,AB" for sdg in decided for analyte in ("71-43-2", "108-88-3")]
+    options = ("--once", "--settle", 0, "--format", "csv", "--decisions", tmp_path / "d.csv")
+    drop(tmp_path / "d.csv", "\n".join([header, *lines]))
+    with watching(inbox, calm, *options, dying=SURROGATES_ONLY) as process:
+        assert process.wait(PATIENCE) == 0
+    shutil.copytree(calm, rough)
+    drop(tmp_path / "d.csv", f"{header}\nG1,S1,108-88-3,R,Wrong well,CD")
+    shutil.rmtree(inbox)
+    versions = [chance.randint(1, 3) for _ in range(files)]
     for number, version in enumerate(versions):
-        drop(
-            inbox / f"d{number:03}.xml",
-            deliverable(f"{10 + number}", recovery=50, sdg=f"G{number % 80}", version=version),
+        text = deliverable(f"{10 + number}", recovery=50, sdg=f"G{number % sdgs}", version=version)
+        drop(inbox / f"d{number:03}-G{number % sdgs}.xml", text, modified=number + 1)
+    with watching(inbox, calm, *options, dying=SURROGATES_ONLY) as process:
+        assert process.wait(PATIENCE) == 0
+    for call in fatal_calls:
+        with watching(inbox, rough, *options, dying=call) as process:
+            assert process.wait(PATIENCE) == 77
+    for done in kills:
+        with watching(inbox, rough, *options, "--jobs", 1 + done % 2, dying=SURROGATES_ONLY) as process:
+            until(lambda done=done: log(rough).count("written to") >= done, process)
+            time.sleep(chance.random() * 0.15)
+        assert all((each / "review.json").is_file() for each in (rough / "out").glob("d???-*"))
+    with watching(inbox, rough, *options, dying=SURROGATES_ONLY) as process:
+        assert process.wait(PATIENCE) == 0
+
+    def ending(site):
+        record = sorted(
+            query(site / "p.sqlite", "SELECT deliverable_sha256, says, reviewer, reason FROM record")
         )
-    options = ("--once", "--settle", 0, "--format", "json")
-    with watching(inbox, calm, *options, dying="never") as undisturbed:
-        for call in FATAL_CALLS:
-            with watching(inbox, rough, *options, dying=call) as process:
-                assert process.wait(PATIENCE) == 77
-        for done in range(25, 180, 17):
-            with watching(inbox, rough, *options, "--jobs", 1 + done % 2, dying="never") as process:
-                until(lambda done=done: log(rough).count("written to") >= done, process)
-                time.sleep(chance.random() * 0.15)
-            assert all((each / "review.json").is_file() for each in (rough / "out").glob("d???"))
-        with watching(inbox, rough, *options, dying="never") as last:
-            assert (last.wait(PATIENCE), undisturbed.wait(PATIENCE)) == (0, 0)
-    assert dump(rough / "p.sqlite") == dump(calm / "p.sqlite")
+        return dump(site / "p.sqlite") | {"record": record}, sorted(
+            each.name for each in (site / "out").iterdir()
+        )
+
+    assert ending(rough) == ending(calm)
     assert outputs(rough) == outputs(calm)
-    assert sorted(each.name for each in (rough / "out").iterdir()) == sorted(
-        each.name for each in (calm / "out").iterdir()
-    )
-    latest = [max(range(sdg, 200, 80), key=lambda number: (versions[number], number)) for sdg in range(80)]
+    latest = [
+        max(range(sdg, files, sdgs), key=lambda number: (versions[number], number)) for sdg in range(sdgs)
+    ]
     assert detects(rough / "p.sqlite") == sorted(
-        (f"G{number % 80}", "8260D", f"{10 + number}") for number in latest
+        (f"G{each % sdgs}", "8260D", f"{10 + each}") for each in latest
     )
-    assert query(rough / "out" / ".sedd-watch.state", "SELECT count(*) FROM events") == [(200,)]
+    rejected = query(rough / "p.sqlite", "SELECT sdg, analyte_id FROM current_results WHERE qualifier = 'R'")
+    assert sorted(rejected) == sorted((f"G{sdg}", "108-88-3") for sdg in (1, *decided))
+    assert query(rough / "out" / ".sedd-watch.state", "SELECT count(*) FROM events") == [
+        (files + len(decided),)
+    ]
 
 
 def test_two_watchers_share_the_work_and_repeat_none(tmp_path):
