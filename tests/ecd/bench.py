@@ -50,7 +50,7 @@ _SPIKED = ("lcs", "ms", "msd")
 class Case:
     """`peaks` and `analytes` map (injection, analyte) to elements; `peaks` may add a PeakID to the key.
 
-    An analyte of None in `analytes` is left out. `runs` maps an injection to elements of its Analysis.
+    What either maps to None is left out. `runs` maps an injection to elements of its Analysis.
     """
 
     peaks: dict = field(default_factory=dict)
@@ -77,7 +77,7 @@ def both(injection, *peak, **elements):
     return {(injection, analyte, *peak): elements for analyte in ("HIT", "MISS")}
 
 
-class _Writer:
+class Writer:
     def __init__(self, name, case, pesticides):
         self.name, self.case, self.pesticides = name, case, pesticides
 
@@ -135,11 +135,12 @@ class _Writer:
                 | self.edits(case.peaks, step, column, analyte, number),
             )
             for number in range(1, 1 + (1 if is_surrogate else case.peak_count))
+            if self.edits(case.peaks, step, column, analyte, number) is not None
         ]
         return node("Analyte", *peaks, **own | edits)
 
     def result(self, step, analyte):
-        value = self.case.targets[analyte] if step in ("sample", "ms", "msd") else None
+        value = self.case.targets.get(analyte) if step in ("sample", "ms", "msd") else None
         own = {"ResultUnits": "ug/L", "DetectionLimit": "0.5", "QuantitationLimit": "5"}
         if step in _SPIKED:
             own |= {
@@ -259,7 +260,7 @@ class _Writer:
 
 def reviewed(method, cases, project=None, **header):
     pesticides = method in ("pesticides", "8081B")
-    nodes = [each for name, case in cases.items() for each in _Writer(name, case, pesticides).nodes()]
+    nodes = [each for name, case in cases.items() for each in Writer(name, case, pesticides).nodes()]
     return review(document(method, *nodes, **{"stage": "2b"} | header), project)
 
 

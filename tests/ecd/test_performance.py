@@ -42,7 +42,7 @@ def test_checks_that_were_not_run():
         {
             "no_resc": (Case(without=("resc",)), ("?", "U?")),
             "no_pem": (Case(without=("pem",)), ("R", "R")),
-            "no_pem_on_b": (Case(without=("pem B",)), ("", "R")),
+            "no_pem_on_b": (Case(without=("pem B",)), ("R", "R")),
             "only_the_calibrations": (Case(without=("pem",), extra=("ical_pem",)), ("R", "R")),
             "pem_opens": (Case(without=("open",), analytes={("pem", "MISS"): None}), SOUND),
             "pem_closes": (Case(without=("pem", "close"), extra=("close_pem",)), SOUND),
@@ -165,6 +165,9 @@ def test_method_8081b_allows_15_percent_and_needs_no_resolution_check():
             ),
             "in_the_ccv": (in_the_ccv, verdict("R U U U U U")),
             "plain_type": (plain_type, verdict("R U U U U U")),
-            "shift_before": (Case(runs=mid_shift, hours={"pem": -10}), ("R", "R")),
+            "shift_before": (
+                Case(targets={DDT: None, "MISS": None}, runs=mid_shift, hours={"pem": -10}),
+                ("UJ?", "U"),
+            ),
         },
     )

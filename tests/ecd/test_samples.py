@@ -109,7 +109,7 @@ def test_confirmation(fraction):
         "not_seen": (spectrum("HIT", "Not_Detected"), ("X?", "U")),
         "another": (spectrum("OTHER", "="), SOUND if pesticides else ("C", "U")),
         "flag_c": (Case(reported=flagged("C")), ("C", "U")),
-        "flag_x_undefined": (Case(reported=flagged("X")), SOUND),
+        "flag_x_undefined": (Case(reported=flagged("X")), ("?", "U")),
         "flag_x_when_owed": (strong(at, reported=flagged("X")), ("X?", "U")),
         "under": (strong(under), SOUND),
         "owed": (strong(at), ("?", "U")),
@@ -122,7 +122,7 @@ def test_confirmation(fraction):
 
 
 def test_the_laboratorys_own_definition_of_a_flag_holds():
-    cases = {"c": (Case(reported=flagged("C")), SOUND), "x": (Case(reported=flagged("X")), ("X?", "U"))}
+    cases = {"c": (Case(reported=flagged("C")), ("?", "U")), "x": (Case(reported=flagged("X")), ("X?", "U"))}
     check("pesticides", cases, LabQualifiersDefinition="C:Co-elutes;X:Not confirmed by GC/MS")
 
 
@@ -149,7 +149,7 @@ def test_instrument_and_sulfur_blanks(fraction):
             "from_b": (dirty("first_blank", "B"), washed),
             "no_opening": (Case(without=("first_blank",)), ("J", "U")),
             "no_closing": (Case(without=("last_blank",)), ("J", "U")),
-            "none_on_b": (Case(without=("last_blank B",)), SOUND),
+            "none_on_b": (Case(without=("last_blank B",)), ("J", "U")),
             "sulfur": (Case(cleanups={"sample": sulfur}, extra=("sulfur_blank",)), SOUND),
             "sulfur_dirty": (
                 dirty("sulfur_blank", cleanups={"sample": sulfur}, extra=("sulfur_blank",)),

@@ -6,11 +6,13 @@ Both sides name a `group`, such as one preparation batch, so that no table grows
 import polars as pl
 
 from ...context import Context, once
-from ...criteria.fractions import GC_MS, uses
+from ...criteria.fractions import GC_ECD, GC_MS, uses
 from ..declared import Text, columns, declares, pick, without
 from ..instruments.columns import has_ecd, partners
-from ..instruments.ecd_periods import INSTRUMENT_BLANKS, instrument_blanks
+from ..instruments.ecd_periods import instrument_blanks
+from ..instruments.inorganic_runs import CALIBRATION_BLANKS, bracketed_by_blanks
 from ..instruments.over_range import over_range
+from ..instruments.run_order import INSTRUMENT_BLANKS, injections
 from ..samples.readings import reported
 from ..samples.reportable import from_each_analysis
 from ..samples.roles import FIELD, SITE
@@ -144,9 +146,24 @@ def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
         governed = pl.concat([governed, pairs.select("group", "governed")])
     if has_ecd(context) and frame["role"].is_in(INSTRUMENT_BLANKS).any():
         heads, governed = _with_periods(context, heads, governed)
+    if frame["role"].is_in(CALIBRATION_BLANKS).any():
+        heads, governed = _with_brackets(context, heads, governed)
     if (frame["role"] == "cleanup_blank").any():
         heads = heads.join(gpc_blanks(context), on="analysis", how="anti")
     return heads, governed.filter(pl.col("group").is_in(heads["group"].implode()))
+
+
+def _with_brackets(
+    context: Context, heads: pl.DataFrame, governed: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A CCB governs the samples on either side of it, and its whole batch only if it cannot be put among them."""
+    order = injections(context).filter(~uses(GC_MS, GC_ECD))
+    placed = order.filter(pl.col("role") == "ccb", "timed", "located")
+    pairs = bracketed_by_blanks(context).with_columns(group=pl.format("bracket|{}", "analysis"))
+    own = pairs.join(order.select("analysis", "role"), on="analysis")
+    own = own.with_columns(kind=pl.lit("period"), batch=pl.lit("")).select(heads.columns).unique()
+    heads = pl.concat([heads.join(placed, on="analysis", how="anti"), own])
+    return heads, pl.concat([governed, pairs.select("group", "governed")])
 
 
 def _with_periods(

@@ -115,8 +115,13 @@ def _level() -> pl.Expr:
     # Between water and soil, the blank's mass of analyte is spread over the sample's portion.
     water_on_soil = conversion("units_blank", pl.lit("ug/L")) * pl.col("litres_blank") / pl.col("grams")
     soil_on_water = conversion("units_blank", pl.lit("ug/g")) * pl.col("grams_blank") / pl.col("litres")
-    return undiluted * pl.coalesce(
+    scaled = undiluted * pl.coalesce(
         conversion("units_blank", "units") * portions,
         water_on_soil * conversion(pl.lit("ug/g"), "units"),
         soil_on_water * conversion(pl.lit("ug/L"), "units"),
+    )
+    # A calibration blank has no portion. The ratio of the two limits holds the digestion, dilution and solids.
+    calibrating = pl.col("role_blank").is_in(["icb", "ccb"]) & (pl.col("ql_blank") > 0)
+    return pl.coalesce(
+        scaled, pl.when(calibrating).then(pl.col("value_blank") * pl.col("ql") / pl.col("ql_blank"))
     )

@@ -29,7 +29,9 @@ DELIVERED_LINKS = columns(
 def delivered_links(context: Context) -> pl.DataFrame:
     """The deliverable's own links from an analyte to a standard."""
     deliverable, own = context.deliverable, analytes(context)
-    named = deliverable.peak_comparisons.select(peak="parent", standard=analyte_key(), name="analyte_name")
+    named = deliverable.peak_comparisons.select(
+        peak="parent", standard=analyte_key(context), name="analyte_name"
+    )
     by_peak = (
         named.filter(pl.col("standard") != "")
         .join(deliverable.peaks.select(peak="node", node="parent"), on="peak")
@@ -98,7 +100,7 @@ def own_targets(context: Context, kind: StandardKind) -> Reach:
     def reach(figures: pl.DataFrame) -> pl.DataFrame:
         results = from_each_analysis(context).filter(pl.col("analyte_type") != "TIC")
         results = results.select("analysis", "analyte", "result")
-        if kind == "surrogate" and has_ecd(context):
+        if has_ecd(context):
             results = pl.concat([results, rests_on(context).filter(~pl.col("own")).select(results.columns)])
         pairs = figures.select("figure_id", "analysis", standard="analyte").join(results, on="analysis")
         whole = pairs.filter(pl.col("standard").is_null()).select("figure_id", "result")

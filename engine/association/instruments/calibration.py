@@ -96,6 +96,9 @@ LEVELS = columns(
 def levels(context: Context) -> pl.DataFrame:
     """Each calibration standard's analysis."""
     frame = sequence(context).filter(pl.col("role") == "ical")
+    named = pl.col("analysis_group_id").drop_nulls()
+    of_the_others = pl.when(named.n_unique() == 1).then(named.first()).over("track", "owner")
+    frame = frame.with_columns(pl.col("analysis_group_id").fill_null(of_the_others))
     # Some laboratories give each level an InstrumentQC of its own.
     holder = pl.when(pl.len().over("track", "owner") > 1).then("owner")
     group = pl.when(pl.len().over("calibration", "analysis_group_id") > 1).then("analysis_group_id")
@@ -111,7 +114,7 @@ POINTS = columns(
     FACTORS,
     pick(LEVELS, "track", "calibration", "series", "position"),
     curve=Id("one analyte in one series"),
-    level=Number("its amount, in `level_units`"),
+    level_amount=Number("its amount, in `level_units`"),
     level_units=Text("the units of the curve's first level"),
     level_standard=Number("its internal standard's amount, in those units"),
     x=Number("the amount that is fitted: for an RRF, over the internal standard's"),
@@ -139,11 +142,11 @@ def _with_coordinates(frame: pl.DataFrame) -> pl.DataFrame:
     units = pl.col("amount_units").first().over("curve")
     frame = frame.with_columns(
         included=pl.col("included") & pl.col("level_included"),
-        level=pl.col("amount") * conversion("amount_units", units),
+        level_amount=pl.col("amount") * conversion("amount_units", units),
         level_units=units,
         level_standard=pl.col("standard_amount") * conversion("standard_units", units),
     )
-    x = pl.col("level") * pl.col("amount_scale")
+    x = pl.col("level_amount") * pl.col("amount_scale")
     x = pl.when("internal").then(x / pl.col("level_standard").fill_null(1.0)).otherwise(x)
     inorganic = pl.when(pl.col("factor").is_null() & ~pl.col("internal")).then("response")
     return frame.with_columns(x=x, y=pl.coalesce(x * pl.coalesce("factor_recomputed", "factor"), inorganic))
@@ -189,9 +192,11 @@ def curves(context: Context) -> pl.DataFrame:
 
 def _summaries(frame: pl.DataFrame) -> pl.DataFrame:
     """What each curve's points in use come to."""
-    used, factor, level = pl.col("included"), pl.col("factor"), pl.col("level")
-    frame = frame.sort("level", "position", nulls_last=True)
-    frame = frame.with_columns(pl.when(used).then(pl.col("factor", "factor_error", "factor_text", "level")))
+    used, factor, level = pl.col("included"), pl.col("factor"), pl.col("level_amount")
+    frame = frame.sort("level_amount", "position", nulls_last=True)
+    frame = frame.with_columns(
+        pl.when(used).then(pl.col("factor", "factor_error", "factor_text", "level_amount"))
+    )
 
     def rsd(values: pl.Expr) -> pl.Expr:
         return 100 * values.std() / values.mean()
@@ -353,7 +358,8 @@ def with_curve(context: Context, frame: pl.DataFrame, *columns: str) -> pl.DataF
     choices, about = _choices(context), sequence(context)
     asked = frame.select("analysis", "analyte").with_row_index("row")
     asked = asked.join(
-        about.select("analysis", "track", "calibration", "calibration_linked", "position"), on="analysis"
+        about.select("analysis", "track", "calibration", "calibration_linked", "position", "located"),
+        on="analysis",
     )
     if not choices.select("calibration", "analyte").is_duplicated().any():
         asked = asked.join(
@@ -364,7 +370,7 @@ def with_curve(context: Context, frame: pl.DataFrame, *columns: str) -> pl.DataF
     if (asked["curve"].is_null() & ~asked["calibration_linked"]).any():
         loose = asked.with_columns(track=pl.when(~pl.col("calibration_linked")).then("track"))
         asked = _latest(loose, choices, "track", "backward")
-    frame = frame.with_columns(asked.sort("row")["curve"])
+    frame = frame.with_columns(asked.sort("row").select(pl.when("located").then("curve"))["curve"])
     if not columns:
         return frame
     wanted = curves(context).select("curve", "peak", *columns)

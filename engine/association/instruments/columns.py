@@ -7,7 +7,7 @@ from ...criteria.fractions import GC_ECD, has, uses
 from ...measuring.measured import Reach
 from ..declared import Flag, Id, columns, declares, pick
 from ..samples.readings import aliases, analytes
-from ..samples.reportable import TARGETS, targets
+from ..samples.reportable import TARGETS, from_each_analysis
 from ..samples.runs import RUNS, runs
 from .run_order import INJECTIONS, injections
 
@@ -62,8 +62,9 @@ def partners(context: Context) -> pl.DataFrame:
         return pl.col(f"{name}_other")
 
     named = (pl.col("names") == other("analysis_id")) | (other("names") == pl.col("analysis_id"))
+    together = (pl.col("analyzed") == other("analyzed")) & pl.coalesce("column", "column_other").is_not_null()
     alike = (
-        (pl.col("column") != other("column")).fill_null(pl.col("confirms") != other("confirms"))
+        (pl.col("column") != other("column")).fill_null((pl.col("confirms") != other("confirms")) | together)
         & (pl.col("dilution") == other("dilution"))
         & (pl.col("phase") == other("phase"))
         & (pl.col("preparation_batch") == other("preparation_batch")).fill_null(True)
@@ -80,7 +81,7 @@ def partners(context: Context) -> pl.DataFrame:
 
 @once
 def _on_both_columns(context: Context) -> pl.DataFrame:
-    results = targets(context).filter(
+    results = from_each_analysis(context).filter(
         uses(GC_ECD),
         pl.col("analyte_type") != "TIC",
         ~pl.col("analysis").is_in(by_mass_spectrometer(context).implode()),
@@ -98,6 +99,7 @@ def _on_both_columns(context: Context) -> pl.DataFrame:
         .select(results.columns)
     )
     frame = pl.concat([results.with_columns(own=True), second.with_columns(own=False)])
+    frame = frame.unique(["result", "analysis"], keep="first", maintain_order=True)
     order = injections(context).select("analysis", "track", bare=~pl.col("is_standard").any().over("track"))
     return frame.join(order, on="analysis").with_columns(
         unsupported=pl.col("bare") & ~pl.col("bare").all().over("result") & ~pl.col("own")
@@ -109,7 +111,6 @@ RESTS_ON = columns(
     analysis=Id("the result's own, or the other column's"),
     own=Flag("whether it is the result's own"),
     detected=Flag("true also where the deliverable does not say"),
-    quantified=Flag("true of its own analysis and, for a non-detect, of both"),
 )
 
 
@@ -118,9 +119,7 @@ RESTS_ON = columns(
 def rests_on(context: Context) -> pl.DataFrame:
     """Each result, once for each analysis behind it."""
     frame = _on_both_columns(context).filter(~pl.col("unsupported"))
-    return frame.drop("track", "bare", "unsupported").with_columns(
-        quantified=pl.col("own") | ~pl.col("detected")
-    )
+    return frame.drop("track", "bare", "unsupported")
 
 
 WITHOUT_STANDARDS = columns(pick(RESTS_ON, "result", "analysis"), pick(INJECTIONS, "track"))
@@ -132,17 +131,15 @@ def without_standards(context: Context) -> pl.DataFrame:
     return _on_both_columns(context).filter("unsupported").select("result", "analysis", "track")
 
 
-def reached(
-    context: Context, figures: pl.DataFrame, governs: pl.DataFrame, on: list[str], either: bool = False
-) -> pl.DataFrame:
+def reached(context: Context, figures: pl.DataFrame, governs: pl.DataFrame, on: list[str]) -> pl.DataFrame:
     """The rows of `rests_on` for the analyses that `governs` (`on` and `governed`) ties to each `figure_id`.
 
-    A figure reaches only its `target`, if it has one. With `either`, it reaches a detect from both columns.
+    A figure reaches only its `target`, if it has one.
     """
     target = pl.col("target") if "target" in figures.columns else pl.lit(None, pl.String)
     tied = figures.select("figure_id", *on, target=target).join(governs.select(*on, "governed"), on=on)
     tied = tied.select("figure_id", analyte="target", analysis="governed").unique()
-    results = rests_on(context).filter(pl.col("quantified") | either)
+    results = rests_on(context)
     whole = pl.col("analyte").is_null()
     parts = (
         tied.filter(whole).drop("analyte").join(results, on="analysis"),
@@ -151,22 +148,30 @@ def reached(
     return pl.concat(parts, how="diagonal")
 
 
-def by_column(context: Context, governs: pl.DataFrame, *on: str, either: bool = False) -> Reach:
+def by_column(context: Context, governs: pl.DataFrame, *on: str) -> Reach:
     """`reached`, as a check's reach."""
-    return lambda figures: reached(context, figures, governs, list(on), either).select("figure_id", "result")
+    return lambda figures: reached(context, figures, governs, list(on)).select("figure_id", "result")
 
 
 def _named(context: Context, *parts: str) -> list[str]:
     return [key for key, names in aliases(context).items() if any(p in name for name in names for p in parts)]
 
 
+def is_1016_or_1260(context: Context) -> pl.Expr:
+    """Whether `analyte` is one of the two Aroclors that between them hold the peaks of the rest."""
+    return has("mixtures") & pl.col("analyte").is_in(_named(context, "1016", "1260", "12674112", "11096825"))
+
+
+def is_other_aroclor(context: Context) -> pl.Expr:
+    named = has("mixtures") & pl.col("analyte").is_in(_named(context, "aroclor", "arochlor", *_AROCLORS))
+    return named & ~is_1016_or_1260(context) & ~is_sum(context)
+
+
 def on_demand(context: Context) -> pl.Expr:
     """Whether `analyte` is a mixture that needs a full curve and a verification only where it is detected."""
-    always = _named(context, "1016", "1260", "12674112", "11096825")
     pesticides = _named(context, "toxaphene", "8001352", "12789036", "57749", "technical")
     pesticides += [key for key, names in aliases(context).items() if "chlordane" in names]
-    is_aroclor = has("mixtures") & pl.col("analyte").is_in(_named(context, "aroclor", "arochlor", *_AROCLORS))
-    return (is_aroclor & ~pl.col("analyte").is_in(always)) | pl.col("analyte").is_in(pesticides)
+    return is_other_aroclor(context) | pl.col("analyte").is_in(pesticides)
 
 
 def is_sum(context: Context) -> pl.Expr:

@@ -9,10 +9,9 @@ from ...criteria.fractions import GC_ECD, uses
 from ..declared import Flag, Id, Text, columns, declares, pick
 from ..samples.runs import GOVERNS, RUNS
 from .columns import by_mass_spectrometer
-from .run_order import IDS
+from .run_order import IDS, INSTRUMENT_BLANKS
 from .sequence import SEQUENCE, Side, nearest, of, sequence
 
-INSTRUMENT_BLANKS = ["instrument_blank", "icb", "ccb"]
 _BESIDE = timedelta(hours=4)  # the furthest that a blank may be from the standard that it is paired with
 _LONGEST_PERIOD = timedelta(hours=14)
 
@@ -23,7 +22,7 @@ ECD_SEQUENCE = columns(
     blank_backward=Id("the last instrument blank before it"),
     blank_forward=Id("the first one after it"),
     paired=Id("the instrument blank that was run beside it"),
-    level=Id("the calibration standard that was run beside it"),
+    level_beside=Id("the calibration standard that was run beside it"),
     of_calibration=Flag("marks a blank, PEM or resolution check that is part of its `calibration`"),
 )
 
@@ -51,17 +50,17 @@ def ecd_sequence(context: Context) -> pl.DataFrame:
     role, linked = pl.col("role"), pl.col("qc_linkage")
     frame = frame.with_columns(
         paired=pl.coalesce(beside(f"blank_{side}", _BESIDE) for side in sides),
-        level=pl.when(role.is_in(["resolution", "pem"]))
+        level_beside=pl.when(role.is_in(["resolution", "pem"]))
         .then(pl.coalesce(beside("level_forward", _LONGEST_PERIOD), beside("level_backward", _BESIDE)))
         .otherwise(beside("level_backward", _BESIDE)),
     )
-    in_the_run = pl.col("level").is_not_null()
+    in_the_run = pl.col("level_beside").is_not_null()
     opens_a_period = pl.col("analysis").is_in(frame.filter(role == "ccv")["paired"].drop_nulls().implode())
     anchors = frame.filter(~pl.col("is_standard")).select("opening", "closing").unpivot()["value"].implode()
     brackets = pl.col("event").is_in(frame.filter(pl.col("analysis").is_in(anchors))["event"].implode())
     return frame.with_columns(
         calibration=pl.when(role.is_in(["resolution", "pem"]) & in_the_run & ~pl.col("calibration_linked"))
-        .then(of(frame, "level", "calibration"))
+        .then(of(frame, "level_beside", "calibration"))
         .otherwise("calibration"),
         of_calibration=pl.when(role == "pem")
         .then(linked.eq_missing("RunBatch") | (in_the_run & (linked.is_null() | ~brackets)))

@@ -1,4 +1,4 @@
-"""How much of each detect the instrument saw, worked out from its response and its calibration."""
+"""How much of a peak the instrument saw, worked out from its response and its calibration."""
 
 import polars as pl
 
@@ -61,11 +61,10 @@ ON_COLUMN = columns(
 
 
 @declares(ON_COLUMN)
-def on_column(context: Context) -> pl.DataFrame:
-    """Each detect of the analyses in `portions`."""
+def on_column(context: Context, wanted: pl.DataFrame) -> pl.DataFrame:
+    """Those of these `responses` whose analyses are in `portions`."""
     about = portions(context)
-    frame = responses(context).filter(
-        "detected",
+    frame = wanted.filter(
         "included",
         pl.col("analyte_type").is_in(["Target", "Spike", "Surrogate", "TIC"]),
         pl.col("analysis").is_in(about["analysis"].implode()),

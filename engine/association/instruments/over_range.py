@@ -7,11 +7,11 @@ from sedd._model.units import conversion
 
 from ...context import Context, once
 from ...criteria.fractions import ISOTOPE_DILUTION, has, uses
-from ..declared import Text, columns, declares, empty, pick
+from ..declared import Number, Text, columns, declares, empty, pick
 from ..samples.readings import READING, analytes, reported
 from ..samples.reportable import flagged_over_range
 from ..samples.runs import with_run
-from .calibration import curves, with_curve
+from .calibration import CURVES, curves, with_curve
 from .curve_fit import read_back
 from .peaks import responses, with_peak_key
 
@@ -54,13 +54,23 @@ def _above_the_top(context: Context) -> pl.DataFrame:
 
 
 def _injected(context: Context) -> pl.DataFrame:
-    """The amount in the standards' own units: from the response, or else the instrument's reading."""
     frame = responses(context).filter(
         "detected",
         pl.col("analyte_type").is_in(_MEASURED),
         ~has("linear_above_calibration"),
         ~pl.col("owner").is_in(context.deliverable.instrument_qc["node"].implode()),
     )
+    return on_the_curve(context, frame).drop("lowest")
+
+
+ON_THE_CURVE = columns(
+    pick(READING, *_KEYS), pick(CURVES, *_TOP, "lowest"), on_column=Number("the amount, in `level_units`")
+)
+
+
+@declares(ON_THE_CURVE)
+def on_the_curve(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """Where each of these `responses` lies on its calibration: from the response, or else the instrument's reading."""
     frame = frame.select(
         *_KEYS,
         "peak",
@@ -71,7 +81,7 @@ def _injected(context: Context) -> pl.DataFrame:
         "intermediate",
         "intermediate_units",
     )
-    frame = with_curve(context, frame, *_TOP, *_CURVE)
+    frame = with_curve(context, frame, *_TOP, *_CURVE, "lowest")
     # The ratio to a labeled standard is the same at any dilution, so it says nothing of what was injected.
     usable = ~uses(ISOTOPE_DILUTION) & ~(pl.col("internal") & pl.col("standard_guessed"))
     y = pl.col("response") / pl.when("internal").then("standard_response").otherwise(1.0)
@@ -80,7 +90,7 @@ def _injected(context: Context) -> pl.DataFrame:
     comparable = pl.col("intermediate_units").is_null() == pl.col("level_units").is_null()
     read = pl.when(comparable).then(pl.col("intermediate") * conversion("intermediate_units", "level_units"))
     on_column = pl.coalesce(pl.when(usable & from_response.is_finite()).then(from_response), read)
-    return frame.select(*_KEYS, *_TOP, on_column=on_column).drop_nulls("on_column")
+    return frame.select(*_KEYS, *_TOP, "lowest", on_column=on_column).drop_nulls("on_column")
 
 
 def _purged(context: Context) -> pl.DataFrame:

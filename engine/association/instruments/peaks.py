@@ -9,7 +9,7 @@ from sedd._model.frames import schemas
 from sedd._model.units import conversion
 
 from ...context import Context, once
-from ...criteria.fractions import GC_ECD, GC_MS, ISOTOPE_DILUTION, uses
+from ...criteria.fractions import GC_ECD, GC_MS, ISOTOPE_DILUTION, has, uses
 from ..declared import Column, Columns, Count, Flag, Id, Number, Text, columns, declares, pick, without
 from ..samples.readings import ANALYTES, analyte_key
 from ..samples.runs import with_run
@@ -34,6 +34,7 @@ CURVE_FIGURES = _texts(
     a0_text="coeffa0",
     a1_text="coeffa1",
     a2_text="coeffa2",
+    a3_text="coeffa3",
     mean_rt_text="mean_retention_time",
     mean_rt_low="mean_retention_time_limit_low",
     mean_rt_high="mean_retention_time_limit_high",
@@ -160,7 +161,7 @@ def _flattened(context: Context, figures: Mapping[str, str], wanted: pl.Expr) ->
     left = analytes.lazy().filter(wanted)
     left = left.select(
         *("node", "parent", "owner", "line", "inclusion"),
-        analyte=analyte_key(),
+        analyte=analyte_key(context),
         analyte_type=pl.col("analyte_type").fill_null("Target"),
         detected=pl.col("result_type").ne_missing("Not_Detected"),
         named_peak="peak_id",
@@ -265,7 +266,7 @@ def _one_of(several: pl.DataFrame, everything: pl.DataFrame, keys: list[str]) ->
         everything.filter("has_factor").select("scope", "analyte", "peak_id", calibrated=True).unique()
     )
     summed = ~uses(GC_MS) & ~pl.col("is_named").any().over("node")
-    summed |= uses(ISOTOPE_DILUTION)
+    summed = (summed | uses(ISOTOPE_DILUTION)) & ~has("quantitation_ion")
     total = pl.when(pl.col("response").is_not_null()).then(pl.col("response").sum().over("node"))
     preference = ["is_named", "has_factor", "calibrated", "response", "peak_id"]
     return (

@@ -11,7 +11,7 @@ from ..declared import Count, Flag, Number, Text, columns, declares, empty, pick
 from ..samples.portions import PORTIONS, portions
 from ..samples.readings import REPORTED, reported
 from .on_column import ON_COLUMN, on_column
-from .peaks import peaks
+from .peaks import peaks, responses
 
 KEYS = ["analysis", "analyte"]
 _TIC = pl.col("analyte_type") == "TIC"
@@ -56,9 +56,20 @@ def quantities(context: Context) -> pl.DataFrame:
     about = portions(context)
     if about.is_empty():
         return empty(QUANTITIES)
-    frame = _stated(context, on_column(context))
+    frame = _stated(context, on_column(context, responses(context).filter("detected")))
     frame = frame.join(about.drop("scope", "owner"), on="analysis", maintain_order="left")
     return _with_mismatch(_with_recomputed(_with_total(frame))).select(*QUANTITIES)
+
+
+@declares(pick(QUANTITIES, *KEYS, "recomputed"))
+def worked_out(context: Context, wanted: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """What these `responses` come to, in the `units` given for each `analysis` and `analyte`, where that is sure."""
+    about = portions(context)
+    if about.is_empty():
+        return empty(pick(QUANTITIES, *KEYS, "recomputed"))
+    frame = on_column(context, wanted).join(units, on=KEYS).join(about.drop("scope", "owner"), on="analysis")
+    frame = _with_recomputed(_with_total(frame)).filter(~pl.col("standard_guessed"))
+    return frame.select(*KEYS, "recomputed").unique(KEYS, keep="none")
 
 
 def _with_total(frame: pl.DataFrame) -> pl.DataFrame:

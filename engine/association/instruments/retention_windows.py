@@ -19,10 +19,12 @@ _OF_THE_PEAK = (
 CURVE_WINDOWS = columns(
     pick(CURVES, *_OF_THE_CURVE),
     curve_mean=Number("the mean retention time stated"),
+    curve_mean_step=Number("what rounding may have done to it"),
     curve_low=Number("where the stated window starts"),
     curve_high=Number("where it ends"),
     curve_step=Number("what rounding may have done to those"),
     mean_of_levels=Number("the mean of the levels' own times"),
+    all_timed=Flag("whether there are several levels, and each has a time"),
     level_step=Number("what rounding may have done to that"),
 )
 
@@ -34,6 +36,7 @@ def curve_windows(context: Context) -> pl.DataFrame:
     levels = points(context).filter("included")
     own = levels.group_by("curve", "peak").agg(
         mean_of_levels=pl.col("rt").mean() / 60,
+        all_timed=pl.col("rt").is_not_null().all() & (pl.len() > 1),
         level_step=(half_step("rt_text") * pl.col("rt_scale")).max() / 60,
     )
     scale = seconds("mean_rt_units") / 60
@@ -43,6 +46,7 @@ def curve_windows(context: Context) -> pl.DataFrame:
         .select(
             *_OF_THE_CURVE,
             curve_mean=number("mean_rt_text") * scale,
+            curve_mean_step=half_step("mean_rt_text") * scale,
             curve_low=number("mean_rt_low") * scale,
             curve_high=number("mean_rt_high") * scale,
             curve_step=half_step("mean_rt_low") * scale,

@@ -132,19 +132,22 @@ def _with_calibration(frame: pl.DataFrame) -> pl.DataFrame:
         batch=pl.col("run_batch").drop_nulls().first().over("track", "owner"),
         stretch=pl.col("stretch").first().over("track", "owner"),
     )
-    identity = pl.coalesce("batch", pl.format("\n{}", "stretch"))
+    named = pl.col("batch").filter(is_level).drop_nulls()
+    of_the_others = pl.when(named.n_unique() == 1).then(named.first()).over("track", "stretch")
+    identity = pl.coalesce("batch", of_the_others, pl.format("\n{}", "stretch"))
+    frame = frame.with_columns(batch=identity)
     frame = frame.with_columns(
-        own=pl.when(is_level).then(pl.col("analysis").first().over("track", "role", identity))
+        own=pl.when(is_level).then(pl.col("analysis").first().over("track", "role", "batch"))
     )
     names = ("run_batch", "analysis_group_id", "analysis_batch", *IDS)
     linked = [nearest(frame, ["ical"], side, "run_batch", names) for side in ("backward", "forward")]
     frame = frame.with_columns(linked=pl.coalesce(linked), earlier=nearest(frame, ["ical"], "backward"))
     only = pl.when(~pl.col("timed") & (pl.col("own").drop_nulls().n_unique() == 1)).then(pl.col("own").max())
-    frame = frame.with_columns(level=pl.coalesce("linked", "earlier", only.over("track")))
+    frame = frame.with_columns(standard=pl.coalesce("linked", "earlier", only.over("track")))
     return frame.with_columns(
-        calibration=pl.coalesce("own", of(frame, "level", "own")),
+        calibration=pl.coalesce("own", of(frame, "standard", "own")),
         calibration_linked=pl.col("linked").is_not_null() | is_level,
-    ).drop("stretch", "batch", "own", "linked", "earlier", "level")
+    ).drop("stretch", "batch", "own", "linked", "earlier", "standard")
 
 
 def _linked_or_timed(

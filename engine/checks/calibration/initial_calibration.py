@@ -8,17 +8,19 @@ from sedd._model.decimals import shown
 
 from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.calibration import NO_LEVELS, curves, points, summarised, without_levels
+from ...association.instruments.run_order import in_doubt, injections
 from ...association.instruments.sequence import carries_calibration, of, sequence
 from ...association.limits import below, no_limits, with_limits
 from ...association.reach import same
+from ...association.samples.measurands import analysis_owes
 from ...context import Context
 from ...criteria.fractions import GC_MS, uses
 from ...measuring.measured import Measured, bands
 from .allowed_failures import surrogates_waived
 from .linearity import linearity
 from .reach import (
+    ABSENCES,
     JUDGED_HERE,
-    UNPLACED,
     absence,
     calibrated_results,
     calibrated_runs,
@@ -26,6 +28,7 @@ from .reach import (
     is_limited,
     on_curve,
     unjudged,
+    unless_unplaced,
 )
 
 _CHECK = "initial_calibration"
@@ -36,6 +39,7 @@ _UNKNOWN = pl.col("observed").is_null()
 
 def check(context: Context) -> Iterator[Measured]:
     yield _no_place(context)
+    yield _unplaced_standards(context)
     if not reporting_runs(context).select(carries_calibration().any()).item():
         return
     yield _presence(context)
@@ -52,7 +56,9 @@ def check(context: Context) -> Iterator[Measured]:
 def _no_place(context: Context) -> Measured:
     """Once for each method, of any fraction, whose stage or format cannot carry a calibration."""
     unknown = (pl.col("analysis") == pl.col("owner")) & JUDGED_HERE
-    frame = reporting_runs(context).filter(~carries_calibration() | unknown)
+    frame = reporting_runs(context).filter(
+        ~carries_calibration() | unknown, analysis_owes(context, "calibration")
+    )
     figures = frame.sort("sample_id", "analysis_id").unique("scope", keep="first")
     why = (
         pl.when(carries_calibration())
@@ -64,26 +70,46 @@ def _no_place(context: Context) -> Measured:
     return Measured(_CHECK, "presence", figures, {"not_evaluated": says})
 
 
+def _unplaced_standards(context: Context) -> Measured:
+    """Of any fraction. A standard that fails may not reach its samples, if it cannot be put among them."""
+    if context.deliverable.instrument_qc.is_empty():
+        return Measured(_CHECK, "sequence", pl.DataFrame(), "")
+    figures = injections(context).filter(
+        "is_standard", ~pl.col("placed"), ~pl.col("role").is_in(["gpc", "florisil"])
+    )
+    figures = figures.select(
+        "analysis",
+        band=pl.lit("not_evaluated"),
+        lacks=bands(
+            (pl.col("located"), "it has no time of analysis, so only its links can tie it to samples"),
+            otherwise="it does not name its instrument or column, so it cannot be tied to its own samples",
+        ),
+    )
+    return Measured(
+        _CHECK, "sequence", collapsed(context, figures), unjudged("A standard's place in the run")
+    )
+
+
 def _presence(context: Context) -> Measured:
     order, none = sequence(context), pl.col("calibration").is_null()
     started, analyzed = of(order, "calibration", "analyzed"), pl.col("analyzed")
-    early = pl.when("timed").then(started > analyzed).otherwise(started.dt.date() > analyzed.dt.date())
-    unplaced = ~pl.col("placed") & (order["role"] == "ical").any()
+    timed = pl.col("timed") & of(order, "calibration", "timed")
+    early = pl.when(timed).then(started > analyzed).otherwise(started.dt.date() > analyzed.dt.date())
     bare = without_levels(context)
     figures = calibrated_runs(context).select(
         "analysis",
         band=pl.when(none)
-        .then(pl.when(~unplaced & ~bare).then(absence(context, _CHECK)).fill_null("not_evaluated"))
+        .then(pl.when(~bare).then(absence(context, _CHECK)).fill_null("not_evaluated"))
         .otherwise(bands((early, "missing"))),
         why=pl.when(none)
         .then(pl.lit("the deliverable has none before it on its instrument"))
         .otherwise(pl.format("{} was run after it", of(order, "calibration", "sample_id"))),
         lacks=bands(
             (bare, NO_LEVELS),
-            (unplaced, UNPLACED),
             otherwise="the deliverable has none, and the method is not known to require one",
         ),
     )
+    figures = unless_unplaced(figures, in_doubt(context, ["ical"]), *ABSENCES)
     says = {"": "Analysis {analysis_id} of {sample_id} has no initial calibration: {why}."}
     says |= unjudged("The initial calibration")
     return Measured(_CHECK, "presence", collapsed(context, figures), says, same(context, "analysis"), False)
@@ -101,6 +127,8 @@ def _coverage(context: Context) -> Measured:
         .then(pl.lit("a sum has no standard of its own, so see the results that it adds up"))
         .otherwise(pl.lit("its standards list no analyte")),
     )
+
+    figures = unless_unplaced(figures, in_doubt(context, ["ical"]), "analyte_absent")
 
     def reach(found: pl.DataFrame) -> pl.DataFrame:
         return found.select("figure_id", "calibration", "analyte").join(
@@ -123,6 +151,7 @@ def _levels(context: Context, frame: pl.DataFrame) -> Measured:
     figures = frame.filter(~no_limits()).with_columns(
         band=surrogates_waived(band), lacks=pl.lit("the calibration's levels are not listed")
     )
+    figures = unless_unplaced(figures, in_doubt(context, ["ical"]), "too_few_levels", "surrogate")
     says = {
         "": _IN + " has {observed_text} levels; it needs {limits}.",
         "level_dropped": _IN + " has had a level left out from between others.",
@@ -141,7 +170,9 @@ def concentrations(context: Context, frame: pl.DataFrame) -> Measured:
         return Measured(_CHECK, "standard", asked, "")
     low, high = pl.col("limit_low_value"), pl.coalesce("limit_high_value", "limit_low_value")
     asked = asked.sort(low, "when").unique(["curve", "limit_low_value"], keep="first", maintain_order=True)
-    run = points(context).filter("included").select("curve", amount="level").drop_nulls().sort("amount")
+    run = (
+        points(context).filter("included").select("curve", amount="level_amount").drop_nulls().sort("amount")
+    )
     # The methods state a concentration, and their 2 µL injections hold twice as many nanograms.
     halved = pl.when(pl.col("limit_source") != "project").then(pl.col("amount") / 2)
     matches = {
@@ -167,6 +198,7 @@ def concentrations(context: Context, frame: pl.DataFrame) -> Measured:
             pl.format("they are so unlike the method's ({}) that their units may differ", "asked_for")
         ),
     )
+    figures = unless_unplaced(figures, in_doubt(context, ["ical"]), "wrong_concentration")
     says = {"": _IN + " was run at {run_at} ({level_units}), and not at {asked_for}."}
     says |= unjudged("The choice of calibration levels")
     return Measured(

@@ -8,19 +8,22 @@ from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.calibration import with_curve
 from ...association.instruments.sequence import carries_calibration, sequence
 from ...association.instruments.verifications import brackets, speakers
+from ...association.limits import above, below
+from ...association.samples.measurands import analysis_owes
 from ...association.samples.readings import analyte_names
 from ...association.samples.records import samples
-from ...association.samples.reportable import targets
+from ...association.samples.reportable import from_each_analysis
 from ...association.samples.runs import requirement, with_run
 from ...context import Context, once
-from ...criteria.fractions import GC_MS, OTHER, uses
+from ...criteria.fractions import GC_MS, ISOTOPE_DILUTION, OTHER, takes, uses
 from ...measuring.measured import Reach, bands
 from ...measuring.name_lists import first_and_count
 
-# Two columns, and isotope dilution, have calibration checks of their own.
-JUDGED_HERE = uses(GC_MS, OTHER)
+# Two columns, and dioxins by HW-25, have calibration checks of their own.
+JUDGED_HERE = uses(GC_MS, OTHER) | (uses(ISOTOPE_DILUTION) & takes("calibration.verification"))
 _UNJUDGED = ["not_evaluated", "no_limits"]
-UNPLACED = "the analysis has no time, batch or instrument to place it by"
+UNPLACED = "an analysis or its standard lacks the time, instrument or column that would tie the two"
+ABSENCES = ("missing", "absent")
 _NAMES_SHOWN = 5
 
 
@@ -29,13 +32,15 @@ def calibrated_runs(context: Context) -> pl.DataFrame:
     """The `sequence` of the analyses that results came from, where the stage has a place for their standards."""
     used = pl.col("analysis").is_in(reporting_runs(context)["analysis"].implode())
     known = pl.col("analysis") != pl.col("owner")
-    return sequence(context).filter(used, known, carries_calibration(), JUDGED_HERE)
+    return sequence(context).filter(
+        used, known, carries_calibration(), JUDGED_HERE, analysis_owes(context, "calibration")
+    )
 
 
 @once
 def calibrated_results(context: Context) -> pl.DataFrame:
     """Each target `result` with its `analysis`, `analyte` and `curve`. A sum `is_derived`, and has no standard."""
-    frame = targets(context).filter(pl.col("analyte_type") != "TIC")
+    frame = from_each_analysis(context).filter(pl.col("analyte_type") != "TIC")
     grouped = context.deliverable.results.drop_nulls("analyte_group_id")["node"].implode()
     totals = analyte_names(context).filter(
         pl.col("analyte_name").str.contains(r"(?i)\b(total|sum)\b|xylenes")
@@ -67,7 +72,7 @@ def bracketed(context: Context) -> Reach:
         governed = spoken.join(brackets(context), on=["side", "anchor"])
         governed = governed.select("figure_id", "analyte", analysis="governed")
         return governed.join(
-            targets(context).select("analysis", "analyte", "result"), on=["analysis", "analyte"]
+            from_each_analysis(context).select("analysis", "analyte", "result"), on=["analysis", "analyte"]
         )
 
     return reach
@@ -77,6 +82,21 @@ def absence(context: Context, qc: str) -> pl.Expr:
     """The band for a run that lacks this QC: null where its method neither requires nor expects it."""
     need = requirement(context, qc)
     return bands((need == "required", "missing"), (need == "expected", "absent"), otherwise=None)
+
+
+def unless_unplaced(figures: pl.DataFrame, doubt: pl.Expr, *failures: str) -> pl.DataFrame:
+    """Where `doubt` holds (see `in_doubt`), the sequence cannot show these bands, and they are not evaluated."""
+    unsure = doubt & pl.col("band").is_in(failures)
+    earlier = pl.col("lacks") if "lacks" in figures.columns else pl.lit(None, pl.String)
+    return figures.with_columns(
+        band=pl.when(unsure).then(pl.lit("not_evaluated")).otherwise("band"),
+        lacks=pl.when(unsure).then(pl.lit(UNPLACED)).otherwise(earlier),
+    )
+
+
+def only_guidance() -> pl.Expr:
+    """Whether the limit that a recovery misses is a method's default, which nobody agreed to."""
+    return (below() & pl.col("limit_guidance_low")) | (above() & pl.col("limit_guidance_high"))
 
 
 def is_limited(context: Context, check: str, figure: str) -> bool:

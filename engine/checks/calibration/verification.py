@@ -10,12 +10,13 @@ from ...association.instruments.calibration import points
 from ...association.instruments.sequence import sequence
 from ...association.instruments.verifications import speakers, verifications
 from ...association.limits import above, below, no_limits, with_limits
+from ...association.samples.reportable import targets
 from ...context import Context, once
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
 from ..sample_qc.recovery_bands import messages, very_low
 from .allowed_failures import failing_share, surrogates_waived
-from .reach import JUDGED_HERE, bracketed, collapsed, unjudged
+from .reach import JUDGED_HERE, bracketed, collapsed, only_guidance, unjudged
 
 _OF = "of {analyte_name} in the {title} {sample_id}"
 _TITLES = {"icv": "ICV", "low_check": "low-level check", "opening": "opening CCV", "closing": "closing CCV"}
@@ -37,10 +38,10 @@ def check(context: Context) -> Iterator[Measured]:
         yield from differences(context, name, frame)
         frame = frame.filter(pl.col("side") != "low_check")
         yield _response(context, name, frame.filter(pl.col("curve").is_not_null() | pl.col("internal")))
-        targets = frame.filter(pl.col("analyte_type") != "Surrogate", pl.col("curve").is_not_null())
-        yield _concentrations(context, name, targets.filter(~pl.col("stands_in")))
+        held = frame.filter(pl.col("analyte_type") != "Surrogate", pl.col("curve").is_not_null())
+        yield _concentrations(context, name, held.filter(~pl.col("stands_in")))
         if name == "icv":
-            yield _sources(context, targets)
+            yield _sources(context, held)
 
 
 @once
@@ -142,6 +143,7 @@ def _limited(context: Context, frame: pl.DataFrame, check: str, figure: str) -> 
     }
     own["limit_citation"] = pl.lit(None, pl.String)
     for side in ("low", "high"):
+        own[f"limit_guidance_{side}"] = pl.lit(False)
         text, name = pl.col(f"lab_{side}"), f"limit_{side}"
         own |= {name: text, f"{name}_value": number(text), f"{name}_places": places(text)}
     return frame.with_columns(
@@ -168,7 +170,7 @@ def _recoveries(context: Context, check: str, frame: pl.DataFrame) -> Measured:
     band = bands(
         (_UNKNOWN, "not_evaluated"),
         ((below() | above()) & pl.col("limit_advisory"), "advisory"),
-        (very_low() & ~(no_limits() & (pl.col("side") == "low_check")), "very_low"),
+        (very_low() & ~only_guidance() & ~(no_limits() & (pl.col("side") == "low_check")), "very_low"),
         (below(), "low"),
         (above(), "high"),
         (pl.col("recovery_mark").is_not_null(), "lab_marked"),
@@ -177,12 +179,25 @@ def _recoveries(context: Context, check: str, frame: pl.DataFrame) -> Measured:
 
     def reach(found: pl.DataFrame) -> pl.DataFrame:
         sides = sided(context).filter(~pl.col("stands_in")).select("analysis", "analyte", "side")
-        return bracketed(context)(found.drop("side").join(sides, on=["analysis", "analyte"]))
+        links = bracketed(context)(found.drop("side").join(sides, on=["analysis", "analyte"]))
+        low_level = found.filter(side="low_check")["figure_id"]
+        return links if low_level.is_empty() else _near_the_limit(context, links, low_level)
 
     says = messages("The recovery " + _OF, very_low="It is under {expanded_low}%.")
     says |= unjudged("The recovery of a calibration check")
-    figures = collapsed(context, frame.with_columns(band=surrogates_waived(band)))
+    frame = frame.with_columns(band=surrogates_waived(band), defect=pl.when(only_guidance()).then(False))
+    figures = collapsed(context, frame)
     return Measured(check, "recovery", figures, says, lambda found: reach(found.drop_nulls("side")))
+
+
+def _near_the_limit(context: Context, links: pl.DataFrame, low_level: pl.Series) -> pl.DataFrame:
+    """A low-level check says nothing of a result that is far above its quantitation limit."""
+    frame = links.join(targets(context).select("result", "detected", "value", "ql"), on="result")
+    frame = with_limits(context, frame.with_columns(when=pl.lit("low_level")), "icv", "ql_multiple")
+    large = pl.col("detected") & ~less(pl.col("value"), pl.col("ql") * pl.col("limit_high_value"))
+    return frame.filter(~(large.fill_null(False) & pl.col("figure_id").is_in(low_level.implode()))).select(
+        links.columns
+    )
 
 
 def _response(context: Context, check: str, frame: pl.DataFrame) -> Measured:

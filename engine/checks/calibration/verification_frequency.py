@@ -5,15 +5,18 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...association.batch_qc.batches import reporting_runs
+from ...association.instruments.run_order import in_doubt
 from ...association.instruments.sequence import carries_calibration, of, sequence
-from ...association.instruments.verifications import speakers
+from ...association.instruments.verifications import brackets, speakers, verifications
 from ...association.limits import above, no_limits, with_limits
 from ...association.reach import same
-from ...association.samples.runs import requirement
+from ...association.samples.reportable import from_each_analysis
+from ...association.samples.runs import has_role, requirement, with_run
 from ...context import Context
+from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
 from .reach import (
-    UNPLACED,
+    ABSENCES,
     absence,
     calibrated_results,
     calibrated_runs,
@@ -21,6 +24,7 @@ from .reach import (
     hours_between,
     is_limited,
     unjudged,
+    unless_unplaced,
 )
 
 # Each side's check, the QC that a method may require of it, and its name.
@@ -37,6 +41,8 @@ _WHERE = {
 
 
 def check(context: Context) -> Iterator[Measured]:
+    if has_role(context, "ccv") and not reporting_runs(context).select(carries_calibration().all()).item():
+        yield _unbracketed(context)
     if not reporting_runs(context).select(carries_calibration().any()).item():
         return
     frame = calibrated_runs(context)
@@ -49,25 +55,48 @@ def check(context: Context) -> Iterator[Measured]:
         yield _frequency(context, frame.drop_nulls("opening"))
 
 
+def _unbracketed(context: Context) -> Measured:
+    """A flat file need not carry its CCVs. Where it has some, the results that they leave out are named."""
+    verified = verifications(context).filter(pl.col("role") == "ccv").select("scope", "analyte")
+    results = with_run(
+        context, from_each_analysis(context).join(verified, on=["scope", "analyte"], how="semi"), "stage"
+    )
+    ends = pl.DataFrame({"side": ["opening", "closing"]})
+    owed = (
+        results.filter(~carries_calibration())
+        .select("analysis", "analyte", "fraction")
+        .join(ends, how="cross")
+    )
+    owed = owed.filter((pl.col("side") == "opening") | has("standards_as_recoveries"))
+    held = brackets(context).join(
+        speakers(context).select("side", "anchor", "analyte"), on=["side", "anchor"]
+    )
+    figures = owed.join(held.rename({"governed": "analysis"}), on=["analysis", "analyte", "side"], how="anti")
+    figures = figures.with_columns(
+        band=pl.lit("not_evaluated"),
+        lacks=pl.lit("the file has CCVs, but none that can be shown to open or to close these analyses' run"),
+    )
+    return Measured("ccv", "bracketing", collapsed(context, figures), unjudged("The CCV"))
+
+
+def _doubt(context: Context, side: str) -> pl.Expr:
+    roles = {"icv": ["icv"], "opening": ["ccv", "icv"], "closing": ["ccv"]}[side]
+    return in_doubt(context, roles, also=["ical"])
+
+
 def _presence(context: Context, frame: pl.DataFrame, side: str) -> Measured:
     check, qc, title = _SIDES[side]
     none = pl.col(side).is_null()
-    unplaced = ~pl.col("placed")
-    others_have = pl.col("scope").is_in(
-        sequence(context).filter(pl.col("role") == ("icv" if side == "icv" else "ccv"))["scope"].implode()
-    )
     band = absence(context, qc)
-    band = pl.when(unplaced & others_have & band.is_not_null()).then(pl.lit("not_evaluated")).otherwise(band)
     figures = frame.select(
         "analysis",
         when=pl.lit(side),
         band=pl.when(none)
         .then(band.fill_null("not_evaluated") if side == "opening" else band)
         .otherwise(pl.lit("pass")),
-        lacks=pl.when(unplaced & others_have)
-        .then(pl.lit(UNPLACED))
-        .otherwise(pl.lit("the deliverable has none, and the method is not known to require one")),
+        lacks=pl.lit("the deliverable has none, and the method is not known to require one"),
     ).drop_nulls("band")
+    figures = unless_unplaced(figures, _doubt(context, side), *ABSENCES)
     says = {"": f"Analysis {{analysis_id}} of {{sample_id}} has no {title}: {_WHERE[side]}."} | unjudged(
         f"The {title}"
     )
@@ -79,14 +108,18 @@ def _presence(context: Context, frame: pl.DataFrame, side: str) -> Measured:
 def _coverage(context: Context, frame: pl.DataFrame, side: str) -> Measured:
     check, qc, title = _SIDES[side]
     frame = frame.filter(of(sequence(context), side, "role") != "ical")
-    runs = frame.select("analysis", anchor=side, unmet=absence(context, qc)).drop_nulls()
+    runs = frame.select("analysis", anchor=side, band=absence(context, qc)).drop_nulls()
+    runs = unless_unplaced(runs, _doubt(context, side), *ABSENCES)
     held = speakers(context).filter(pl.col("side") == side)
     lacking = calibrated_results(context).filter(~pl.col("is_derived")).join(runs, on="analysis")
     lacking = lacking.join(held, on=["anchor", "analyte"], how="anti")
-    figures = lacking.select("anchor", "analyte", analysis="anchor", when=pl.lit(side), band="unmet").unique()
+    figures = lacking.select(
+        "anchor", "analyte", "band", "lacks", analysis="anchor", when=pl.lit(side)
+    ).unique()
 
     def reach(found: pl.DataFrame) -> pl.DataFrame:
-        return found.select("figure_id", "anchor", "analyte").join(lacking, on=["anchor", "analyte"])
+        keys = ["anchor", "analyte", "band"]
+        return found.select("figure_id", *keys).join(lacking, on=keys).select("figure_id", "result")
 
     return Measured(
         check, "coverage", figures, f"The {title} {{sample_id}} does not hold {{analyte_name}}.", reach
@@ -131,6 +164,7 @@ def _frequency(context: Context, frame: pl.DataFrame) -> Measured:
     figures = with_limits(context, counts, "ccv", "frequency").filter(~no_limits())
     says = "{observed_text} samples follow {sample_id} with no further CCV; the limit is {limit_high}."
     figures = figures.with_columns(band=bands((above(), "too_seldom")))
+    figures = unless_unplaced(figures, _doubt(context, "closing"), "too_seldom")
     return Measured("ccv", "frequency", figures, says, keep_passes=False)
 
 
@@ -141,6 +175,7 @@ def _timed(context: Context, frame: pl.DataFrame, says: str) -> tuple[pl.DataFra
         units=pl.lit("hours"),
         lacks=pl.lit("the times of analysis are not given"),
     )
+    figures = unless_unplaced(figures, _doubt(context, "opening"), "late")
     return collapsed(context, figures), {"": says + "; the limit is {limit_high}."} | unjudged(
         "The length of the period"
     )

@@ -13,6 +13,7 @@ from . import (
     calibration,
     column_difference,
     confirmation,
+    lacking_peaks,
     resolution,
     retention_times,
     verification,
@@ -24,7 +25,6 @@ def check(context: Context) -> Iterator[Measured]:
     yield from column_difference.check(context)
     yield from confirmation.check(context)
     yield from blank_frequency.check(context)
-    yield missing_data.internal_standards(context)
     yield from missing_data.beyond_the_stage(context)
     if runs(context).select((carries_calibration() | runs(context)["is_standard"]).any()).item():
         for section in (
@@ -34,5 +34,6 @@ def check(context: Context) -> Iterator[Measured]:
             verification,
             verification_frequency,
             retention_times,
+            lacking_peaks,
         ):
             yield from section.check(context)

@@ -6,11 +6,13 @@ import polars as pl
 
 from ...association.batch_qc.cleanups import cleanups
 from ...association.instruments.ecd_periods import periods
+from ...association.instruments.run_order import INSTRUMENT_BLANKS, VERIFYING, in_doubt
 from ...association.instruments.sequence import carries_calibration
 from ...association.samples.roles import FIELD
 from ...association.samples.runs import carries, requirement, runs
 from ...context import Context
 from ...measuring.measured import Measured, bands
+from ..calibration.reach import unless_unplaced
 from ..missing_data import in_use, once_for_each, unevaluated
 
 
@@ -36,6 +38,7 @@ def _instrument_blanks(context: Context) -> Iterator[Measured]:
         end=bands((opens, "closes"), (closes, "opens"), otherwise="opens or closes"),
         band=bands((~(opens & closes), "instrument_missing")),
     )
+    frame = unless_unplaced(frame, in_doubt(context, INSTRUMENT_BLANKS, also=VERIFYING), "instrument_missing")
     says = "No instrument blank{on_column} {end} the period of {names}."
     yield once_for_each(context, frame, ["track", "opening", "closing"], "blank", "frequency", says)
 

@@ -11,17 +11,19 @@ from sedd._model.units import conversion
 from ...association.instruments.calibration import curves
 from ...association.instruments.columns import reached, rests_on
 from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
+from ...association.instruments.run_order import in_doubt
 from ...association.instruments.sequence import carries_calibration, of
 from ...association.instruments.verifications import verifications
 from ...association.limits import above, with_limits
 from ...association.samples.readings import is_analyte
-from ...association.samples.runs import requirement, with_run
+from ...association.samples.runs import has_option, requirement, with_run
 from ...association.settled import nominal
 from ...context import Context, once
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import Span, arithmetic, settle, written
-from ..missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
+from ..calibration.reach import unless_unplaced
+from ..missing_data import IN_STANDARD, first_of_each, in_use, located, unevaluated
 
 
 class _Family(NamedTuple):
@@ -95,17 +97,44 @@ def _presence(context: Context) -> Measured:
     frame = frame.filter(has("performance_mixtures"), carries_calibration())
     absent = ~pl.col("analysis").is_in(_of_the_period(context)["governed"].implode())
     required = (requirement(context, "pem") == "required").fill_null(False)
+    stating = context.deliverable.analytes.drop_nulls("percent_breakdown")["parent"].implode()
+    checks = ["pem", "ccv"] if ecd_sequence(context)["analysis"].is_in(stating).any() else ["pem"]
     frame = frame.select(
         "analysis",
         period=pl.when(required).then("opening"),
         track=pl.when(required).then("track"),
-        band=bands((absent & required, "pem_missing"), (absent, "not_evaluated")),
+        band=bands(
+            (absent & required & has_option(context, "breakdown_only"), "breakdown_missing"),
+            (absent & required, "pem_missing"),
+            (absent, "not_evaluated"),
+        ),
+        lacks=pl.lit("no PEM is reported, and the method is not known to require one"),
+    )
+    frame = unless_unplaced(
+        frame, in_doubt(context, checks, also=["ccv"]), "pem_missing", "breakdown_missing"
     )
     says = {
         "pem_missing": "No PEM, which checks the breakdown of 4,4'-DDT and endrin, was run{on_column} for {names}.",
-        "not_evaluated": "Not evaluated for {names}: no PEM is reported, and the method is not known to require one.",
+        "breakdown_missing": "No check of the breakdown of 4,4'-DDT and endrin was run{on_column} for {names}.",
+        "not_evaluated": "Not evaluated for {names}: {lacks}.",
     }
-    return once_for_each(context, frame, ["track", "period"], _CHECK, "presence", says)
+    if frame.is_empty():
+        return Measured(_CHECK, "presence", frame, says)
+    figures, governs = first_of_each(context, frame, ["track", "period", "band", "lacks"])
+
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        links = reached(context, found, governs, ["set"]).join(
+            found.select("figure_id", "band"), on="figure_id"
+        )
+        narrow = pl.col("band") == "breakdown_missing"
+        families = _with_family(context, links.filter(narrow)).with_columns(
+            band=bands((pl.col("is_parent"), "breakdown_missing"), otherwise="breakdown_missing_products")
+        )
+        return pl.concat(
+            part.select("figure_id", "result", "band") for part in (links.filter(~narrow), families)
+        )
+
+    return Measured(_CHECK, "presence", figures, says, reach)
 
 
 def _with_family(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
@@ -192,7 +221,7 @@ def _of_each(context: Context, frame: pl.DataFrame) -> Measured:
 
 def _family_members(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
     governs = governing_pems(context)
-    links = _with_family(context, reached(context, figures, governs, ["analysis"], either=True))
+    links = _with_family(context, reached(context, figures, governs, ["analysis"]))
     links = links.join(figures.select("figure_id", "family"), on=["figure_id", "family"])
     # The parent may have been reported from a dilution in another period.
     parents = _with_family(context, with_run(context, rests_on(context), "owner", "phase")).filter(

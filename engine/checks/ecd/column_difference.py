@@ -10,6 +10,7 @@ from sedd._model.units import conversion
 from ...association.instruments.columns import partners
 from ...association.limits import above, with_limits
 from ...association.reach import same
+from ...association.samples.flags import flagged
 from ...association.samples.readings import analytes, reported
 from ...association.samples.reportable import targets
 from ...association.samples.runs import has_option
@@ -29,12 +30,13 @@ def check(context: Context) -> Iterator[Measured]:
     frame = with_limits(context, _with_columns(context, frame), "identification", "percent_difference")
     frame = _with_difference(frame)
     yield arithmetic(frame, "percent_difference", _SUBJECT, "100 x ({higher} - {lower}) / {lower}")
-    flagged, unknown = pl.col("lab_qualifiers").str.contains("P"), pl.col("observed").is_null()
+    marked, unknown = flagged("column_difference"), pl.col("observed").is_null()
     figures = frame.with_columns(
         band=bands(
             (above(), "column_difference"),
             (~pl.col("second_detected"), "one_column"),
-            (flagged, "lab_marked"),
+            (marked & unknown, "marked_difference"),
+            (marked, "lab_marked"),
             (unknown, "not_evaluated"),
         ),
         units=pl.lit("%"),
@@ -42,6 +44,8 @@ def check(context: Context) -> Iterator[Measured]:
     says = {
         "": "The two columns differ by {observed_text}% for {analyte_name} in {sample_id}; the limit is {limit_high}%.",
         "one_column": "{analyte_name} is reported in {sample_id}, but the second column does not show it.",
+        "marked_difference": "The laboratory flags {analyte_name} in {sample_id} {lab_qualifiers}: its two columns "
+        "differ too much. It does not say by how much.",
         "lab_marked": "The laboratory flags {analyte_name} in {sample_id} P, for a difference between columns that "
         "the deliverable does not show to be past the limit of {limit_high}%.",
     }

@@ -9,6 +9,7 @@ from sedd._model.decimals import number
 from ...association.instruments.calibration import curves, points
 from ...association.instruments.columns import by_column, on_demand
 from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, of_the_calibration, periods
+from ...association.instruments.run_order import in_doubt
 from ...association.instruments.sequence import carries_calibration
 from ...association.limits import below, with_limits
 from ...association.samples.readings import analyte_key
@@ -16,6 +17,7 @@ from ...association.samples.runs import requirement
 from ...context import Context
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
+from ..calibration.reach import unless_unplaced
 from ..missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 from .breakdown import governing_pems
 
@@ -53,7 +55,7 @@ def _readings(context: Context, standards: pl.DataFrame) -> pl.DataFrame:
         observed_text="resolution_text",
         stated=number("resolution_limit_low_text"),
     )
-    named = context.deliverable.analytes.select("node", analysis="parent", analyte=analyte_key())
+    named = context.deliverable.analytes.select("node", analysis="parent", analyte=analyte_key(context))
     frame = own.join(named, on="node").join(
         standards.select("analysis", "owner", "scope", "instrument", "track", "role", "calibration"),
         on="analysis",
@@ -77,7 +79,7 @@ def _resolutions(context: Context, frame: pl.DataFrame, governs: pl.DataFrame) -
         f"The resolution of {{analyte_name}} in the {{name}} {IN_STANDARD} is {{observed_text}}%; "
         "it must be at least {limit_low}%."
     )
-    return Measured(_CHECK, "resolution", figures, says, by_column(context, governs, "analysis", either=True))
+    return Measured(_CHECK, "resolution", figures, says, by_column(context, governs, "analysis"))
 
 
 def _arrangement(context: Context) -> pl.Expr:
@@ -109,5 +111,6 @@ def _presence(context: Context) -> Measured:
     )
     checked = pl.col("analysis").is_in(of_the_calibration(context, ["resolution"])["governed"].implode())
     frame = frame.select("analysis", "calibration", band=bands((~checked, "resc_missing")))
+    frame = unless_unplaced(frame, in_doubt(context, ["resolution"], also=["ical"]), "resc_missing")
     says = "The calibration{on_column} has no resolution check. It was used for {names}."
     return once_for_each(context, frame, ["calibration"], _CHECK, "presence", says)

@@ -6,6 +6,7 @@ import polars as pl
 
 from ...association.instruments.columns import by_column, is_sum, rests_on
 from ...association.instruments.ecd_periods import ecd_sequence, periods
+from ...association.instruments.peaks import responses
 from ...association.instruments.retention_windows import timed_peaks
 from ...association.instruments.sequence import carries_calibration
 from ...association.limits import with_limits
@@ -33,6 +34,14 @@ def check(context: Context) -> Iterator[Measured]:
     yield _nondetects(context, peaks.filter(~pl.col("reported")))
     silent = results.filter("reported").join(peaks, on=["result", "analysis"], how="anti")
     silent = with_run(context, silent, "stage").filter(carries_calibration())
+    untimed = timed_peaks(context).drop_nulls("outside").select("analysis", "analyte", "peak")
+    untimed = (
+        responses(context)
+        .filter(pl.col("peak") != "", "included")
+        .join(untimed, on=untimed.columns, how="anti")
+    )
+    untimed = results.filter("reported").join(untimed, on=["analysis", "analyte"], how="semi")
+    silent = pl.concat([silent.select("analysis"), untimed.select("analysis")])
     why = "a detect has no retention time on one column or both, or no window for it"
     yield unevaluated(context, silent, "identification", "retention_time", why)
 
@@ -41,9 +50,7 @@ def _surrogates(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     figures = located(context, frame).with_columns(
         band=bands((pl.col("outside"), "retention"), otherwise="retention_pass")
     )
-    reach = by_column(
-        context, periods(context).select("analysis", governed="analysis"), "analysis", either=True
-    )
+    reach = by_column(context, periods(context).select("analysis", governed="analysis"), "analysis")
     yield Measured(
         "surrogate", "retention_time", figures, "The surrogate " + _ELUTES, reach, keep_passes=False
     )

@@ -6,16 +6,19 @@ from datetime import timedelta
 import polars as pl
 
 from ...association.instruments.calibration import points
-from ...association.instruments.columns import by_column, on_demand
+from ...association.instruments.columns import by_column, is_1016_or_1260, is_other_aroclor, on_demand
 from ...association.instruments.ecd_periods import ecd_sequence, in_the_brackets, periods
+from ...association.instruments.run_order import INSTRUMENT_BLANKS, VERIFYING, in_doubt
 from ...association.instruments.sequence import carries_calibration, of
 from ...association.instruments.verifications import brackets
 from ...association.limits import above, with_limits
+from ...association.samples.readings import analytes
 from ...association.samples.roles import FIELD
-from ...association.samples.runs import requirement
+from ...association.samples.runs import has_option, requirement
 from ...context import Context
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
+from ..calibration.reach import unless_unplaced
 from ..missing_data import IN_STANDARD, in_use, located, once_for_each, unevaluated
 from .calibration import on_curves
 from .verification import spoken_for
@@ -27,17 +30,27 @@ def check(context: Context) -> Iterator[Measured]:
     frame = periods(context).join(in_use(context), on="analysis", how="semi").filter(carries_calibration())
     for side, need in (("opening", "ccv"), ("closing", "closing_ccv")):
         required = (requirement(context, need) == "required").fill_null(False)
-        absent = frame.filter(pl.col(side).is_null())
+        absent = frame.filter(pl.col(side).is_null(), ~_needs_no_closing(context) | (side == "opening"))
         why = f"no {side} verification is reported, and the method is not known to require one"
         yield unevaluated(context, absent.filter(~required), "ccv", "presence", why)
         missing = absent.filter(required).select(
             "analysis", "track", "opening", "closing", when=pl.lit(side), band=pl.lit("missing")
         )
+        missing = unless_unplaced(missing, _doubt(context), "missing")
         says = f"No {side} verification{{on_column}} goes with {{names}}."
         yield once_for_each(context, missing, ["track", "opening", "closing"], "ccv", "presence", says)
     yield from _analytes(context, frame.filter(requirement(context, "ccv") == "required"))
     yield from _hours(context)
     yield _load(context)
+
+
+def _doubt(context: Context) -> pl.Expr:
+    return in_doubt(context, [*VERIFYING, "icv"], also=["ical"])
+
+
+def _needs_no_closing(context: Context) -> pl.Expr:
+    internal = analytes(context).filter(pl.col("analyte_type") == "Internal_Standard")["analysis"].implode()
+    return has_option(context, "internal_standard_closes") & pl.col("analysis").is_in(internal)
 
 
 def _unverified(context: Context, samples: pl.DataFrame) -> pl.DataFrame:
@@ -50,11 +63,24 @@ def _unverified(context: Context, samples: pl.DataFrame) -> pl.DataFrame:
     ends = brackets(context).filter(pl.col("side").is_in(["opening", "closing"]))
     held = ends.join(spoken_for(context).select("side", "anchor", "analyte").unique(), on=["side", "anchor"])
     held = held.select("side", "analyte", analysis="governed")
-    calibrated = points(context).select("curve", level="analysis")
-    calibrated = calibrated.group_by("curve").agg(calibrated=of(order, "level", "moment").max())
+    calibrated = points(context).group_by("curve").agg(calibrated=of(order, "analysis", "moment").max())
+    # An Aroclor with no standard of its own is verified by 1016 and 1260, though the CLP wants more of a detect.
+    standing = held.join(samples.select("analysis", "fraction"), on="analysis").filter(
+        is_1016_or_1260(context)
+    )
+    stood_for = is_other_aroclor(context) & pl.col("analysis").is_in(standing["analysis"].implode())
+    with_the_two = on_curves(context).filter(is_1016_or_1260(context))["analysis"].implode()
+    owed = (
+        pl.when(is_other_aroclor(context))
+        .then(
+            (~stood_for & (pl.col("detected") | pl.col("analysis").is_in(with_the_two)))
+            | (pl.col("detected") & ~has_option(context, "verified_by_1016_1260"))
+        )
+        .otherwise(pl.col("detected") | ~on_demand(context))
+    )
     frame = (
         on_curves(context)
-        .filter("quantified", pl.col("detected") | ~on_demand(context))
+        .filter(owed)
         .join(samples.select("analysis", "opening", "closing", "moment"), on="analysis")
         .join(calibrated, on="curve")
     )
@@ -65,7 +91,10 @@ def _unverified(context: Context, samples: pl.DataFrame) -> pl.DataFrame:
     not_in_one = (
         frame.filter(~on_demand(context))
         .join(plain_ends.select("side", analysis="governed").unique(), on="analysis")
-        .filter((pl.col("side") == "opening") | (requirement(context, "closing_ccv") == "required"))
+        .filter(
+            (pl.col("side") == "opening")
+            | ((requirement(context, "closing_ccv") == "required") & ~_needs_no_closing(context))
+        )
         .join(held, on=[*keys, "side"], how="anti")
     )
     return pl.concat([in_neither, not_in_one.drop("side")]).unique(keys)
@@ -76,9 +105,8 @@ def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
     # Between two PEMs no mid-point standard was run at all, for which the pesticides have a row of their own.
     standards = in_the_brackets(context).filter(pl.col("role") == "ccv")["governed"].implode()
     only_pems = (of(order, "opening", "role") == "pem") & (of(order, "closing", "role") == "pem")
-    only_pems = (only_pems & ~pl.col("analysis").is_in(standards) & has("performance_mixtures")).fill_null(
-        False
-    )
+    only_pems &= ~pl.col("analysis").is_in(standards) & has("performance_mixtures")
+    only_pems = (only_pems & ~has_option(context, "breakdown_only")).fill_null(False)
     keys = ["opening", "closing", "target"]
     for part, check, band, says in (
         (
@@ -97,6 +125,7 @@ def _analytes(context: Context, samples: pl.DataFrame) -> Iterator[Measured]:
         figures = part.select(
             "analysis", "analyte", "opening", "closing", target="analyte", band=pl.lit(band)
         )
+        figures = unless_unplaced(figures, _doubt(context), band)
         words = says + " do not hold {analyte_name}."
         yield once_for_each(context, figures, keys, check, "presence", words)
 
@@ -118,6 +147,8 @@ def _hours(context: Context) -> Iterator[Measured]:
     )
     says = IN_STANDARD + " was run {observed_text} hours after {opener_id} opened its period"
     says += "; the limit is {limit_high}."
+    doubt = in_doubt(context, VERIFYING, also=INSTRUMENT_BLANKS)
+    figures = unless_unplaced(figures, doubt, "late_sample")
     itself = frame.select("analysis", governed="analysis")
     yield Measured("ccv", "hours", figures, says, by_column(context, itself, "analysis"))
 
@@ -134,18 +165,24 @@ def _hours(context: Context) -> Iterator[Measured]:
     yield Measured(
         "ccv",
         "closing_hours",
-        figures,
+        unless_unplaced(figures, doubt, "late_closing"),
         "The closing standard " + says,
         by_column(context, closed, "opener", "analysis"),
     )
 
 
 def _load(context: Context) -> Measured:
-    frame = periods(context).filter(pl.col("role").is_in(FIELD)).drop_nulls(["opening", "closing"])
+    frame = (
+        periods(context)
+        .filter(pl.col("role").is_in(FIELD), pl.col("analyzed").is_not_null())
+        .drop_nulls(["opening", "closing"])
+    )
     frame = frame.select(
         "analysis", "opening", "closing", observed=pl.len().over("opening", "closing").cast(pl.Float64)
     )
     frame = with_limits(context, frame, "ccv", "frequency").drop_nulls("limit_high")
     says = "{observed_text} samples were run{on_column} between two verifications; the limit is {limit_high}: {names}."
-    figures = frame.with_columns(band=bands((above(), "too_few")))
+    figures = unless_unplaced(
+        frame.with_columns(band=bands((above(), "too_few"))), _doubt(context), "too_few"
+    )
     return once_for_each(context, figures, ["opening", "closing"], "ccv", "frequency", says)

@@ -5,8 +5,7 @@ from datetime import timedelta
 
 import polars as pl
 
-from sedd._model.decimals import less, number, shown
-from sedd._model.units import conversion
+from sedd._model.decimals import number, shown
 
 from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.calibration import references
@@ -16,12 +15,12 @@ from ...association.instruments.run_order import injections
 from ...association.instruments.sequence import carries_calibration
 from ...association.limits import above, no_limits, with_limits
 from ...association.reach import same
-from ...association.samples.readings import analytes
-from ...association.samples.reportable import targets
+from ...association.samples.reportable import from_each_analysis
 from ...context import Context
 from ...criteria.fractions import GC_MS, uses
 from ...measuring.measured import Measured, bands
 from ..calibration.reach import calibrated_runs, collapsed, unjudged
+from .spectra import spectra
 
 _KEYS = ["analysis", "analyte"]
 _SAME_SEQUENCE = timedelta(hours=12)
@@ -31,13 +30,13 @@ def check(context: Context) -> Iterator[Measured]:
     runs = reporting_runs(context).filter(uses(GC_MS))
     if runs.is_empty():
         return
-    detects = targets(context).filter("detected", uses(GC_MS), pl.col("analyte_type") != "TIC")
+    detects = from_each_analysis(context).filter("detected", uses(GC_MS), pl.col("analyte_type") != "TIC")
     detects = detects.select(*_KEYS, "result", "line")
     if runs.select(carries_calibration().any()).item():
         yield from _retention(context, detects.join(calibrated_runs(context), on="analysis", how="semi"))
     if not over_range(context).is_empty():
         yield _carryover(context, detects)
-    yield _false_negatives(context)
+    yield from spectra(context, detects)
 
 
 def _retention(context: Context, detects: pl.DataFrame) -> Iterator[Measured]:
@@ -89,23 +88,6 @@ def _shift(context: Context, frame: pl.DataFrame) -> Measured:
     )
     figures = figures.with_columns(band=bands((above(), "rt_shift")))
     return Measured("identification", "rt_shift", figures, says, same(context, "result"), keep_passes=False)
-
-
-def _false_negatives(context: Context) -> Measured:
-    """A reported non-detect whose own analysis lists it as found, at its quantitation limit or above."""
-    own = analytes(context).filter("detected", uses(GC_MS), pl.col("analyte_type") == "Target")
-    own = own.select(*_KEYS, observed="value", observed_text="value_text", own_units="units")
-    frame = targets(context).filter(~pl.col("detected"), pl.col("ql") > 0)
-    frame = frame.select(*_KEYS, "result", "line", "ql", "units").join(own, on=_KEYS)
-    found = pl.col("observed") * conversion("own_units", "units")
-    figures = frame.filter(pl.col("own_units").is_not_null(), ~less(found, pl.col("ql"))).with_columns(
-        band=pl.lit("false_negative"), units="own_units"
-    )
-    says = (
-        "{analyte_name} is reported as not detected in {sample_id}, yet its analysis {analysis_id} lists it at "
-        "{observed_text} {units}."
-    )
-    return Measured("identification", "false_negative", figures, says, same(context, "result"))
 
 
 def _carryover(context: Context, detects: pl.DataFrame) -> Measured:

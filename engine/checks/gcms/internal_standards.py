@@ -10,31 +10,34 @@ from sedd._model.units import conversion
 
 from ...association.batch_qc.batches import reporting_runs
 from ...association.batch_qc.stands_for import own_targets
-from ...association.instruments.calibration import references
+from ...association.instruments.calibration import middles, references
+from ...association.instruments.columns import has_ecd, rests_on
 from ...association.instruments.peaks import responses
-from ...association.instruments.sequence import carries_calibration
+from ...association.instruments.sequence import carries_calibration, sequence
 from ...association.limits import above, below, no_limits, with_limits
-from ...association.samples.readings import analyte_names, analytes
-from ...association.samples.runs import with_run
+from ...association.samples.readings import analyte_names, analytes, reported
+from ...association.samples.runs import runs, with_run
 from ...context import Context
-from ...criteria.fractions import GC_MS, has, takes, uses
+from ...criteria.fractions import GC_ECD, GC_MS, has, takes, uses
 from ...measuring.measured import Measured, Reach, bands
 from ..calibration.reach import JUDGED_HERE, absence, calibrated_runs, collapsed, unjudged
 from ..sample_qc.recovery_bands import messages
 
 _CHECK: Final = "internal_standard"
 _OF = "of the internal standard {analyte_name} in {sample_id}"
+_IS_STANDARD = pl.col("analyte_type") == "Internal_Standard"
 _UNKNOWN, _IN_CCV = pl.col("observed").is_null(), pl.col("when") == "ccv"
 
 
 def check(context: Context) -> Iterator[Measured]:
     if (context.deliverable.analytes["analyte_type"] == "Internal_Standard").any():
         yield _stated_percentages(context)
+        yield from _unlike_the_others(context)
     if not reporting_runs(context).select(carries_calibration().any()).item():
         return
     every = responses(context).filter(pl.col("analyte_type") == "Internal_Standard")
     every = every.with_columns(found=pl.col("detected") & (pl.col("response") > 0).fill_null(True))
-    every = every.filter(JUDGED_HERE)
+    every = every.filter(JUDGED_HERE | uses(GC_ECD))
     yield _presence(context, every)
     known = every.filter("found").select(
         "analyte",
@@ -44,7 +47,7 @@ def check(context: Context) -> Iterator[Measured]:
         usual_amount="amount",
         usual_units="amount_units",
     )
-    frame = every.filter("found").join(references(context), on="analysis")
+    frame = every.filter("found").join(_references(context), on="analysis")
     frame = frame.join(known, on=["reference", "analyte"], how="left").drop("units")
     frame = frame.with_columns(when=bands((pl.col("role") == "ccv", "ccv"), otherwise="sample"))
     frame = with_run(context, frame, "stage").filter(carries_calibration())
@@ -57,6 +60,78 @@ def check(context: Context) -> Iterator[Measured]:
         yield _amounts(context, frame.filter(~_IN_CCV))
 
 
+def _references(context: Context) -> pl.DataFrame:
+    """An intensity is compared with that of the calibration's first standard, which is its blank."""
+    order = sequence(context).select("analysis", "fraction", "calibration")
+    names = runs(context).select(calibration="analysis", first_id="analysis_id")
+    frame = references(context).join(order, on="analysis").join(names, on="calibration", how="left")
+    listed = analytes(context).filter(_IS_STANDARD)["analysis"].implode()
+    first = has("internal_standard_intensity") & has("inorganic_flags") & pl.col("calibration").is_in(listed)
+    return frame.select(
+        "analysis",
+        reference=pl.when(first).then("calibration").otherwise("reference"),
+        reference_id=pl.when(first).then("first_id").otherwise("reference_id"),
+    )
+
+
+def _in_use(context: Context) -> pl.DataFrame:
+    """The `runs` that a result rests on, a second column's included."""
+    used = reporting_runs(context)["analysis"]
+    if has_ecd(context):
+        used = pl.concat([used, rests_on(context)["analysis"]])
+    return runs(context).filter(
+        pl.col("analysis").is_in(used.implode()), pl.col("analysis") != pl.col("owner")
+    )
+
+
+def _usual(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
+    """Each `analysis` of these runs, with each `analyte` that most like analyses have as an internal standard.
+
+    An analysis of a few analytes, such as a dilution for one element, is not like the rest.
+    """
+    listed = analytes(context).filter(_IS_STANDARD).select("analysis", "analyte").unique()
+    sizes = reported(context).group_by("analysis").len()
+    like = runs(context).filter(~pl.col("is_standard")).select("analysis", "scope", "instrument", "column")
+    like = like.join(sizes, on="analysis", how="left").with_columns(
+        kind=pl.struct("scope", "instrument", "column").rank("dense")
+    )
+    like = like.filter((2 * pl.col("len") > pl.col("len").max().over("kind")).fill_null(True))
+    held = like.join(listed, on="analysis").with_columns(listing=pl.col("analysis").n_unique().over("kind"))
+    usual = (
+        held.filter(2 * pl.len().over("kind", "analyte") >= pl.col("listing"))
+        .select("kind", "analyte")
+        .unique()
+    )
+    return like.join(frame, on="analysis", how="semi").join(usual, on="kind").select("analysis", "analyte")
+
+
+def _needed(context: Context, lacking: pl.DataFrame) -> pl.DataFrame:
+    """A laboratory may leave out an internal standard that none of the sample's targets is quantitated on."""
+    if lacking.is_empty():
+        return lacking
+    lacking = lacking.with_row_index("figure_id")
+    return lacking.join(own_targets(context, _CHECK)(lacking), on="figure_id", how="semi").drop("figure_id")
+
+
+def _unlike_the_others(context: Context) -> Iterator[Measured]:
+    """Below stage 2b internal standards need not be listed. An analysis that lists some shows which it lacks."""
+    frame = _in_use(context).filter(~carries_calibration())
+    if frame.is_empty():
+        return
+    listed = analytes(context).filter(_IS_STANDARD)
+    lacking = _usual(context, frame).join(listed, on=["analysis", "analyte"], how="anti")
+    lists_some = pl.col("analysis").is_in(listed["analysis"].implode())
+    yield _missing(context, _needed(context, lacking.filter(lists_some)).with_columns(band=pl.lit("missing")))
+    silent = lacking.filter(~lists_some).select(
+        "analysis",
+        band=pl.lit("not_evaluated"),
+        lacks=pl.lit("other analyses list theirs, and these list none"),
+    )
+    yield Measured(
+        _CHECK, "presence", collapsed(context, silent), unjudged("The internal standards' response")
+    )
+
+
 def _reach(context: Context) -> Reach:
     reach = own_targets(context, _CHECK)
     return lambda found: reach(found.filter(~pl.col("band").is_in(["not_evaluated", "no_limits"])))
@@ -67,7 +142,10 @@ def _stated_percentages(context: Context) -> Measured:
     frame = analytes(context).filter(
         pl.col("analyte_type") == "Internal_Standard", takes("gcms.internal_standards")
     )
-    frame = with_run(context, frame.drop_nulls("recovery_text"), "stage", "is_standard")
+    stated = pl.col("recovery_text").is_not_null() | pl.col("analysis").is_in(
+        _in_use(context)["analysis"].implode()
+    )
+    frame = with_run(context, frame.filter(stated), "stage", "is_standard")
     frame = frame.filter(~carries_calibration(), ~pl.col("is_standard")).with_columns(
         observed=number("recovery_text"),
         observed_text="recovery_text",
@@ -75,44 +153,58 @@ def _stated_percentages(context: Context) -> Measured:
         when=pl.lit("sample"),
         lab_low="recovery_low",
         lab_high="recovery_high",
-        lacks=pl.lit("its percentage cannot be read"),
+        lacks=pl.lit(
+            "it is not given as a percentage, and the deliverable has no standard to compare it with"
+        ),
     )
     frame = with_limits(context, frame, _CHECK, "area")
     frame = with_limits(context, frame, _CHECK, "expanded_area", name="expanded")
-    gc_ms, outside = uses(GC_MS), below() | above()
+    by_area, outside = uses(GC_MS, GC_ECD), below() | above()
     band = bands(
+        (_UNKNOWN & ~pl.col("detected").fill_null(True), "missing"),
         (_UNKNOWN, "not_evaluated"),
-        (gc_ms & below() & below(name="expanded"), "very_low"),
-        (gc_ms & below(), "low"),
-        (gc_ms & above(), "high"),
+        (by_area & below() & below(name="expanded"), "very_low"),
+        (by_area & below(), "low"),
+        (by_area & above(), "high"),
         (outside & has("internal_standard_intensity"), "outside"),
         (outside | pl.col("recovery_mark").is_not_null(), "lab_marked"),
         (no_limits(), "no_limits"),
     )
     says = messages("The response " + _OF, very_low="It is under {expanded_low}%.")
     says |= unjudged("An internal standard's response") | {
-        "lab_marked": says[""] + " By the laboratory's word it fails."
+        "lab_marked": says[""] + " By the laboratory's word it fails.",
+        "missing": "The internal standard {analyte_name} is not detected in {sample_id}.",
     }
     return Measured(_CHECK, "area", collapsed(context, frame.with_columns(band=band)), says, _reach(context))
 
 
 def _presence(context: Context, every: pl.DataFrame) -> Measured:
-    runs = calibrated_runs(context).select("analysis", band=absence(context, _CHECK))
-    listed = pl.col("analysis").is_in(every["analysis"].implode())
-    none = runs.filter(~listed).drop_nulls().with_columns(analyte=pl.lit(None, pl.String))
-    wanted = runs.filter(listed).join(references(context), on="analysis")
-    wanted = wanted.join(every.select("analyte", reference="analysis"), on="reference").select(
+    frame = _in_use(context).filter(carries_calibration())
+    frame = frame.filter(
+        uses(GC_ECD) | pl.col("analysis").is_in(calibrated_runs(context)["analysis"].implode())
+    )
+    about = references(context).join(sequence(context).select("analysis", "calibration"), on="analysis")
+    about = about.join(frame, on="analysis", how="semi").join(middles(context), on="calibration", how="left")
+    standards = about.unpivot(["reference", "middle"], index="analysis", value_name="standard")
+    wanted = standards.join(every.select("analyte", standard="analysis"), on="standard").select(
         "analysis", "analyte"
     )
-    unlisted = wanted.join(every, on=["analysis", "analyte"], how="anti")
-    if not unlisted.is_empty():
-        # A laboratory may leave out an internal standard that none of the sample's targets is quantitated on.
-        unlisted = unlisted.with_row_index("figure_id")
-        unlisted = unlisted.join(own_targets(context, _CHECK)(unlisted), on="figure_id", how="semi").drop(
-            "figure_id"
-        )
+    wanted = pl.concat([wanted, _usual(context, frame)]).unique()
+    listed = pl.col("analysis").is_in(every["analysis"].implode())
+    # Where no method asks for them, their use elsewhere in the run does.
+    in_use = pl.col("analysis").is_in(wanted["analysis"].implode())
+    expected = bands((in_use & uses(GC_ECD), "missing"), (in_use, "absent"), otherwise=None)
+    none = (
+        frame.filter(~listed)
+        .select("analysis", band=pl.coalesce(absence(context, _CHECK), expected))
+        .drop_nulls()
+    )
+    unlisted = _needed(context, wanted.filter(listed).join(every, on=["analysis", "analyte"], how="anti"))
     lost = pl.concat([unlisted, every.filter(~pl.col("found")).select("analysis", "analyte")])
-    figures = pl.concat([none, lost.with_columns(band=pl.lit("missing"))], how="diagonal")
+    return _missing(context, pl.concat([lost.with_columns(band=pl.lit("missing")), none], how="diagonal"))
+
+
+def _missing(context: Context, figures: pl.DataFrame) -> Measured:
     figures = figures.with_columns(is_whole=pl.col("analyte").is_null())
     figures = figures.with_columns(
         what=bands((pl.col("is_whole"), "Internal standards are"), otherwise="An internal standard is"),

@@ -4,30 +4,34 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from sedd._model.decimals import number
+from sedd._model.decimals import number, shown
 
 from ...association.batch_qc.batches import reporting_runs
+from ...association.instruments.calibration import middles
 from ...association.instruments.peaks import peaks
+from ...association.instruments.run_order import in_doubt
 from ...association.instruments.sequence import carries_calibration, of, sequence
 from ...association.instruments.tunes import ion_ratios, misassigned, tuned
 from ...association.limits import above, below, no_limits, with_limits
 from ...association.reach import same, through
-from ...association.samples.readings import analyte_key
+from ...association.samples.readings import analyte_key, analyte_names, is_analyte
 from ...association.samples.runs import requirement
 from ...context import Context
 from ...criteria.fractions import GC_MS, has, uses
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
 from ..calibration.reach import (
+    ABSENCES,
     JUDGED_HERE,
-    UNPLACED,
     absence,
     calibrated_runs,
     collapsed,
     hours_between,
     unjudged,
+    unless_unplaced,
 )
 
+_BENZOFLUORANTHENES = ("205-99-2", "Benzo(b)fluoranthene", "207-08-9", "Benzo(k)fluoranthene")
 _RATIO = "In the tune {sample_id}, m/z {ion} as a percentage of m/z {reference}"
 
 
@@ -36,6 +40,7 @@ def check(context: Context) -> Iterator[Measured]:
         return
     frame = calibrated_runs(context)
     yield _presence(context, frame)
+    yield _isomers(context, frame)
     tunes = sequence(context).filter(pl.col("role") == "tune", JUDGED_HERE)
     if tunes.is_empty():
         return
@@ -60,6 +65,10 @@ def _governed(context: Context) -> Reach:
     )
 
 
+def _doubt(context: Context) -> pl.Expr:
+    return in_doubt(context, ["tune"], also=["ical"], on="tune_track")
+
+
 def _presence(context: Context, frame: pl.DataFrame) -> Measured:
     order = sequence(context)
     calibrated = pl.col("calibration").is_not_null()
@@ -67,20 +76,16 @@ def _presence(context: Context, frame: pl.DataFrame) -> Measured:
     untuned = pl.when(calibrated).then(of(order, "calibration", "tune").is_null()).otherwise(never)
     daily = pl.when(pl.col("tune").is_null()).then(absence(context, "daily_tune"))
     before = pl.when(untuned).then(pl.coalesce(absence(context, "tune"), absence(context, "daily_tune")))
-    unplaced = ~pl.col("placed") & (order["role"] == "tune").any()
     band = pl.coalesce(before, daily)
     figures = frame.select(
         "analysis",
-        band=pl.when(band.is_not_null() & unplaced)
-        .then(pl.lit("not_evaluated"))
-        .otherwise(band.fill_null(pl.when(~untuned).then(pl.lit("pass")))),
+        band=band.fill_null(pl.when(~untuned).then(pl.lit("pass"))),
         what=pl.when(before.is_not_null() & calibrated)
         .then(pl.format("its calibration {}", of(order, "calibration", "sample_id")))
         .otherwise(pl.lit("it")),
-        lacks=pl.lit(UNPLACED),
     )
     says = {"": "Analysis {analysis_id} of {sample_id} has no tune before {what} on its instrument."}
-    figures = collapsed(context, figures.drop_nulls("band"))
+    figures = collapsed(context, unless_unplaced(figures.drop_nulls("band"), _doubt(context), *ABSENCES))
     return Measured(
         "tune", "presence", figures, says | unjudged("The tune"), same(context, "analysis"), False
     )
@@ -101,6 +106,7 @@ def _windows(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
             units=pl.lit("hours"),
             lacks=pl.lit("the times of analysis are not given"),
         )
+        figures = unless_unplaced(figures, _doubt(context), "late")
         says = "Analysis {analysis_id} of {sample_id} was run {observed_text} hours after the tune {tune_id}"
         words = {"": says + "; the limit is {limit_high}."} | unjudged("The time since the tune")
         return Measured("tune", figure, collapsed(context, figures), words, reach, keep_passes=False)
@@ -182,7 +188,7 @@ def _inlet(context: Context, tunes: pl.DataFrame) -> Iterator[Measured]:
         "percent_breakdown_text",
         "percent_breakdown_limit_high_text",
         analysis="parent",
-        analyte=analyte_key(),
+        analyte=analyte_key(context),
     )
     on_peak = deliverable.peaks.drop_nulls("tailing_factor").select(*tailing, node="parent")
     frame = frame.join(on_peak, on="node", how="left").with_columns(
@@ -204,3 +210,34 @@ def _inlet(context: Context, tunes: pl.DataFrame) -> Iterator[Measured]:
         )
         says = _of_a_compound(words)
         yield Measured("tune", figure, figures, {"": says} | unjudged(f"The {words}"), _governed(context))
+
+
+def _isomers(context: Context, samples: pl.DataFrame) -> Measured:
+    """The valley beside an analyte in the mid-point standard, the opening standard or the tune."""
+    valley = pl.coalesce(
+        "percent_valley", 100 - pl.when(pl.col("resolution_limit_low").is_not_null()).then("resolution")
+    )
+    stated = context.deliverable.peaks.select(
+        peak_node="node",
+        observed=valley,
+        lab_high=pl.coalesce("percent_valley_limit_high_text", shown(100 - pl.col("resolution_limit_low"))),
+    ).drop_nulls("observed")
+    if stated.is_empty():
+        return Measured("tune", "valley", stated, "")
+    governs = samples.filter(uses(GC_MS)).join(middles(context), on="calibration", how="left")
+    governs = governs.select("middle", "opening", "tune", governed="analysis")
+    governs = governs.unpivot(index="governed", value_name="analysis").drop_nulls()
+    frame = peaks(context).select("analysis", "analyte", "line", "peak_node").join(stated, on="peak_node")
+    frame = with_limits(context, frame.join(governs, on="analysis", how="semi"), "tune", "valley")
+    figures = frame.with_columns(band=bands((above(), "valley")), units=pl.lit("%"))
+    says = (
+        "In {sample_id}, the valley between {analyte_name} and its isomer is {observed_text}%; {the_limits}."
+    )
+    onward = through(context, governs, "analysis")
+
+    def reach(found: pl.DataFrame) -> pl.DataFrame:
+        pair = analyte_names(context).filter(is_analyte(context, *_BENZOFLUORANTHENES)).select("analyte")
+        both = found.join(pair, on="analyte", how="semi").drop("analyte").join(pair, how="cross")
+        return pl.concat([onward(found), onward(both)])
+
+    return Measured("tune", "valley", figures, says, reach)

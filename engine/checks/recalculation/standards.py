@@ -12,6 +12,7 @@ from ...association.settled import as_settled
 from ...context import Context
 from ...measuring.measured import Measured
 from ...measuring.recompute import arithmetic
+from .coefficients import coefficients
 
 _OF_STANDARD = "of {analyte_name}{which} in {analysis_id}"
 _OF_CURVE = "of {analyte_name}{which} in the calibration {sample_id}"
@@ -30,6 +31,7 @@ def check(context: Context) -> Iterator[Measured]:
     what = f"The calibration factor {_OF_STANDARD}"
     yield arithmetic(frame.filter(~internal), "calibration_factor", what, "{response_text} / {amount_shown}")
     yield from _curves(curves(context))
+    yield coefficients(context)
     yield from _verifications(verifications(context).filter(pl.col("role") != "pem"))
 
 

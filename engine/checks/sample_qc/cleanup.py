@@ -84,11 +84,24 @@ def _presence(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         yield unevaluated(context, excused, "cleanup", "presence", why)
     says = {"": "No {name} check goes with the cleanup of {names}."}
     yield _for_each_group(context, absent.filter("required").with_columns(band="missing"), "presence", says)
-    dated = with_limits(
-        context, frame.filter(pl.col("observed").is_not_null(), ~pl.col("assumed")), "cleanup", "days"
+    dated = with_limits(context, frame.filter("checked", ~pl.col("assumed")), "cleanup", "days")
+    # Another day stands in where that of the cleanup is not given. It can show a check to be in time, but not late.
+    known = cleanups(context).drop_nulls("cleaned").select("analysis", "kind", known=True).unique()
+    checks = runs(context).filter(pl.col("role").is_in(CHECKED), pl.col("analyzed").is_null())
+    undated = (
+        checks.join(known, on="analysis", how="anti").select("scope", kind="role", undated=True).unique()
     )
+    dated = dated.join(known, on=["analysis", "kind"], how="left").join(
+        undated, on=["scope", "kind"], how="left"
+    )
+    unsure = pl.col("known").is_null() | pl.col("undated").is_not_null()
     dated = dated.filter(~no_limits()).with_columns(
-        band=pl.when(above()).then("missing").otherwise(pl.lit("pass"))
+        band=pl.when(pl.col("observed").is_null() | (above() & unsure))
+        .then(pl.lit("not_evaluated"))
+        .when(above())
+        .then("missing")
+        .otherwise(pl.lit("pass")),
+        lacks=pl.format("the days of the {} cleanup and of its check are not both given", "name"),
     )
     says = {
         "": "The {name} check lies {observed_text} days from the cleanup of {names}; the limit is {limit_high}."

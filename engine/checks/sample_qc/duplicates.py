@@ -1,4 +1,4 @@
-"""Field duplicates (Part A, V), laboratory duplicates and serial dilutions."""
+"""Field duplicates (Part A, V) and laboratory duplicates."""
 
 from collections.abc import Iterator
 
@@ -10,23 +10,30 @@ from ...association.batch_qc.spikes import RPD_EQUATION, rpd_misfit, rpd_span, w
 from ...association.limits import above, no_limits, with_limits
 from ...association.samples.readings import readings
 from ...association.samples.reportable import targets
-from ...association.samples.runs import runs, with_run
+from ...association.samples.runs import has_role, runs, with_run
 from ...context import Context
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import arithmetic, settle
 from .matrix_spike import parents
 from .recovery_bands import messages, rpd_band
 
-_ROLES = ["duplicate", "field_duplicate", "serial_dilution"]
+_ROLES = ["duplicate", "field_duplicate"]
 _RPD = "The RPD of {analyte_name} between {sample_id} and {parent_id}"
 _FIELD = pl.col("role") == "field_duplicate"
 
 
 def check(context: Context) -> Iterator[Measured]:
-    repeats = runs(context).filter(pl.col("role").is_in(_ROLES))
-    if repeats.is_empty():
+    if not has_role(context, *_ROLES):
         return
-    frame = readings(context, pl.col("role").is_in(_ROLES) & (pl.col("analyte_type") == "Target"))
+    frame, orphans = beside_parents(context, _ROLES)
+    yield orphans
+    if not frame.is_empty():
+        yield from _differences(context, frame)
+
+
+def beside_parents(context: Context, roles: list[str]) -> tuple[pl.DataFrame, Measured]:
+    """The results of these repeats, each `with_parent`, and the finding of those that have no parent."""
+    frame = readings(context, pl.col("role").is_in(roles) & (pl.col("analyte_type") == "Target"))
     frame = frame.filter(
         pl.col("result").is_in(targets(context)["result"].implode())
         | (~_FIELD & pl.col("result").is_not_null())
@@ -36,11 +43,8 @@ def check(context: Context) -> Iterator[Measured]:
         pl.col("parent_detected", "rpd_text", "rpd_mark", "difference_text").is_not_null()
     )
     frame = frame.filter(comparable)
-    yield _without_parents(repeats.join(frame, on="owner", how="anti"))
-    if not (duplicates := frame.filter(pl.col("role") != "serial_dilution")).is_empty():
-        yield from _differences(context, duplicates)
-    if not (dilutions := frame.filter(role="serial_dilution")).is_empty():
-        yield _serial_dilutions(context, dilutions)
+    repeats = runs(context).filter(pl.col("role").is_in(roles))
+    return frame, _without_parents(repeats.join(frame, on="owner", how="anti"))
 
 
 def _without_parents(frame: pl.DataFrame) -> Measured:
@@ -106,25 +110,3 @@ def _differences(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         return pl.concat([parents(found), found.filter(_FIELD).select("figure_id", "result")])
 
     yield Measured("duplicate", "rpd", figures, says, both)
-
-
-def _serial_dilutions(context: Context, frame: pl.DataFrame) -> Measured:
-    parent = pl.when("parent_detected").then(number("parent_text") * pl.col("to_own_units"))
-    difference = pl.coalesce(number("difference_text"), 100 * (pl.col("value") - parent) / parent).abs()
-    frame = frame.with_columns(
-        observed=difference, lab_high="difference_high", when=pl.lit("serial_dilution")
-    )
-    frame = with_limits(context, frame, "duplicate", "percent_difference")
-    frame = with_limits(context, frame, "duplicate", "ql_multiple", name="floor")
-    small = ~pl.col("parent_detected") | less(parent, pl.col("floor_high_value") * pl.col("parent_ql"))
-    figures = frame.filter(~small.fill_null(False)).with_columns(
-        units=pl.lit("%"),
-        band=bands(
-            (pl.col("observed").is_null(), "not_evaluated"),
-            (no_limits(), "no_limits"),
-            (above(), "serial_dilution"),
-        ),
-        lacks=pl.lit("the serial dilution has no percent difference, nor the results for one"),
-    )
-    says = messages("The difference in {analyte_name} between {parent_id} and its serial dilution")
-    return Measured("duplicate", "percent_difference", figures, says, parents)

@@ -1,0 +1,1 @@
+"""What metals and general chemistry have besides an ICV and a CCV. The actions are this project's convention."""
