@@ -11,7 +11,7 @@ ROLES = ("results", "batches", "tests", "samples")  # a table that could be two 
 # What `--format annotated` adds to a table.
 ADDED_COLUMNS = (
     *("review_qualifier", "review_result", "review_detected"),
-    *("review_needs_judgment", "review_label", "review_reasons"),
+    *("review_needs_judgment", "review_label", "review_reasons", "review_reason_codes"),
 )
 IN_COLUMNS, IN_ROWS = "samples in columns", "samples in rows"
 PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
