@@ -1,11 +1,9 @@
 """The output formats, by the names that `--format` takes. Each writer is imported only when it is used."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from threading import Thread
 from typing import TYPE_CHECKING
 
 from sedd._errors import SettingsError
@@ -27,6 +25,8 @@ _MODULES = {
     "sqlite": "database.review_file",
     "xml": "xml",
     "xlsx": "workbook.writer",
+    "docx": "memo.writer",
+    "csv-excel": "flat.excel_csv",
     "equis": "flat.equis",
     "scribe": "flat.scribe",
     "annotated": "flat.annotated",
@@ -45,22 +45,6 @@ def choose(names: Iterable[str] | str | None) -> tuple[str, ...]:
     if not set(asked) & set(_DEFAULT):
         asked += _DEFAULT
     return tuple(name for name in NAMES if name in asked or "all" in asked)
-
-
-@contextmanager
-def importing_writers(names: Iterable[str]) -> Iterator[None]:
-    """Imports their slowest library on another core, while the block reads and reviews."""
-
-    def load() -> None:
-        with suppress(ImportError):  # the writer will meet it again
-            if "sqlite" in names:
-                import_module("sqlalchemy.dialects.sqlite")
-
-    (thread := Thread(target=load)).start()
-    try:
-        yield
-    finally:
-        thread.join()
 
 
 def writer(name: str) -> "Callable[[Review, Path, WriteOptions], None]":

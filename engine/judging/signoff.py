@@ -25,7 +25,9 @@ NARRATIVE = (
     "narrative"  # a paragraph's `key`, its `text` (null for the draft again), and the `draft` replaced
 )
 SIGNATURE = "signature"  # a hash for each of COVERED
-PROJECT = "project"  # a `question`, its `answer`, and the project file's lines `before` and `after` it was added
+PROJECT = (
+    "project"  # a `question`, its `answer`, and the project file's lines `before` and `after` it was added
+)
 # What a signature covers. The results are among them because a layout or a new release can change them too.
 COVERED = {
     "input": "the laboratory's file",
@@ -67,8 +69,11 @@ class Signoff:
         who, when = self.signature.who, moment(self.signature.time)
         if self.holds:
             return f"Signed by {who} on {when}."
-        # The results follow from the rest, and are named only where nothing else explains them.
-        *others, last = [COVERED[part] for part in self.changed if part != "results"] or [COVERED["results"]]
+        # What follows from another change is not named: the results from any, and the ticks from a new file.
+        follows = {"results", "statements"} if "input" in self.changed else {"results"}
+        *others, last = [COVERED[part] for part in self.changed if part not in follows] or [
+            COVERED["results"]
+        ]
         changed = f"{', '.join(others)} and {last}" if others else last
         return f"The signature has lapsed: {changed} changed after {who} signed on {when}."
 

@@ -6,18 +6,21 @@ from typing import Annotated
 
 import typer
 
-from sedd._cli import check, db, diff, explain, init, layout, review, rules, watch
+from sedd._cli import check, db, decisions, diff, explain, init, layout, review, rules, serve, watch
 from sedd._cli.options import Exit
 from sedd._errors import SeddError, SettingsError
 from sedd._jobs import interpreter
 from sedd._version import VERSION
+from sedd.exporters.printable import printable_lines
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(serve.serve)
 app.command()(review.review)
 app.command()(check.check)
 app.command()(watch.watch)
 app.command()(explain.explain)
 app.command()(diff.diff)
+app.command()(decisions.decisions)
 app.command()(rules.rules)
 app.add_typer(db.app, name="db")
 app.command()(layout.layout)
@@ -47,5 +50,5 @@ def main() -> None:
     try:
         app(prog_name="sedd")
     except SeddError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(printable_lines(f"Error: {error}"), file=sys.stderr)
         sys.exit(Exit.USAGE if isinstance(error, SettingsError) else Exit.NOT_REVIEWED)

@@ -168,9 +168,9 @@ def _paragraph(report: Report, cause: Cause, amended: Markup | None, decided: st
 
 def _text(cause: Cause, decided: dict[int, str]) -> str:
     said = _said(cause)
-    lines = said.first[:_MOST_IN_TEXT]
+    lines = said.first[: _MOST_IN_TEXT if cause.actions else 1]
     if unlisted := said.total - len(lines):
-        lines.append(f"findings.csv has the other {unlisted:,}.")
+        lines[-1] += f" findings.csv has {unlisted:,} more of this kind."
     lines.append(f"{join(_effect(cause)).striptags()} {decided.get(cause.number, '')}")
     return "\n".join(filter(None, map(str.strip, lines)))
 

@@ -1,0 +1,1 @@
+"""The format "docx": the validation memo that a validator hands in."""

@@ -1,0 +1,1 @@
+"""What each screen is sent. Nothing here changes a review."""
