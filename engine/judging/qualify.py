@@ -13,37 +13,25 @@ from ..criteria.rules import TO_NONDETECT, Rule
 from .findings import Evaluation
 
 _MOST_ALIKE = 20
+_KINDS = {
+    "rejected": ["R"],
+    "tentative": ["NJ"],
+    "high": ["J+"],
+    "low": ["J-"],
+    "estimated": ["J", "UJ"],
+    "confirmed": ["C"],
+    "unconfirmed": ["X"],
+    "at_ql": ["U at QL"],
+    "at_dl": ["U at DL"],
+    "at_result": ["U at result"],
+}
 
 
 def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The qualified results, and the links with the `action` that each took and whether it `needs_judgment`."""
     results = targets(context)
     links = _with_actions(context, evaluation, results)
-    action, is_open = pl.col("action"), pl.col("needs_judgment")
-
-    def took(*names: str) -> pl.Expr:
-        return action.is_in(names).any()
-
-    matters = (action != "none") | is_open
-    combined = (
-        links.with_columns(worded=_worded())
-        .group_by("result")
-        .agg(
-            rejected=took("R"),
-            tentative=took("NJ"),
-            high=took("J+"),
-            low=took("J-"),
-            estimated=took("J", "UJ"),
-            confirmed=took("C"),
-            unconfirmed=took("X"),
-            at_ql=took("U at QL"),
-            at_dl=took("U at DL"),
-            at_result=took("U at result"),
-            # No answer about anything else could change a result that is rejected for certain.
-            needs_judgment=is_open.any() & ~((action == "R") & ~is_open).any(),
-            reasons=pl.col("worded").filter(matters).str.join(" | "),
-        )
-    )
+    combined = _combined(links)
     flags = [name for name in combined.columns if name not in ("result", "reasons")]
     nondetects_at = context.criteria.project.nondetects_at
     qualified = (
@@ -64,6 +52,26 @@ def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.
     )
     return qualified, links.select(
         "figure_id", "result", "rule", "note", "action", "needs_judgment", "reason"
+    )
+
+
+def _combined(links: pl.DataFrame) -> pl.DataFrame:
+    """For each result: which kinds of action it took, whether it `needs_judgment`, and its `reasons`."""
+    action, is_open = pl.col("action"), pl.col("needs_judgment")
+    took = {name: action.is_in(actions) for name, actions in _KINDS.items()}
+    return (
+        links.select(
+            "result",
+            is_open,
+            **took,
+            certain=(action == "R") & ~is_open,
+            reasons=pl.when((action != "none") | is_open).then(_worded()),
+        )
+        .group_by("result")
+        .agg(pl.col(pl.Boolean).any(), pl.col("reasons").str.join(" | "))
+        # No answer about anything else could change a result that is rejected for certain.
+        .with_columns(is_open & ~pl.col("certain"))
+        .drop("certain")
     )
 
 

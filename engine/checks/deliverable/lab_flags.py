@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from sedd._model.flags import meanings
+from sedd._model.frames import Schema
 
 from ...association.reach import same
 from ...association.samples.flags import flagged, lab_flags
@@ -21,6 +22,12 @@ _NEEDS_NO_FINDING = ["nondetect", "harmless"]
 _OF_DETECTS = ["blank", "column_difference", "confirmation", "empc", "high_bias", "over_range", "tentative"]
 _KEPT = ["estimated", "over_range", "interference", "empc"]
 _MOST_NAMED = 3
+_REACHED: Schema = {
+    "result": pl.UInt32(),
+    "rule": pl.String(),
+    "check": pl.String(),
+    "detected": pl.Boolean(),
+}
 
 
 def check(context: Context, earlier: Sequence[Gatherer]) -> Iterator[Measured]:
@@ -68,39 +75,37 @@ def check(context: Context, earlier: Sequence[Gatherer]) -> Iterator[Measured]:
 def _explained(frame: pl.DataFrame, earlier: Sequence[Gatherer]) -> pl.DataFrame:
     """Each `result` and `meaning` that one of our findings accounts for."""
     rules = {name: rule for each in earlier for name, rule in each.rules.items()}
+    flagged_results = frame["result", "detected"].unique()
+    reached = [
+        pl.concat(links["figure_id", "result", "rule"] for links in each.links)
+        .join(flagged_results, on="result")
+        .join(pl.concat(figures["figure_id", "check"] for figures in each.figures), on="figure_id")
+        for each in earlier
+        if each.links
+    ]
+    links = pl.concat([pl.DataFrame(schema=_REACHED), *(each[list(_REACHED)] for each in reached)])
     accounts = pl.DataFrame(
         [
-            (name, meaning, detected)
-            for name, rule in rules.items()
-            for meaning in set(frame["meaning"].unique()) & set(meanings())
-            for detected in (True, False)
-            if _accounts_for(rule, meaning, detected)
+            (name, check, detected, meaning)
+            for name, check, detected in links.drop("result").unique().rows()
+            for meaning in meanings()
+            if _accounts_for(rules[name], check, meaning, detected)
         ],
-        {"rule": pl.String, "meaning": pl.String, "detected": pl.Boolean},
+        {"rule": pl.String, "check": pl.String, "detected": pl.Boolean, "meaning": pl.String},
         orient="row",
     )
-    links = pl.concat(
-        [
-            pl.DataFrame(schema={"result": pl.UInt32, "rule": pl.String}),
-            *(links["result", "rule"] for each in earlier for links in each.links),
-        ]
-    )
-    return (
-        links.join(frame["result", "detected"].unique(), on="result")
-        .join(accounts, on=["rule", "detected"])
-        .select("result", "meaning", explained=True)
-        .unique()
-    )
+    explained = links.join(accounts, on=["rule", "check", "detected"])
+    return explained.select("result", "meaning", explained=True).unique()
 
 
-def _accounts_for(rule: Rule, meaning: str, detected: bool) -> bool:
+def _accounts_for(rule: Rule, check: str, meaning: str, detected: bool) -> bool:
     if meaning == "estimated":  # by whatever estimates or rejects it
         return (rule.detect if detected else rule.nondetect)[0] not in ("none", "judgment", "C", "X")
-    if rule.outcome == "not_evaluated" or (rule.outcome == "pass" and rule.check != "blank"):
+    if rule.outcome == "not_evaluated" or (rule.outcome == "pass" and check != "blank"):
         return False
     checks = meanings()[meaning].explained_by
-    is_failed_qc = rule.check not in _NO_QC and not any(word in rule.band for word in ("missing", "absent"))
-    return rule.check in checks or f"{rule.check}.{rule.band}" in checks or ("any" in checks and is_failed_qc)
+    is_failed_qc = check not in _NO_QC and not any(word in rule.band for word in ("missing", "absent"))
+    return check in checks or f"{check}.{rule.band}" in checks or ("any" in checks and is_failed_qc)
 
 
 def _worded(frame: pl.DataFrame) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from ...association.samples.runs import runs
 from ...context import Context
 from ...measuring.measured import Measured, bands
 
-_NOTES = ["cas_restored", "stray_file"]
+_NOTES = ["cas_restored", "not_reported", "stray_file"]
 _LISTED_TOGETHER = ["unknown_column", "missing_column"]
 _UNLISTED = r" (?:\(|The same holds in )([\d,]+) (?:more rows like this are not listed\)|later places\.)$"
 _ENDING, _FEW, _MOST_LISTED = 16, 3, 30
