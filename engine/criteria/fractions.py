@@ -41,17 +41,6 @@ def fractions() -> dict[str, Fraction]:
     return dict(sorted(found.items(), key=lambda item: (item[1].order, item[0])))
 
 
-@cache
-def compound_lists() -> dict[str, dict[str, Any]]:
-    """For each fraction that names one, its natives, their labeled standards and their ions."""
-    folder = Path(__file__).with_name("compounds")
-    return {
-        name: tomllib.loads((folder / f"{own.compounds}.toml").read_text(encoding="utf-8"))
-        for name, own in fractions().items()
-        if own.compounds
-    }
-
-
 def _known(place: object, **words: list[str]) -> None:
     for kind, used in words.items():
         if unknown := [word for word in used if word not in vocabulary()[kind]]:

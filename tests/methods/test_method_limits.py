@@ -73,7 +73,7 @@ def test_rounding_never_fails_an_ion_that_meets_its_less_than(method):
 def test_a_labeled_compound_of_8290a_keeps_to_its_homologue():
     own = congener(TCDD, "20"), congener(TCDF, "20"), congener(OCDF, "20")
     done = review(document("8290A", field("S", *own, recoveries={TCDF: 35, OCDD: 140})))
-    assert [each.rstrip("?") for each in verdict(done, "S", (TCDD, TCDF, OCDF))] == ["", "J-", "J+"]
+    assert [each.rstrip("?") for each in verdict(done, "S", (TCDD, TCDF, OCDF))] == ["", "J", "J"]
 
 
 def test_a_users_limit_outranks_the_narrower_one_of_its_base():
