@@ -1,7 +1,7 @@
 """Notes which rows of the action tables the tests trigger."""
 
 from sedd.engine.hw25 import totals
-from sedd.engine.judging import findings
+from sedd.engine.judging import calculated, findings
 
 RULES = set()
 
@@ -14,4 +14,4 @@ def start_noting():
         RULES.add(rule.id)
         return rule
 
-    findings.find_rule = totals.find_rule = noting
+    findings.find_rule = totals.find_rule = calculated.find_rule = noting

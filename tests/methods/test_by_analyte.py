@@ -173,3 +173,11 @@ def test_a_project_can_say_that_samples_were_frozen():
 
     assert accepted('[[frozen]]\nmatrix = "sediment"') == {"year"}
     assert accepted('[[frozen]]\nsamples = ["SO*", "water"]') == {"soil"}
+
+
+def test_a_metal_that_one_sample_lacks_is_only_noted():
+    samples = [held("both", "200.8", ["Lead", "Zinc"], 24), held("one", "200.8", ["Lead"], 24)]
+    (noted,) = findings(
+        review(document("METHOD", *samples, stage="1")), rule="common.completeness.uneven_order"
+    )
+    assert (noted["sample_id"], noted["outcome"]) == ("one", "waived")

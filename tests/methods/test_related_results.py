@@ -3,11 +3,13 @@
 from tests.build import analysis, day, document, findings, qualifiers, result, review, sample
 
 
-def measured(name, method, analyte, value, hours=24, basis=None, **elements):
+def measured(name, method, analyte, value, hours=24, basis=None, temperature=4, **elements):
     run = analysis(
         prepared=None, analyzed=None, AnalyzedDate=day(0, hours), ResultBasis=basis, surrogates=False
     )
-    return sample(name, result(analyte, value, **elements), run, ClientMethodID=method)
+    return sample(
+        name, result(analyte, value, **elements), run, ClientMethodID=method, temperature=temperature
+    )
 
 
 def test_a_calculated_result_takes_its_inputs_qualifiers():
@@ -20,6 +22,9 @@ def test_a_calculated_result_takes_its_inputs_qualifiers():
         measured("sum", "351.2", "TKN", "50", month),
         measured("sum", "353.2", "Nitrate+Nitrite", "50"),
         measured("sum", "Calculation", "Total nitrogen", "100"),
+        measured("warm", "351.2", "TKN", "50", temperature=15),
+        measured("warm", "350.1", "Ammonia", "4"),
+        measured("warm", "Calculation", "Organic nitrogen", "46"),
     ]
     for name, nitrite, hours in (("timely", "10", 24), ("less", "10", 60), ("lost", None, 120)):
         samples += [
@@ -37,6 +42,9 @@ def test_a_calculated_result_takes_its_inputs_qualifiers():
         ("hard", "Hardness"): "J-",
         ("sum", "TKN"): "J-",
         ("sum", "Total nitrogen"): "J-",
+        ("warm", "TKN"): "?",
+        ("warm", "Ammonia"): "J",
+        ("warm", "Organic nitrogen"): "J?",
         ("less", "Nitrite"): "J-",
         ("less", "Nitrate"): "J+",
         ("lost", "Nitrite"): "R",
