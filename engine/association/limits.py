@@ -14,7 +14,7 @@ from ..criteria.fractions import GENERAL
 from ..criteria.limit_table import LimitQuery
 from ..criteria.rules import guideline_table
 from ..criteria.schema import Limit
-from .samples.readings import aliases
+from .samples.readings import aliases, analytes, reported
 from .samples.runs import with_run
 
 DETECTED = "D"
@@ -80,10 +80,10 @@ def with_limits(
 
 @once
 def _marks_its_failures(context: Context) -> bool:
-    has_figure = pl.any_horizontal(pl.col("percent_recovery_text", "rpd_text").is_not_null())
-    marked = pl.any_horizontal(pl.col("percent_recovery_mark", "rpd_mark").is_not_null())
+    has_figure = pl.any_horizontal(pl.col("recovery_text", "rpd_text").is_not_null())
+    marked = pl.any_horizontal(pl.col("recovery_mark", "rpd_mark").is_not_null())
     marked |= has_figure & pl.col("lab_qualifiers").str.contains("*", literal=True)
-    rows = context.deliverable.results, context.deliverable.analytes
+    rows = reported(context), analytes(context)
     return any(each.select(marked.any()).item() for each in rows)
 
 
