@@ -5,10 +5,12 @@ from typing import Any
 
 import polars as pl
 
+from ..association.samples.roles import FIELD
 from ..criteria.rules import Rule
 from .wording import count, figure_title, methods, some, within_sentence
 
 _GAP = pl.col("outcome") == "not_evaluated"
+_OF_THE_FIELD = pl.col("role").is_in(FIELD)
 _ALIKE = ("sdg", "check", "figure", "rule", "defect", "alike")
 _KEPT_IF_SHARED = (
     *("scope", "method", "fraction", "sample_id", "role", "analysis", "analysis_id", "analyte", "analyte_id"),
@@ -19,7 +21,11 @@ _MOST_REASONS = 4  # more than this, and they name analyses rather than reasons
 
 def lack() -> pl.Expr:
     """What a check lacked, where its message says so, with "it" for the figure's own sample."""
-    reason = pl.col("message").str.extract(
+    # A method's name may hold a colon of its own.
+    message = (
+        pl.col("message").str.split("the method " + pl.col("method").fill_null("") + ": ").list.join("it: ")
+    )
+    reason = message.str.extract(
         r"(?:^Not evaluated(?: for .*?)?| not (?:evaluated|recalculated)): (.*?)(?:\. [A-Z]|\.?$)"
     )
     own = pl.col("sample_id").fill_null("\n")
@@ -52,17 +58,30 @@ def findings(
     found = found.with_columns(figures=pl.len().over("finding_id"))
     found = found.join(_concerned(found, links, results), on="finding_id", how="left", maintain_order="left")
     found = found.with_columns(pl.col("results_concerned").fill_null(0))
-    total, shared = pl.col("results_concerned"), pl.col("figures") > 1
-    counted = pl.when(_GAP, total > 1).then(pl.format("{} This concerns {} results.", "message", total))
-    alone = found.filter(~shared).with_columns(message=counted.otherwise("message"))
+    totals = {total: count(total, "result") for total in found["results_concerned"].unique()}
+    total = pl.col("results_concerned")
+    said = pl.format("{} This concerns {}.", "message", total.replace_strict(totals, return_dtype=pl.String))
+    # A check of a whole batch or method stands on one sample, and its message may name no other.
+    misnamed = pl.col("message").str.starts_with("Not evaluated for " + pl.col("sample_id") + ": ")
+    shared = (pl.col("figures") > 1) | (_GAP & misnamed & (pl.col("reached").list.len() > 1)).fill_null(False)
+    alone = found.filter(~shared).with_columns(
+        message=pl.when(_GAP, total > 1).then(said).otherwise("message")
+    )
+    alone = alone.drop("reached")
     if alone.height == found.height:
         return alone
     return pl.concat([alone, _merged(found.filter(shared), rules).select(alone.columns)]).sort("figure_id")
 
 
 def _concerned(found: pl.DataFrame, links: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:
-    """A gap whose check names no results concerns those of its method, or of its analyte there."""
+    """With the field samples that a gap `reached`. One whose check names no results concerns its whole method."""
     linked = links.select("figure_id", "result").join(found.select("figure_id", "finding_id"), on="figure_id")
+    reached = (
+        linked.join(found.filter(_GAP, _OF_THE_FIELD), on="figure_id", how="semi")
+        .join(results.select("result", "sample_id"), on="result")
+        .group_by("finding_id")
+        .agg(reached=pl.col("sample_id").unique())
+    )
     loose = found.filter(_GAP, ~pl.col("reaches")).select("finding_id", "scope", "analyte", "concerns")
     stated = loose.drop_nulls("concerns").group_by("finding_id").agg(results_concerned=pl.sum("concerns"))
     loose = loose.filter(pl.col("concerns").is_null()).unique()
@@ -74,17 +93,16 @@ def _concerned(found: pl.DataFrame, links: pl.DataFrame, results: pl.DataFrame) 
         inferred.group_by("finding_id").agg(results_concerned=pl.sum("len")),
         stated,
     ]
-    return pl.concat(parts).group_by("finding_id").sum()
+    return pl.concat(parts).group_by("finding_id").sum().join(reached, on="finding_id", how="left")
 
 
 def _merged(members: pl.DataFrame, rules: dict[str, Rule]) -> pl.DataFrame:
     def if_shared(name: str) -> pl.Expr:
         return pl.when(pl.col(name).n_unique() == 1).then(pl.col(name).first()).alias(name)
 
-    # A check of a whole method stands on one sample, and is not about that sample.
     named = {
         "methods": pl.col("method"),
-        "samples": pl.col("sample_id").filter(pl.col("reaches") | ~pl.col("role").str.starts_with("field")),
+        "samples": pl.col("sample_id").filter(~_OF_THE_FIELD),
         "analytes": pl.col("analyte_name"),
         "lacks": lack(),
     }
@@ -93,19 +111,22 @@ def _merged(members: pl.DataFrame, rules: dict[str, Rule]) -> pl.DataFrame:
         *map(if_shared, _KEPT_IF_SHARED),
         **{name: each.drop_nulls().unique(maintain_order=True) for name, each in named.items()},
     )
-    rows = merged.select("check", "figure", "rule", "results_concerned", *named).to_dicts()
+    rows = merged.select("check", "figure", "rule", "results_concerned", "reached", *named).to_dicts()
     return merged.with_columns(
         message=pl.coalesce("together", pl.Series([_message(row, rules[row["rule"]]) for row in rows])),
-        when=pl.when(_GAP)
+        when=pl.when(_GAP, pl.col("figures") > 1)
         .then(pl.col("lacks").list.first().str.replace_all(r"\d+", "#"))
         .otherwise("when"),  # tells their keys apart
-        observed=pl.lit(None, pl.Float64),
-        observed_text=pl.lit(None, pl.String),
+        **{name: pl.when(figures=1).then(name) for name in ("observed", "observed_text")},
     )
 
 
 def _message(row: dict[str, Any], rule: Rule) -> str:
-    whom = " in ".join(filter(None, [some(row["analytes"], "analyte"), some(row["samples"], "sample")]))
+    whom = " in ".join(
+        filter(
+            None, [some(row["analytes"], "analyte"), some(row["samples"] + (row["reached"] or []), "sample")]
+        )
+    )
     by = methods([name for name in row["methods"] if name])
     whom = ", by ".join(filter(None, [whom, by])) or "the deliverable"
     reasons = row["lacks"] or (["no limits are given"] if rule.band.endswith("no_limits") else [])

@@ -100,7 +100,7 @@ def test_total_and_dissolved_must_be_told_apart(tmp_path):
     text = document(
         "general", sample("S1", result("Lead", "9")), sample("S1", result("Lead", "7"), Filtered="Yes")
     )
-    rows = "S1,350.1,Lead,R,,x,AB,", "S1,350.1,Lead,J,,x,AB,Dissolved"
+    rows = "S1,LAB-GEN,Lead,R,,x,AB,", "S1,LAB-GEN,Lead,J,,x,AB,Dissolved"
     review = decided(tmp_path, *rows, header=HEADER + ",total_or_dissolved", text=text)
     assert dict(review.results.select("lab_result", "qualifier").rows()) == {"9": "", "7": "J"}
     assert "fits 2 results, which a total_or_dissolved column" in refusals(review)[0]

@@ -88,7 +88,7 @@ def test_the_filled_sheet_is_applied_and_carried_into_the_next(made, tmp_path):
     assert sedd.review(path, decisions=workbook(review, tmp_path / "next")).results.equals(review.results)
     changed = write(tmp_path / "sdg.xml", path.read_text(encoding="utf-8").replace(">3.0<", ">3.1<"))
     (refused,) = refusals(sedd.review(changed, decisions=filled))
-    assert refused.endswith("the laboratory's result was 3, and is now 3.1.")
+    assert refused.endswith("the laboratory's result was 3.0, and is now 3.1.")
 
 
 def test_a_reason_without_a_verdict_clears_no_qualifier(made, tmp_path):

@@ -74,7 +74,8 @@ def _in_question(trail: Trail) -> pl.DataFrame:
     stays_detect = pl.col("lab_detected").fill_null(True) & pl.col("detected").fill_null(True)
     wants, acts = pl.col("wants").is_not_null(), (_ACTION != "none") | _OPEN
     # Where a figure was judged without what is missing, that can change only what it qualified.
-    exposed = acts | pl.col("outcome").is_in(["not_evaluated", "waived"])
+    exposed = acts | pl.col("settled") | pl.col("outcome").is_in(["not_evaluated", "waived"])
+    by_choice = pl.col("wants").is_in([topic.name for topic in TOPICS if topic.by_choice])
     confirms = (pl.col("asked") & _REJECTS).any().over("figure_id")
     absent = pl.col("band").str.contains("(^|_)missing|^absent$") & ~confirms
     return (
@@ -96,7 +97,7 @@ def _in_question(trail: Trail) -> pl.DataFrame:
                 pl.when(pl.col("band") == _MARKED, ~confirms).then("band"),
                 "check",
             ),
-            settled=pl.col("settled") & ~wants,
+            settled=pl.col("settled") & (~wants | (by_choice & pl.col("settled").all().over("wants"))),
             at_stake=wants | _REJECTS,
         )
         .sort("figure_id", "result")
@@ -186,8 +187,13 @@ def _words(
     def distinct(column: str) -> list[str]:
         return [name for name in figures[column].unique(maintain_order=True) if name]
 
+    by_reach = (
+        figures.group_by("method").agg(pl.sum("reach")).sort("reach", "method", descending=[True, False])
+    )
     checks = [within_sentence(check_name(name)) for name in sorted(distinct("check"), key=check_order)]
-    causes = listing(checks, most=len(checks))
+    causes = listing(checks, most=len(checks)).replace(
+        "completeness of the deliverable", "what was delivered"
+    )
     if len(checks) == 1:
         named = links.filter(_REJECTS) if kind == "confirm" else links
         rules = named.group_by("rule").len().sort("len", "rule", descending=[True, False])["rule"]
@@ -199,7 +205,7 @@ def _words(
         "rejected": count(links.filter(_REJECTS)["result"].n_unique(), "result"),
         "samples": some(distinct("sample_id"), "sample"),
         "analytes": some(distinct("analyte_name"), "analyte"),
-        "methods": methods(distinct("method")) or "this method",
+        "methods": methods([name for name in by_reach["method"] if name]) or "this method",
         "checks": listing(checks, most=len(checks)),
         "causes": causes,
     }

@@ -20,6 +20,7 @@ _COUNTS = {
     "made non-detect": pl.col("lab_detected") & ~pl.col("detected"),
     "left to judgment": pl.col("needs_judgment"),
 }
+_MOST_KEPT = 20_000  # results. A larger trail is not held on the chance that its answer will be given
 _NO_FILE = Decisions("", "", ())
 
 
@@ -38,8 +39,15 @@ def _effect(trail: Trail, question: Question, answer: Answer) -> str:
     decision = Decision(0, "", "", question_key=question.key, answer=answer.key)
     if answer.wishes or (question.given and question.given.wishes):
         others = tuple(row for row in ledger.file.rows if row.question_key != question.key)
-        after = decide(trail.automatic or trail, replace(ledger.file, rows=(*others, decision)))
-        return difference(trail, after)
+        automatic = trail.automatic or trail
+        kept = set(automatic.worked_out)
+        after = decide(automatic, replace(ledger.file, rows=(*others, decision)))
+        if automatic.results.height > _MOST_KEPT:
+            for name in set(automatic.worked_out) - kept:
+                del automatic.worked_out[name]
+        before = {(each.kind, each.topic) for each in questions(trail)}
+        new = sum((each.kind, each.topic) not in before for each in questions(after) if not each.answered)
+        return difference(trail, after) + f"; {count(new, 'new question')} would follow" * bool(new)
     if question.links.is_empty():
         return _between(trail.results, trail.results)
     answered = [each for each in questions(trail) if each.key != question.key]

@@ -41,6 +41,7 @@ class Topic:
     text: str
     request: str
     answers: Callable[[pl.DataFrame], tuple[Answer, ...]]  # of its figures
+    by_choice: bool = False  # a project answers it by choosing the actions of its rows
 
 
 def _limits(figures: pl.DataFrame) -> tuple[Answer, ...]:
@@ -90,6 +91,21 @@ def _frozen(figures: pl.DataFrame) -> tuple[Answer, ...]:
     )
 
 
+def _acidified(figures: pl.DataFrame) -> tuple[Answer, ...]:
+    def given(key: str, label: str, detect: str, nondetect: str) -> Answer:
+        rules = figures["rule"].unique().sort()
+        return Answer(
+            key, label, detect, nondetect, entry("choice", rule=rules, detect=detect, nondetect=nondetect)
+        )
+
+    # Without acid they are late, and take the actions of Volatiles Table 1.
+    return (
+        given("acidified", "Yes, so 14 days are allowed", "none", "none"),
+        given("unpreserved", "No, so they were held too long", "J", "R"),
+        replace(ESTIMATED, label="It is not known, so estimate them (J, UJ)"),
+    )
+
+
 def _parent_amount(figures: pl.DataFrame) -> tuple[Answer, ...]:
     return (
         Answer("swamped", "Yes, so the recoveries say nothing", "none", "none"),
@@ -114,6 +130,14 @@ TOPICS = (
         _frozen,
     ),
     Topic(
+        "acidified",
+        _BAND == "acid_unknown",
+        "Was acid added to the vials of {samples}, which waited over 7 days for {methods}?",
+        "The pH of {samples}, by {methods}.",
+        _acidified,
+        by_choice=True,
+    ),
+    Topic(
         "field_duplicate_limit",
         _FIELD_PAIR & _WITHOUT_LIMITS & ~_SAFE,
         "What RPD does the project allow between field duplicates ({samples})?",
@@ -133,11 +157,12 @@ TOPICS = (
         "What are the laboratory's control limits for {methods}?",
         "The control limits (recovery and RPD) for {checks} by {methods}.",
         _limits,
+        by_choice=True,
     ),
     Topic(
         "dates",
         (pl.col("check") == "holding_time") & _UNEVALUATED & lack().str.contains(r"\bdates?\b|time of day"),
-        "When were {samples} collected, prepared and analyzed, so that holding times can be judged?",
+        "What dates and times are missing for {samples}, whose holding times cannot be judged without them?",
         "The dates and times of collection, preparation and analysis for {samples}.",
         _dates,
     ),
