@@ -6,7 +6,6 @@ import polars as pl
 
 from ..association.instruments.columns import by_column, rests_on
 from ..association.instruments.sequence import carries_calibration
-from ..association.samples.readings import analytes
 from ..association.samples.runs import runs, with_run
 from ..context import Context, once
 from ..criteria.fractions import has
@@ -69,13 +68,6 @@ def unevaluated(context: Context, frame: pl.DataFrame, check: str, figure: str, 
         sizes = resting.group_by("set").agg(concerns=pl.col("result").n_unique())
         frame = frame.join(sizes, on="set", how="left", maintain_order="left")
     return Measured(check, figure, frame, {"not_evaluated": f"Not evaluated for {{names}}: {why}."})
-
-
-def internal_standards(context: Context) -> Measured:
-    frame = analytes(context).filter(pl.col("analyte_type") == "Internal_Standard")
-    frame = frame.join(in_use(context), on="analysis", how="semi")
-    why = "the guideline has no criteria for the internal standards of a GC/ECD analysis"
-    return unevaluated(context, frame, "internal_standard", "area", why)
 
 
 def beyond_the_stage(context: Context) -> Iterator[Measured]:

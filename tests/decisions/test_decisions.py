@@ -251,6 +251,8 @@ def test_every_output_shows_what_was_applied_and_what_was_not(tmp_path, capsys):
         "applied": [2],
         "not_applied": [3],
         "for_other_inputs": [],
+        "applied_from_record": [],
+        "not_applied_from_record": [],
     }
 
 

@@ -50,7 +50,7 @@ def test_numbers_are_numbers_and_text_is_text(made):
     assert [results[name, "X"]["lab_result"].value for name in AWKWARD] == [15] * len(AWKWARD)
     (low,) = rows(sheets["Findings surrogate"])
     assert [low[name].value for name in ("observed", "limit_low", "results_affected")] == [50, 70, 3]
-    assert sum(sheets[name].max_row - 1 for name in sheets.sheetnames[3:]) == review.findings.height
+    assert sum(sheets[name].max_row - 1 for name in sheets.sheetnames[3:-1]) == review.findings.height
     for sheet in sheets:
         assert sheet.freeze_panes and sheet.auto_filter.ref
         assert not any(cell.data_type == "f" or cell.hyperlink for row in sheet.rows for cell in row)
