@@ -95,7 +95,7 @@ def _requests(report: Report) -> list[list[Child]]:
             which = tag("small", methods(*cause.methods))
             rows.append(
                 [
-                    [f"What is lacking for {within_sentence(check_name(cause.check))}: {lack}.", which],
+                    [f"Data for {within_sentence(check_name(cause.check))}, since {lack}.", which],
                     cause.concerned,
                 ]
             )
@@ -109,7 +109,7 @@ def _verdict(
     kinds = f", of {count(len(defects), 'kind')}" * (total > len(defects))
     sentences = [f"{count(total, 'defect')}{kinds}." if total else "No defect was found."]
     if requests:
-        sentences.append(f"{count(requests, 'thing is', 'things are')} requested.")
+        sentences.append(f"{count(requests, 'request')} for data.")
     if unclear:
         sentences.append(f"{count(len(unclear), 'point needs', 'points need')} explaining.")
     if unchecked:

@@ -29,7 +29,8 @@ def test_the_index_lists_every_input_with_the_gravest_first(inbox):
     assert run.exit_code == 3
     assert "c.xml" in part(page, "failed")
     first, second = rows(page.get_element_by_id("reviewed"))
-    assert (first[0].split()[0], first[2:5]) == ("b", ["6", "1", "2"])
+    assert (first[0].split()[0], first[2:6]) == ("b", ["1", "6", "1", "2"])
+    assert "Should 1 result stay rejected" in first[0]
     assert second[0].startswith("a sound #1")
     links = page.xpath("//main//@href")
     assert len(links) == 4

@@ -61,9 +61,9 @@ def test_the_summary_has_the_19_rows_of_appendix_b(nfg):
 
 def test_qualified_results_and_their_reasons_need_no_script(nfg):
     listed = rows(nfg.get_element_by_id("qualified"))
-    assert listed[0][0] == "R"
+    assert listed[0][0] == "R SUR"
     assert re.match(r"LOW : Phenol R: .*SUR.* 5%.*Semivolatiles Table 7", listed[0][1])
-    assert sorted(row[0] for row in listed) == ["J+", "J-", "R"]
+    assert sorted(row[0].split()[0] for row in listed) == ["J+", "J-", "R"]
 
 
 def test_each_defect_has_its_requirement_place_and_remedy(faulty_pages):
@@ -134,7 +134,7 @@ def test_a_real_deliverable(tmp_path):
 
 
 def test_missing_qc_of_an_unknown_method_is_put_to_the_laboratory(tmp_path):
-    pages = written(tmp_path, document("In-house 12", sample("S1", result("Silt", 40))))
+    pages = written(tmp_path, document("In-house 12", sample("S1", result("Caffeine", 40))))
     assert "method blank is missing" in part(parsed(pages / "compliance.html"), "questions")
 
 

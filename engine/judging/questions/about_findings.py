@@ -9,13 +9,23 @@ import polars as pl
 from ...criteria.rules import TO_NONDETECT
 from ...measuring.measured import bands
 from ..trail import Trail
-from ..wording import check_name, check_order, count, listing, methods, some, within_sentence
+from ..wording import (
+    check_name,
+    check_order,
+    count,
+    in_reading_order,
+    listing,
+    methods,
+    some,
+    within_sentence,
+)
 from .answers import harmless, is_asked, on_offer
 from .keys import key_of_frozen, question_key, spelled
 from .model import BY_PROJECT, Kind, Question
 from .topics import FROZEN, TOPICS
 
 MOST_EVIDENCE = 4
+_MOST_REQUESTED = 20  # names in a request to the laboratory
 _TOPICS = {topic.name: topic for topic in TOPICS}
 _ACTION, _OPEN, _REJECTS = pl.col("action"), pl.col("needs_judgment"), pl.col("action") == "R"
 _ABSENT_QC, _MARKED, _OTHERS = "absent_qc", "lab_marked", "others"
@@ -204,6 +214,8 @@ def _words(
         "results": count(total, "result"),
         "rejected": count(links.filter(_REJECTS)["result"].n_unique(), "result"),
         "samples": some(distinct("sample_id"), "sample"),
+        "sample_names": listing(in_reading_order(distinct("sample_id")), most=_MOST_REQUESTED),
+        "analyte_names": some(distinct("analyte_name"), "analyte", _MOST_REQUESTED),
         "analytes": some(distinct("analyte_name"), "analyte"),
         "methods": methods([name for name in by_reach["method"] if name]) or "this method",
         "checks": listing(checks, most=len(checks)),

@@ -32,7 +32,10 @@ _USUAL_RPD = {"water": 30, "soil": 50}
 
 @dataclass(frozen=True)
 class Topic:
-    """In `text` and `request`: {results}, {samples}, {methods}, {checks} and {analytes}, each in words."""
+    """In `text` and `request`: {results}, {samples}, {methods}, {checks} and {analytes}, each in words.
+
+    {sample_names} and {analyte_names} list more of them.
+    """
 
     name: str
     takes: (
@@ -126,14 +129,14 @@ TOPICS = (
         FROZEN,
         pl.lit(False),
         "Did the laboratory keep {samples} frozen until preparation?",
-        "Whether {samples} stayed frozen from receipt until preparation.",
+        "Whether {sample_names} stayed frozen from receipt until preparation.",
         _frozen,
     ),
     Topic(
         "acidified",
         _BAND == "acid_unknown",
         "Was acid added to the vials of {samples}, which waited over 7 days for {methods}?",
-        "The pH of {samples}, by {methods}.",
+        "The pH of {sample_names}, by {methods}.",
         _acidified,
         by_choice=True,
     ),
@@ -148,7 +151,7 @@ TOPICS = (
         "parent_amount",
         pl.lit(False),
         "Did the parent sample swamp the matrix spike, for {analytes}?",
-        "The amounts of {analytes} added to {samples}, and the parent's results.",
+        "The amounts added to {sample_names}, and the parent's results, for {analyte_names}.",
         _parent_amount,
     ),
     Topic(
@@ -163,7 +166,7 @@ TOPICS = (
         "dates",
         (pl.col("check") == "holding_time") & _UNEVALUATED & lack().str.contains(r"\bdates?\b|time of day"),
         "What dates and times are missing for {samples}, whose holding times cannot be judged without them?",
-        "The dates and times of collection, preparation and analysis for {samples}.",
+        "The dates and times of collection, preparation and analysis for {sample_names}.",
         _dates,
     ),
 )

@@ -55,8 +55,10 @@ def calibration_curves(report: Report) -> Markup | None:
         "r_squared",
         "level_units",
     ]
-    drawable = points(context).lazy().filter(*(pl.col(name).is_finite() for name in ("level", "x", "y")))
-    levels = drawable.group_by(keys).agg(points=pl.struct("level", "x", "y", "included").head(20))
+    drawable = (
+        points(context).lazy().filter(*(pl.col(name).is_finite() for name in ("level_amount", "x", "y")))
+    )
+    levels = drawable.group_by(keys).agg(points=pl.struct("level_amount", "x", "y", "included").head(20))
     chosen = (
         curves(context)
         .lazy()
@@ -89,15 +91,18 @@ def calibration_curves(report: Report) -> Markup | None:
 
 
 def _curve(row: dict[str, Any]) -> Markup:
-    top = max(row["points"], key=lambda point: point["level"])
+    top = max(row["points"], key=lambda point: point["level_amount"])
     average = row["kind"] == "average"
     a0, a1, a2 = (0, row["mean"], 0) if average else (row["fit0"] or 0, row["fit1"], row["fit2"] or 0)
     shares = (0, 1) if not a2 else [step / 16 for step in range(17)]
     course = [
-        (top["level"] * s, a0 + (a1 + a2 * top["x"] * s) * top["x"] * s) for s in shares if a1 is not None
+        (top["level_amount"] * s, a0 + (a1 + a2 * top["x"] * s) * top["x"] * s)
+        for s in shares
+        if a1 is not None
     ]
     marks = [
-        Point(point["level"], point["y"], "dot" if point["included"] else "ring") for point in row["points"]
+        Point(point["level_amount"], point["y"], "dot" if point["included"] else "ring")
+        for point in row["points"]
     ]
     name = row["analyte_name"] + f", peak {row['peak']}" * (row["peaks"] > 1)
     fit = f"RSD {row['rsd_text']}%" if average and row["rsd_text"] else row["kind"]
