@@ -18,6 +18,8 @@ REJECTED = document("semivolatiles", batch("S", lcs=control("S", *both(50))))
 USUAL = {
     "compliance.html",
     "nfg.html",
+    "questions.csv",
+    "reason_codes.csv",
     "results.csv",
     "findings.csv",
     "review.json",
@@ -70,7 +72,13 @@ def test_the_promised_columns(run, tmp_path):
         citation location message"""
     assert set(results.split()) <= set(rows(tmp_path / "out/a/results.csv")[0])
     assert set(findings.split()) <= set(rows(tmp_path / "out/a/findings.csv")[0])
-    assert set(contents(tmp_path / "out/a")) == {"results.csv", "findings.csv", "review.json"}
+    assert set(contents(tmp_path / "out/a")) == {
+        "results.csv",
+        "findings.csv",
+        "questions.csv",
+        "reason_codes.csv",
+        "review.json",
+    }
 
 
 @pytest.mark.parametrize(
@@ -132,7 +140,8 @@ def test_text_stays_text_in_csv(run, tmp_path):
     own = field("=1+1", result("@A", "-0.50"), result("HIT", "0.50"), run={"batch": "S"})
     run("a.xml", "--format", "csv", a=document("semivolatiles", batch("S", own)))
     found = [
-        (row["sample_id"], row["analyte_id"], row["result"]) for row in rows(tmp_path / "out/a/results.csv")
+        (row["sample_id"], row["analyte_id"], row["lab_result"])
+        for row in rows(tmp_path / "out/a/results.csv")
     ]
     assert found == [("'=1+1", "'@A", "-0.50"), ("'=1+1", "HIT", "0.50")]
 

@@ -36,10 +36,18 @@ def test_the_views_hold_the_results_and_findings(url):
         stored = query(url, f"""SELECT "{'", "'.join(frame.columns)}" FROM {view}""")
         assert len(stored) == frame.height
         assert set(stored) == set(frame.rows())
+
+
+def test_questions_and_reason_codes_are_stored(url):
+    review = build.review(deliverable(recovery=5))
+    load(Database(url), rows_of(review))
     asked = query(
         url, "SELECT question_key, question, results_at_stake FROM current_questions ORDER BY question_no"
     )
     assert asked == review.questions.select("question_key", "question", "results_at_stake").rows() != []
+    assert set(query(url, "SELECT reason_codes FROM current_results")) == set(
+        review.results.select("reason_codes").rows()
+    )
 
 
 def test_a_qualifier_leads_to_its_finding(url):

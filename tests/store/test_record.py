@@ -20,6 +20,7 @@ from sedd._record import entries, store
 from sedd.exporters import tables
 from sedd.exporters.database import versions
 from sedd.exporters.database.connection import Database
+from tests import build
 from tests.store.cases import FIXTURES, decisions_file, deliverable, drop, query, sedd, wells
 
 pytestmark = pytest.mark.usefixtures("site")
@@ -286,3 +287,39 @@ def test_the_first_releases_database_upgrades_whole_with_its_decisions(site, ear
     assert sorted(values) == [("S1", 11), ("S2", 12), ("S3", 13), ("S4", 15)]
     review(site, site.inbox, "--db", url)
     assert query(url, "SELECT count(*) FROM record") == [(3,)]
+
+
+def test_an_answer_to_a_question_is_kept(site, tmp_path):
+    path = drop(site.inbox / "a.xml", deliverable(recovery=5))
+    key = api.review(path).questions["question_key"][0]
+    answers = drop(tmp_path / "d.csv", f"question_key,qualifier,reason,reviewer\n{key},J,Matrix effect,AB")
+    review(site, path, "--decisions", answers)
+    expected = decided(site.out / "a")
+    assert site.once("--decisions", site.out / "a" / "questions.csv").status == 0
+    assert ("S1", "UJ") in expected == stored(site.db)
+    assert query(site.db, f"SELECT status FROM current_questions WHERE question_key = '{key}'") == [
+        ("answered",)
+    ]
+    assert len(store.read(site.out)) == 1
+
+
+def test_a_chosen_analysis_is_kept_while_its_value_is(site, tmp_path):
+    def diluted(value):
+        second = build.analysis(name="A2", DilutionFactor=10)
+        results = build.result(BENZENE, "50"), build.result(BENZENE, value, LabAnalysisID="A2")
+        return build.document("8260D", build.sample("S1", *results, build.analysis(), second))
+
+    def reported():
+        return [row["result"] for row in csv.DictReader(site.text("a/results.csv").splitlines())]
+
+    choice = f"sample_id,analyte_id,qualifier,analysis_id,reason,reviewer\nS1,{BENZENE},,A2,Cleaner peak,AB"
+    review(
+        site,
+        path := drop(site.inbox / "a.xml", diluted("60")),
+        "--decisions",
+        drop(tmp_path / "d.csv", choice),
+    )
+    review(site, drop(path, diluted("60") + "\n"))
+    assert reported() == ["60"]
+    assert "was 60 ug/L, and is now 70 ug/L" in review(site, drop(path, diluted("70")))
+    assert reported() == ["50"]

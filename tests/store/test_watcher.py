@@ -306,3 +306,20 @@ def test_a_change_to_a_file_that_the_project_names_asks_for_a_fresh_review(site,
         assert site.once("--project", project).status == 0
         assert query(site.db, "SELECT qualifier FROM current_results WHERE detected") == [(qualifier,)]
     assert query(site.db, "SELECT count(*) FROM reviews") == [(2,)]
+
+
+def test_layouts_that_were_worked_out_are_saved_and_a_folder_of_them_is_watched(site, tmp_path):
+    header = "Sample,Analyte,Result,Units"
+    drop(site.inbox / "clear.csv", f"{header}\nB-1,Lead,<1,mg/kg\nB-2,Lead,19,mg/kg\n")
+    drop(site.inbox / "doubt.csv", f"{header},Depth\nB-1,Lead,<1,mg/kg,1\nB-1,Lead,19,mg/kg,2\n")
+    (layouts := tmp_path / "layouts").mkdir()
+    said = site.once("--layout", layouts).said
+    assert f"is in {site.out / 'clear' / 'layout.toml'}" in said
+    assert f"A draft is in {site.out / 'doubt.layout.toml'}" in said
+    assert "CHECK" in site.text("doubt.layout.toml")
+    drop(site.out / "doubt.layout.toml", "# mine")
+    assert "worked out" in sedd("review", site.inbox, "-o", site.out, "--format", "csv").said
+    assert site.text("doubt.layout.toml") == "# mine"
+    shutil.copy(site.out / "clear" / "layout.toml", layouts)
+    assert "worked out, and" not in site.once("--layout", layouts).said
+    assert "clear" in site.read
