@@ -1,6 +1,6 @@
 """Ranks the submissions that may be rivals, and says what that means for one deliverable."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cmp_to_key
 from itertools import combinations, groupby
@@ -31,6 +31,20 @@ class Standing:
     is_outdated: bool = False
 
 
+class _Sentences:
+    """What holds for several methods is said once."""
+
+    def __init__(self) -> None:
+        self._methods: dict[tuple[str, str], list[str]] = {}
+
+    def add(self, before: str, about: Submission, after: str) -> None:
+        sdg = f"SDG {about.sdg}, " * (about.sdg_stated is not False)
+        self._methods.setdefault((before + sdg, after), []).append(about.method)
+
+    def __iter__(self) -> Iterator[str]:
+        return (before + _some(methods) + after for (before, after), methods in self._methods.items())
+
+
 class Contest:
     def __init__(self, submissions: Iterable[Submission], choices: Iterable[Choice] = ()) -> None:
         self.submissions = sorted(submissions, key=lambda each: (*_subject(each), each.sha256, each.sdg))
@@ -50,20 +64,19 @@ class Contest:
         return len(self.replaced[each]) < len(each.samples) if each.samples else each not in self._beaten
 
     def standing(self, arrival: int) -> Standing:
-        lines, doubts, supersedes = [], [], False
+        lines, doubts, supersedes = _Sentences(), [], False
         for high, low in self.rivals:
             if arrival not in (high.arrival, low.arrival) or not self._is_worth_telling(high, low):
                 continue
             is_higher = high.arrival == arrival
-            other, taken = low if is_higher else high, self._taken(high, low)
+            other = low if is_higher else high
             named = other.name + f" (version {other.version})" * bool(other.version)
-            where = _where(other)
-            if low.samples and high.samples and not taken:
-                lines.append(f"shares {where} with {named}, but no sample, so both are current")
+            if low.samples and high.samples and not self._taken(high, low):
+                lines.add("shares ", other, f" with {named}, but no sample, so both are current")
                 continue
             supersedes |= is_higher
             verb = "supersedes" if is_higher else "is superseded by"
-            lines.append(f"{verb} {named} for {where}{self._remarks(high, low)}")
+            lines.add(f"{verb} {named} for ", other, self._remarks(high, low))
             if not self._choice(high, low) and (doubt := self._compare(high, low).doubt):
                 doubts.append(f"it is unclear whether {high.name} or {low.name} is the later: {doubt}")
         own = [each for each in self.submissions if each.arrival == arrival]
@@ -71,15 +84,15 @@ class Contest:
         return Standing(tuple(lines), tuple(dict.fromkeys(doubts)), supersedes, is_outdated)
 
     def in_words(self) -> list[str]:
-        lines = []
+        lines = _Sentences()
         for high, low in self.rivals:
             if self._taken(high, low) and self._is_worth_telling(high, low):
                 verdict = self._compare(high, low)
                 basis = f"unclear, since {verdict.doubt}" if verdict.doubt else f"by the {verdict.by}"
                 one, other = (f"{each.name} ({each.sha256[:12]})" for each in (high, low))
                 why = "as was chosen" if self._choice(high, low) else basis
-                lines.append(f"{_where(high)}: {one} supersedes {other}, {why}{self._remarks(high, low)}")
-        return lines
+                lines.add(f"{one} supersedes {other} for ", high, f": {why}{self._remarks(high, low)}")
+        return sorted(lines)
 
     def _is_worth_telling(self, high: Submission, low: Submission) -> bool:
         """Not if a submission between the two takes the same samples."""
@@ -148,10 +161,6 @@ class Contest:
 
 def _subject(each: Submission) -> tuple[str, str]:
     return each.laboratory_key, each.method_key
-
-
-def _where(each: Submission) -> str:
-    return f"SDG {each.sdg}, " * (each.sdg_stated is not False) + each.method
 
 
 def _some(names: list[str]) -> str:
