@@ -120,6 +120,7 @@ def test_one_long_text_in_many_cells_is_refused(tmp_path):
     [
         ("Скважина", "cp1251", 1),
         ("Białystok", "cp1250", 1),
+        ("Café", "gbk", 1),
         ("井戸の水", "cp932", 1),
         ("Küçük Étang", "cp1252", 0),
     ],

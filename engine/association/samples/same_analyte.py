@@ -28,10 +28,10 @@ def analyte_id() -> pl.Expr:
     )
 
 
-def analyte_key(context: Context | None = None) -> pl.Expr:
+def analyte_key(context: Context) -> pl.Expr:
     """What `analyte` holds in every frame, for any node that names an analyte."""
     own = analyte_id().str.to_uppercase()
-    if context is None or not (others := _other_keys(context)):
+    if not (others := _other_keys(context)):
         return own
     spelled = pl.concat_str([part.fill_null("") for part in _spelling().values()], separator=_SEPARATOR)
     return pl.coalesce(spelled.replace_strict(others, default=None, return_dtype=pl.String), own)

@@ -64,7 +64,7 @@ def check(context: Context, earlier: Sequence[Gatherer]) -> Iterator[Measured]:
     of_a_value = (pl.col("flag") == "J") & pl.col("detected")
     figures = figures.with_columns(when=pl.when(~of_a_value, pl.col("flag") != "B").then("flag"))
     says, reach = (
-        "The laboratory flags {analyte_name} in {sample_id} {flag}{because}",
+        "The laboratory gives {analyte_name} in {sample_id} the flag {flag}{because}",
         same(context, "result"),
     )
     yield Measured("lab_flag", "lab_flag", figures.filter(~of_a_value), says, reach)
@@ -131,11 +131,11 @@ def _worded(frame: pl.DataFrame) -> pl.DataFrame:
     )
     named = pl.format("{} in {}", "analyte_name", "sample_id").head(_MOST_NAMED).str.join(", ")
     together = pl.format(
-        "The laboratory flags {} results by {} {} (such as {}){}",
+        "The laboratory gives {} results by {} (such as {}) the flag {}{}",
         pl.len(),
         pl.col("method").first(),
-        pl.col("flag").first(),
         named,
+        pl.col("flag").first(),
         pl.col("because").first(),
     )
     shared = frame.group_by("group", "flag").agg(together=together)

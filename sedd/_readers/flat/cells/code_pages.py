@@ -10,7 +10,7 @@ from sedd._model.frames import distinct
 # or Czech letters come out as signs inside a word.
 _MISREAD = (
     r"[\xa1-\xff\u0152-\u02dc\u2018-\u203a]{4,}|\b[À-ÿ]{3}\b|\b[À-ÿ]{2}-[0-9]+"
-    r"|[A-Za-z]+[³¹£¥¼¾¿][a-z]+|\w*\ufffd\w*"
+    r"|[A-Za-z]+[³¹£¥¼¾¿][a-z]+|\w*(?:\ufffd|[¨¦ƒÂÃ][\xa1-\xbf]|[¦ƒ][À-ÿ])\w*"
 )
 _ODD_WORD = r"[0-9A-Za-z-]*[^\x00-\x7f][^\s,;|]*"
 
