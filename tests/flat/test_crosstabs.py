@@ -40,7 +40,7 @@ SHAPES = {
         EG020T: Total Metals by ICP-MS
         Lead,7439-92-1,ug/L,1,2.5,<1
         Zinc,7440-66-6,ug/L,5,<5,40
-        Iron,7439-89-6,ug/L,50,----,----""",
+        TEQ (half LOR),,ug/L,50,----,----""",
     "a shared limit": """
         Lab ID,,A1,A2,,
         Sampling Date,,2024/03/14,2024/03/15,,

@@ -1,5 +1,6 @@
 """Files that fit no shipped layout. Each is invented, in the manner of a kind of laboratory or agency."""
 
+# ruff: noqa: E501
 import csv
 import random
 from datetime import datetime
@@ -70,6 +71,10 @@ KINDS = {
         FIELD_PT_NAME,LOGDATE,LOGTIME,SAMPID,MATRIX,LABSAMPID,QCCODE,ANMCODE,LABLOTCTL,ANADATE,PARLABEL,PARVAL,PARVQ,LABDL,REPDL,UNITS,DILFAC
         P1,20240314,0900,W-1,W,L1,CS,SW6020,B1,20240320,Lead,2.5,=,0.1,1,ug/L,1
         P1,20240314,0900,W-1,W,L1,CS,SW6020,B1,20240320,Zinc,0,ND,2,5,ug/L,1""",
+    "limits by their types": """
+        Client ID,Client Sample ID,Lab Code,Prep Type,Analyte,Result,Unit,Flag,High Limit,High Limit Type,Low Limit,Low Limit Type,Analyzed By
+        Acme,W-1,X,Total/NA,Lead,2.5,ug/L,,1,RL,0.1,MDL,AB
+        Acme,W-1,X,Total/NA,Zinc,ND,ug/L,,5,RL,2,MDL,AB""",
     "british": """
         Certificate of analysis
         Customer Sample Ref,Lab No.,Sampled,Determinand,Accreditation,LOD,Result (ug/L)
@@ -126,6 +131,7 @@ DOUBTS = {
         "Sample,Analyte,Result,Units,%Rec\nW-1,Lead,<1,ug/L,\nQ7,Lead,19,ug/L,95",
         "sample_type",
     ),
+    "a sump or a spike": ("Sample,Date,Analyte,Result,Units\nLCS-1,3/14/2024,Lead,<1,ug/L", "sample_type"),
     "two depths": (
         "Sample,Analyte,Result,Units,Depth\nB-1,Lead,<1,mg/kg,1\nB-1,Lead,19,mg/kg,2",
         "sample_id",
@@ -183,9 +189,16 @@ def test_names_tell_what_no_column_does(tmp_path):
     assert found.analyses["result_basis"].to_list()[:2] == ["Dissolved", "Total"]
 
 
-def test_a_bore_named_like_a_blank_stays_a_field_sample(tmp_path):
-    found = read(table(tmp_path, KINDS["censored"].replace("W-1", "MB01")))
-    assert found.samples["qc_type"].to_list() == ["Field_Sample"]
+def test_field_results_that_are_named_like_qc_stay_field_results(tmp_path):
+    text = """
+        Sample,Lab ID,Type,Date,Analyte,Result,Units
+        MB01,BD4401,Normal,3/14/2024,Sulphur (S),<1,mg/L
+        SD-1,L-SD-1,,3/14/2024,Xylene(s),<1,mg/L
+        MB02,BS4402,,3/14/2024,Siloxane (D4),2,mg/L
+        QA7,LB4403,Duplicate,3/14/2024,Decachlorobiphenyl,3,mg/L"""
+    found = read(table(tmp_path, text))
+    assert found.samples["qc_type"].to_list() == ["Field_Sample"] * 3 + ["Field_Duplicate"]
+    assert found.results["analyte_type"].to_list() == ["Target"] * 4
 
 
 def test_arithmetic_finds_the_recovery_and_the_lower_limit(tmp_path):
@@ -219,6 +232,19 @@ def test_a_variant_of_a_shipped_layout_is_read_whole(tmp_path):
     assert content(read(path, layout=written(tmp_path / "saved.toml", inferred_layout(found)))) == content(
         plain
     )
+
+
+def test_a_shipped_layout_that_lost_a_column_is_read_rightly_or_refused(tmp_path):
+    def without(*names, **renamed):
+        header, *rows = one_table()
+        kept = [at for at, each in enumerate(header) if each not in names]
+        header = [renamed.get(each, each) for each in header]
+        return read(save(tmp_path / "a.csv", [[row[at] for at in kept] for row in (header, *rows)]))
+
+    whole = results(without())
+    assert results(without("result_type_code")) == results(without(sample_type_code="QC Type")) == whole
+    with pytest.raises(LayoutInDoubt, match="Vinyl chloride"):
+        without("detect_flag", "lab_qualifiers")
 
 
 SAMPLES = rows_of("""

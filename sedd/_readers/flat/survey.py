@@ -45,6 +45,8 @@ def find_edds(files: Sequence[SourceFile], layout: Path | None, problems: Proble
             _refuse(file, 0, str(error), known, refusals, problems)
     grids = [grid for each in sheets.values() for grid, _ in each]
     tables = [table for each in sheets.values() for _, table in each if table]
+    if tables and all(len(each.layout.tables) > 1 and each.describes_its_samples for each in tables):
+        tables, sheets = [], {file: [(grid, None) for grid, _ in each] for file, each in sheets.items()}
     # Beside a known layout, another table is nearly always the same results again.
     edds = _grouped(tables, refusals, problems) if tables else _worked_out(grids, known, problems)
     read = {(table.grid.file, table.grid.sheet) for each in edds for table in each}

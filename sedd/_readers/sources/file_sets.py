@@ -39,7 +39,7 @@ def sets_in(files: Sequence[Path], wanted: Sequence[Path], layout: Path | None) 
     sets = []
     for group in grouped(list(paths)):
         members = tuple(sorted({paths[part] for part in group.parts}))
-        if set(members).isdisjoint(wanted):
+        if set(members).isdisjoint(wanted) or all(part.stands_alone for part in group.parts):
             continue
         used = group.parts[0].layout
         companions = tuple(path for path in others if _accompanies(path, group.label, used))

@@ -1,8 +1,14 @@
 """Tells from names what no column says: QC samples and their parents, surrogates, dissolved results, moisture."""
 
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import takewhile
+from typing import NamedTuple
+
 import polars as pl
 
-from sedd._readers.flat.layouts.fields import FROM_A_PARENT, INSTRUMENT_QC, SPIKED
+from sedd._readers.flat.layouts.fields import FIELDS, FROM_A_PARENT, INSTRUMENT_QC, SPIKED
 from sedd._readers.flat.layouts.layout import Layout
 
 
@@ -10,42 +16,64 @@ def _word(codes: str) -> str:
     return rf"(?:^|[^a-z])(?:{codes})(?:[^a-z]|$)"
 
 
-# Each type's names that can mean nothing else, and its short codes, which a well or a bore may have too.
-MAY_BE_A_BLANK = _word("mb|lb|pb[ws]?|blk") + r"|^blank\W*\d*$"
+class _Names(NamedTuple):
+    spelled: str  # can mean nothing else
+    usual: str  # is QC unless the sample looks like a field sample: LCS is also a leachate collection system
+    short: str  # is QC only if it looks like QC, or ends the laboratory's ID: MB is also a monitoring bore
+
+
+_NEVER = "a^"
 _TYPES = {
-    "Laboratory_Control_Sample_Duplicate": (
-        _word("[vsp]?lcsd|lfbd|lcs.?dup[a-z]*") + "|(?:control s[a-z]+|blank spike) dup",
-        _word("bsd|bd"),
+    "Laboratory_Control_Sample_Duplicate": _Names(
+        "(?:control s[a-z]+|blank spike) dup", "[vsp]?lcsd|lfbd|lcs.?dup[a-z]*", "bsd"
     ),
-    "Laboratory_Control_Sample": (
-        _word("[vspa]?lcs[ws]?|lfb|opr") + "|lab[a-z]* control|blank spike|spiked blank",
-        _word("bs"),
+    "Laboratory_Control_Sample": _Names(
+        "lab[a-z]* control|blank spike|spiked blank", "[vspa]?lcs[ws]?|lfb|opr", "bs"
     ),
-    "Matrix_Spike_Duplicate": ("matrix spike dup", _word("msd|sd") + r"|msd\d?$"),
-    "Matrix_Spike": ("matrix spike", _word("ms") + r"|ms\d?$"),
-    "Method_Blank": (
-        r"(?:method|lab|laboratory|prep|procedural)\W?blank|" + _word("mblk|lrb|[vspa]blk[a-z]*"),
-        MAY_BE_A_BLANK,
+    "Matrix_Spike_Duplicate": _Names("matrix spike dup", _NEVER, "msd|sd"),
+    "Matrix_Spike": _Names("matrix spike", _NEVER, "ms"),
+    "Method_Blank": _Names(
+        r"(?:method|lab|laboratory|prep|procedural)\W?blank|\b[mvspa]blk", "lrb|^blank", "mb|lb|pb[ws]|blk"
     ),
-    "Duplicate": (r"lab[a-z]*\W?dup", r"[^a-z](?:dup|du)\d?$"),
-    "Continuing_Calibration_Verification": (r"^ccv(?:[^a-z]|$)", "$^"),
-    "Initial_Calibration_Verification": (r"^icv(?:[^a-z]|$)", "$^"),
-    "Continuing_Calibration_Blank": (r"^ccb(?:[^a-z]|$)", "$^"),
-    "Initial_Calibration_Blank": (r"^icb(?:[^a-z]|$)", "$^"),
+    "Duplicate": _Names(r"\blab[a-z]*\W?dup", _NEVER, "dup|du"),
+    "Continuing_Calibration_Verification": _Names(_NEVER, "ccv", _NEVER),
+    "Initial_Calibration_Verification": _Names(_NEVER, "icv", _NEVER),
+    "Continuing_Calibration_Blank": _Names(_NEVER, "ccb", _NEVER),
+    "Initial_Calibration_Blank": _Names(_NEVER, "icb", _NEVER),
 }
+LIKE_A_SPIKE = "(?i)" + _word("lcsd?") + r"|[^a-z]msd?$"
+LIKE_A_BLANK = "(?i)" + _word("mb|lb|blk")
 _OF_A_PARENT = (
     r"(?i)^(.+?)[-_ (]*(?:msd|ms|sd|(?:lab ?)?dup(?:licate)?|du|matrix spike(?: dup[a-z]*)?)[-_ ]?\d?\)?$"
 )
 _SURROGATE = (
-    r"(?i)\((?:s|ss|surr?[a-z]*\.?)\)$|surrogate|^surr?[:. ]|\b13c|[-( ]d\d{1,2}\)?$|^d\d{1,2}-|^m\d-?(?:pf|\d:2)"
+    r"(?i)\(surr?\.?\)|surrogate|^surr?[:. ]|\b13c\d*[-_ ]+\w|[a-z]-(?:13c\d*|d\d{1,2})$"
+    r"|^d\d{1,2}-[a-z]|^m\d-?(?:pf|\d:2)"
     r"|\b18o2|bromofluorobenzene|dibromofluoromethane|2-fluorobiphenyl|2-fluorophenol|tetrachloro-m(?:eta)?-xylene"
+)
+_SURROGATE_IF_IN_PERCENT = (
+    r"(?i)decachlorobiphenyl|tribromophenol|terphenyl|chlorooct|trifluorotol|difluorobenz"
+    r"|(?:ene|ane|ol|yl) ?\((?:ss?|d\d+)\)$"
 )
 _DISSOLVED = r"(?i)\b(?:dissolved|diss|filtered)\b|\(d\)$"
 _DISSOLVED_BY_NATURE = (
     r"(?i)dissolved (?:solids|oxygen|(?:in)?organic carbon|gas)"
     r"|(?:solids|oxygen|carbon)\W+(?:total )?dissolved"
 )
-_MOISTURE = r"(?i)^\W*(?:percent |pct )?moisture(?: content)?\W*$"
+_CONTENTS = {
+    "percent_moisture": r"(?i)^\W*(?:percent |pct )?moisture(?: content)?\W*$",
+    "percent_solids": r"(?i)^\W*(?:percent |pct )?(?:total )?solids(?:\W+total)?\W*$",
+}
+_PERCENT = "(?i)^(%|percent)"
+
+
+def type_named(code: str) -> str | None:
+    """A sample type that is spelled out, with other words around it."""
+    patterns = {kind: f"{names.spelled}|{_word(names.usual)}" for kind, names in _TYPES.items()}
+    patterns = {
+        f"{each.title()}_Blank": f"{each}.*blank|blank.*{each}" for each in ("field", "trip", "equipment")
+    } | patterns
+    return next((kind for kind, pattern in patterns.items() if re.search(pattern, code, re.IGNORECASE)), None)
 
 
 def coded(rows: pl.DataFrame, layout: Layout, field: str, *meanings: str) -> pl.Expr:
@@ -83,23 +111,39 @@ def with_clues(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Fills the empty cells of the layout's `from_names`. Cells are still text."""
     if rows.is_empty() or not sample_of(rows) or {"analyte_name", "analyte_id"}.isdisjoint(rows.columns):
         return rows
-    tellers = {
+    rows = _with_whole_names(rows, layout)
+    tellers: dict[str, Callable[[pl.DataFrame, Layout], pl.Expr]] = {
         "sample_type": _sample_type,
         "parent_id": _parent,
         "analyte_type": _surrogate,
         "fraction": _dissolved,
         "basis": _dry,
-        "percent_moisture": _moisture,
+        **{name: partial(_content, name) for name in _CONTENTS},
     }
     for field in (each for each in tellers if each in layout.from_names):
+        if field in rows and not rows[field].null_count():
+            continue
         told = tellers[field](rows, layout)
         rows = rows.with_columns((pl.coalesce(field, told) if field in rows else told).alias(field))
-    if "percent_moisture" in layout.from_names and "method" in rows:
+    for name in (each for each in _CONTENTS if each in layout.from_names and "method" in rows):
         # Listed under the method whose results it corrects, it would be judged by that method's QC.
-        is_guest = _is_moisture(rows) & ~_is_moisture(rows).all().over("method")
-        rows = rows.with_columns(
-            method=pl.when(is_guest).then(pl.lit("Percent Moisture")).otherwise("method")
-        )
+        is_content = _is_content(name, rows)
+        if rows.select(is_content.any()).item():
+            is_guest = is_content & ~has(rows, "units", _PERCENT).all().over("method")
+            own = pl.lit(name.replace("_", " ").title())
+            rows = rows.with_columns(method=pl.when(is_guest).then(own).otherwise("method"))
+    return rows
+
+
+def _with_whole_names(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    if layout.fill_down:
+        is_named = pl.any_horizontal(pl.col(sample_of(rows)).is_not_null())
+        facts = [each for each in takewhile("method".__ne__, FIELDS) if each in rows]
+        rows = rows.with_columns(pl.col(facts).forward_fill().over(is_named.cum_sum()))
+    if {"sample_id", "sample_suffix"} <= set(rows.columns):
+        is_shared = pl.col("sample_suffix").drop_nulls().n_unique().over("sample_id") > 1
+        whole = pl.concat_str("sample_id", "sample_suffix", separator=" ")
+        rows = rows.with_columns(sample_id=pl.when(is_shared).then(whole).fill_null(pl.col("sample_id")))
     return rows
 
 
@@ -110,19 +154,24 @@ def _sample_type(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
         & ~has(rows, "analyte_name", _SURROGATE)
         & ~coded(rows, layout, "analyte_type", "Surrogate")
     )
-    is_undated = pl.lit(False)
-    if "collected_date" in rows:
-        is_undated = pl.col("collected_date").is_null() & pl.col("collected_date").is_not_null().any()
+    is_spiked = is_spiked.any().over(sample)
+    is_dated = has(rows, "collected_date", "[0-9]")
+    is_undated = ~is_dated & is_dated.any()
+    is_own_name = pl.col(sample[0]) == pl.col(sample[-1])
     found = []
-    for kind, (plain, short) in _TYPES.items():
-        shown = is_spiked.any().over(sample) if kind in SPIKED else is_undated & (kind != "Duplicate")
-        # A laboratory's own ID may end in a field sample's name.
-        by_lab = has(rows, "lab_sample_id", f"(?i){short}") & (kind not in SPIKED or "recovery" not in rows)
-        if kind == "Duplicate":
-            by_lab &= ~has(rows, "sample_id", "(?i)dup") | (pl.col(sample[0]) == pl.col(sample[-1]))
-        is_named = [
-            has(rows, each, f"(?i){plain}") | has(rows, each, f"(?i){short}") & shown for each in sample
-        ]
+    for kind, names in _TYPES.items():
+        short = rf"(?i){_word(names.short)}|[0-9](?:{names.short})$"
+        looks_it = is_spiked if kind in SPIKED else is_undated & (kind != "Duplicate")
+        # A laboratory's own ID may end in the client's name for the sample.
+        by_lab = has(rows, "lab_sample_id", rf"(?i)[^a-z](?:{names.short})\d?$|^(?:{names.short}) \d") & (
+            ~has(rows, "sample_id", short) | is_own_name | (~is_dated & (kind != "Duplicate"))
+        )
+        is_named = (
+            has(rows, each, f"(?i){names.spelled}")
+            | has(rows, each, f"(?i){_word(names.usual)}") & (~is_dated | is_spiked)
+            | has(rows, each, short) & looks_it
+            for each in sample
+        )
         found.append(pl.when(pl.any_horizontal(*is_named, by_lab)).then(pl.lit(kind)))
     return pl.coalesce(found)
 
@@ -145,6 +194,9 @@ def _surrogate(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
     group = [analyte_of(rows), *(["method"] if "method" in rows else [])]
     is_always = (is_recovered(rows) & is_plain).sum().over(group) > 0.9 * is_plain.sum().over(group)
     is_named = pl.any_horizontal(has(rows, each, _SURROGATE) for each in ("analyte_name", "analyte_id"))
+    is_named |= has(rows, "analyte_name", _SURROGATE_IF_IN_PERCENT) & has(rows, "units", _PERCENT)
+    # Where most results have a recovery, it is their batch's, or they are a spike's.
+    is_always &= ((is_always & ~is_named).mean() < 0.5) & ("sample_type" in rows)
     return pl.when(is_named | is_always).then(pl.lit("Surrogate"))
 
 
@@ -163,9 +215,9 @@ def _dry(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
     return pl.when(is_dry).then(pl.lit("Dry")).when(is_wet).then(pl.lit("Wet"))
 
 
-def _is_moisture(rows: pl.DataFrame) -> pl.Expr:
-    return has(rows, "analyte_name", _MOISTURE) & has(rows, "units", "(?i)^(%|percent)")
+def _is_content(name: str, rows: pl.DataFrame) -> pl.Expr:
+    return has(rows, "analyte_name", _CONTENTS[name]) & has(rows, "units", _PERCENT)
 
 
-def _moisture(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
-    return pl.when(_is_moisture(rows) & has(rows, "result", r"^[\d.,]+$")).then("result")
+def _content(name: str, rows: pl.DataFrame, layout: Layout) -> pl.Expr:
+    return pl.when(_is_content(name, rows) & has(rows, "result", r"^[\d.,]+$")).then("result")

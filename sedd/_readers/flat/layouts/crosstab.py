@@ -42,7 +42,22 @@ _OF_A_SAMPLE = {
     ),
     *("dilution_factor", "prep_batch", "analysis_batch", "sample_type", "basis", "prep_method"),
 }
-_NO_ANALYTE = {"qualifier", "limit", "mdl", "rl", "loq", "lod", "pql", "lor", "dl", "result", "detect"}
+_NO_ANALYTE = {
+    "qualifier",
+    "qual",
+    "q",
+    "flag",
+    "limit",
+    "mdl",
+    "rl",
+    "loq",
+    "lod",
+    "pql",
+    "lor",
+    "dl",
+    "result",
+    "detect",
+}
 
 Row = tuple[str, ...]
 Fields = Callable[[str], Collection[str]]
@@ -187,6 +202,10 @@ class _Reader:
         if body is None:
             raise NoCrosstab
         heading = heading if heading is not None and heading < body else None
+        # A flag such as DL does not make a heading of a row of results.
+        headings = [
+            at for at in headings if at < body or not any(map(looks.is_plain_number, rows[at][first:]))
+        ]
         facts: dict[str, int] = {} if self.names(self._label(anchor, first), _NAMES) else {SAMPLE: anchor}
         name_at = self._analyte_column(heading, range(body, end), first)
         if SAMPLE not in facts and heading in (None, anchor):
@@ -247,11 +266,8 @@ class _Reader:
         only_flags = any(cell in ("U", "<", "J") for cell in cells) and not any(
             re.search(r"\d|ND", each) for each in cells
         )
-        if (
-            only_flags
-            or words_of(name) & _NO_ANALYTE & set(re.findall(r"\w+", name.lower()))
-            or "qualifier" in words_of(name)
-        ):
+        words = re.findall(r"\w+", re.sub(r"\(.*\)", "", name).lower())
+        if only_flags or (words and words[-1] in _NO_ANALYTE):
             raise NoCrosstab
         return (
             not cells

@@ -98,7 +98,8 @@ def _proposals(path: Path) -> tuple[list[Proposal], Proposal]:
     """What the draft is made of, and the table to show."""
     grids = _grids(path)
     known = layouts(None)
-    if tables := [table for grid in grids if (table := recognise(grid, known, grid.file.name))]:
+    tables = [table for grid in grids if (table := recognise(grid, known, grid.file.name))]
+    if not all(len(each.layout.tables) > 1 and each.describes_its_samples for each in tables):
         tables = [each for each in tables if each.layout is tables[0].layout]
         name = tables[0].layout.name
         variant = variant_of(tables) or Proposal(tables[0].grid, [], settings={"based_on": name})

@@ -20,6 +20,9 @@ class Field:
 FIELDS = {
     "sample_id": Field("text", "the client's name for the sample"),
     "sample_key": Field("text", "what ties tables together, if not sample_id"),
+    "sample_suffix": Field(
+        "text", "what tells samples of one name apart, such as a depth; it is added to their names"
+    ),
     "lab_sample_id": Field("text", "the laboratory's name for it"),
     "sample_type": Field("code", "field sample, blank, spike, calibration check"),
     "sample_source": Field("code", "field or laboratory"),

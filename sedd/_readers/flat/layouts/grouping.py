@@ -21,6 +21,7 @@ class Part:
     layout: Layout
     role: str
     samples: frozenset[str] = frozenset()
+    stands_alone: bool = False
 
     @property
     def label(self) -> str:
@@ -69,7 +70,13 @@ def part_of(table: Table) -> Part:
         cell for at in positions for cell in table.grid.cells[str(at)].slice(start, _COMPARED).drop_nulls()
     ]
     samples = frozenset(cell.strip(PADDING).upper() for cell in cells if not cell.startswith("#"))
-    return Part(table.grid.file.name, table.layout, table.role, samples)
+    return Part(
+        table.grid.file.name,
+        table.layout,
+        table.role,
+        samples,
+        len(table.layout.tables) > 1 and table.describes_its_samples,
+    )
 
 
 def part_named(file: str, layouts: Sequence[Layout]) -> Part | None:

@@ -103,18 +103,25 @@ def words_of(heading: str) -> Words:
     name, units = split_units(re.sub(r" ?\(column \d+\)$", "", unicodedata.normalize("NFKC", heading)))
     name = (name + " %" * (units == "%"))[:_LONGEST].lstrip("#")
     name = re.sub(r"(?i)\(?\b(dd|mm|yy|hh)[dmyhs/:. -]{2,}\)?|\(s\)", " ", name)
-    name = name.replace("%", " pct ").replace("#", " id ")
+    name = name.replace("%", " pct ").replace("#", " id ").replace("'d", "d")
     known, found = _known(), []
     for piece in re.findall(r"[^\W_]+", name):
         parts = [piece] if piece.lower() in known else _WORD.findall(piece) or [piece]
         words = [each for part in map(str.lower, parts) for each in _cut(part) or [part]]
         found += words if all(each in known for each in words) else _cut(piece.lower()) or words
+    if re.match(r"(?i)[als]note|qual|flag", name):  # these are numbered
+        found = [each for each in found if not each.isdigit()]
     return frozenset(known.get(each, each) for each in found) - listed("fillers")
 
 
+@lru_cache(maxsize=8192)
 def fields_named(heading: str) -> dict[str, int]:
     """The fields that the whole heading may name, each with its rank: 0 is the plainest name."""
-    return _phrases().get(words_of(heading), {})
+    if found := _phrases().get(words_of(heading)):
+        return found
+    # "Reporting Limit (RL)" and "LOQ/PQL" say one thing twice.
+    parts = [_phrases().get(words_of(each), {}) for each in re.split(r"[(/]", heading[:_LONGEST])]
+    return {name: rank for name, rank in parts[0].items() if all(name in each for each in parts)}
 
 
 def fields_hinted(heading: str) -> dict[str, int]:

@@ -47,6 +47,7 @@ class Layout:
     files: str | None = None
     crosstab: str | None = None
     join_sheets: bool = False
+    fill_down: bool = False
     date_order: str | None = None
     date_order_varies: bool = False
     decimal_mark: str | None = None

@@ -20,7 +20,15 @@ from sedd._readers.flat.layouts.layout import IN_COLUMNS, IN_ROWS, ROLES, Derive
 
 VERSION = 1
 SHIPPED = ("equis", "ezedd", "egad", "esdat", "esdat-table", "sgs")
-FROM_NAMES = ("sample_type", "parent_id", "analyte_type", "fraction", "basis", "percent_moisture")
+FROM_NAMES = (
+    "sample_type",
+    "parent_id",
+    "analyte_type",
+    "fraction",
+    "basis",
+    "percent_moisture",
+    "percent_solids",
+)
 _OMITS = ("surrogate", "lcs", "matrix_spike", "method_blank", "limits", "batches")
 # Without its column, any of these would be misread and not just unknown.
 _ESSENTIAL = (
@@ -29,7 +37,7 @@ _ESSENTIAL = (
 )
 _CHOICES = {"date_order": ("mdy", "dmy"), "decimal_mark": (".", ","), "crosstab": (IN_COLUMNS, IN_ROWS)}
 _PATTERNS = ("rerun_suffix", "companions", "files")
-_SWITCHES = ("percent_result_is_recovery", "date_order_varies", "join_sheets")
+_SWITCHES = ("percent_result_is_recovery", "date_order_varies", "join_sheets", "fill_down")
 _LISTS = (
     "empty",
     "ignore",

@@ -11,6 +11,7 @@ from sedd._readers.flat.cells.grid import Grid
 from sedd._readers.flat.dates import read_date
 from sedd._readers.flat.layouts.crosstab import Unpivoted, unpivot
 from sedd._readers.flat.layouts.fields import FIELDS
+from sedd._readers.flat.layouts.headings import fields_named
 from sedd._readers.flat.layouts.layout import PADDING, Layout, header_key, placed
 
 __all__ = ["PADDING", "Table", "nearest", "possible_headers", "recognise", "suits_field", "top_rows"]
@@ -35,6 +36,15 @@ class Table:
         keys = [header_key(header) for header in self.headers]
         wanted = dict.fromkeys(map(header_key, self.layout.columns.get(field, ())))
         return [at for key in wanted for at, each in enumerate(keys[: self.grid.cells.width]) if each == key]
+
+    @property
+    def describes_its_samples(self) -> bool:
+        """A table of results that does can be read without the table of samples that its layout expects."""
+        facts = {"collected_date", "sample_type"}
+        named = (fields_named(each).items() for each in self.headers)
+        return self.role == "results" and any(
+            name in facts and rank < 4 for each in named for name, rank in each
+        )
 
     def header_of(self, field: str) -> str:
         return next((self.headers[at].lstrip("#") for at in self.positions(field)), field)

@@ -9,6 +9,7 @@ import polars as pl
 
 from sedd._readers.flat.cells.grid import Grid
 from sedd._readers.flat.layouts import looks
+from sedd._readers.flat.layouts.clues import type_named
 from sedd._readers.flat.layouts.fields import FIELDS
 from sedd._readers.flat.layouts.headings import vocabulary
 from sedd._readers.flat.layouts.layout import PADDING, code_key, header_key, placed
@@ -92,7 +93,9 @@ def meaning(field: str, code: str) -> str | None:
     wider = _wider_codes(field)
     key = code if code == "-1" else code_key(code)
     found = shipped("common").meaning(field, code) or wider.get(code_key(key))
-    return found or (wider.get(key.rstrip("0123456789") or key) if field == "sample_type" else None)
+    if found or field != "sample_type":
+        return found
+    return wider.get(key.rstrip("0123456789") or key) or type_named(code)
 
 
 def suits(field: str, column: Column, rank: int) -> bool:

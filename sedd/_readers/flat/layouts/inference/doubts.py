@@ -6,7 +6,8 @@ import polars as pl
 
 from sedd._readers.flat.layouts import looks
 from sedd._readers.flat.layouts.clues import (
-    MAY_BE_A_BLANK,
+    LIKE_A_BLANK,
+    LIKE_A_SPIKE,
     analyte_of,
     coded,
     has,
@@ -121,9 +122,9 @@ def _about_types(proposal: Proposal, rows: pl.DataFrame, layout: Layout) -> str 
     if spiked.height:
         return f'"{spiked.select(name).item(0, 0)}" has recoveries, and nothing says what kind of QC it is'
     if "sample_type" not in proposal.mapped:
-        like_qc = from_field.filter(has(rows, "sample_id", r"(?i)[^a-z](ms|msd)$"))
+        like_qc = from_field.filter(has(rows, "sample_id", LIKE_A_SPIKE))
         if from_field.height < rows.height:
-            like_qc = pl.concat([like_qc, from_field.filter(has(rows, "sample_id", f"(?i){MAY_BE_A_BLANK}"))])
+            like_qc = pl.concat([like_qc, from_field.filter(has(rows, "sample_id", LIKE_A_BLANK))])
         if like_qc.height:
             return f'"{like_qc.select(name).item(0, 0)}" is named like QC, and no column says whether it is'
     for column in proposal.free:

@@ -1,11 +1,10 @@
 """Gives each field its column: by the headings first, and then by what the cells show."""
 
-import re
 from collections.abc import Callable, Collection
 from itertools import product
 
 from sedd._readers.flat.layouts import looks
-from sedd._readers.flat.layouts.fields import FIELD_SAMPLES, FIELDS, of_kind
+from sedd._readers.flat.layouts.fields import FIELD_SAMPLES, FIELDS, SPIKED, of_kind
 from sedd._readers.flat.layouts.headings import (
     fields_hinted,
     fields_named,
@@ -41,6 +40,7 @@ def map_columns(proposal: Proposal, taken: Collection[str] = ()) -> None:
     """`taken` are the fields that a shipped layout has filled already."""
     wanted = [name for name in dict.fromkeys((*_FIRST, *FIELDS)) if name not in taken]
     _by_yes_and_no(proposal, wanted)
+    _by_limit_types(proposal, wanted)
     for name in wanted:
         if name not in proposal.mapped and (found := _candidates(proposal, name)):
             proposal.mapped[name] = [found[0][1]]
@@ -51,6 +51,12 @@ def map_columns(proposal: Proposal, taken: Collection[str] = ()) -> None:
     _limits(proposal, taken)
     _by_arithmetic(proposal, wanted)
     _flags_and_signs(proposal, taken)
+    units = proposal.first("units")
+    if {"recovery", "spike_added"}.isdisjoint((*proposal.mapped, *taken)) and not (
+        units and units.share(is_percent)
+    ):
+        for name in (each for each in ("recovery_low", "recovery_high") if each not in taken):
+            proposal.mapped.pop(name, None)  # with nothing to recover, they are limits of something else
     for name, column in product(_KEPT_IF_EMPTY, proposal.columns):
         is_spare = not column.counts and not any(column in each for each in proposal.mapped.values())
         if (
@@ -62,6 +68,10 @@ def map_columns(proposal: Proposal, taken: Collection[str] = ()) -> None:
             proposal.mapped[name] = [column]
 
 
+def is_percent(units: str) -> bool:
+    return units.lower().startswith(("%", "percent"))
+
+
 def _candidates(proposal: Proposal, name: str) -> list[tuple[float, Column]]:
     has_lab_id = any(fields_named(each.heading).get("lab_sample_id", 9) < 2 for each in proposal.free)
     found = []
@@ -71,7 +81,11 @@ def _candidates(proposal: Proposal, name: str) -> list[tuple[float, Column]]:
             rank = fields_hinted(column.heading).get(name, -_HINTED) + _HINTED or None
         if rank is None or not suits(name, column, int(rank)):
             continue
-        if name == "method":
+        if name in ("sample_id", "lab_sample_id") and not _names_samples(proposal, name, column):
+            continue
+        if name == "sample_id" and "desc" in column.heading.lower():
+            rank += 4
+        elif name == "method":
             rank -= 2 * _HINTED * (column.share(looks.is_method) > 0.3)
         elif name == "analyte_id":
             rank -= 2 * _HINTED * (column.share(looks.is_cas) > 0.3)
@@ -85,10 +99,37 @@ def _candidates(proposal: Proposal, name: str) -> list[tuple[float, Column]]:
     return sorted(found, key=lambda each: each[0])
 
 
+def _names_samples(proposal: Proposal, name: str, column: Column) -> bool:
+    """ "QC Code" may be the sample's type, "Lab Code" the laboratory, and "Client ID" the client."""
+    if (
+        "sample_type" in fields_named(column.heading)
+        and column.share(lambda cell: meaning("sample_type", cell)) > 0.5
+    ):
+        return False
+    if len(column.counts) > 1 or column.cells.null_count() or "sample" in words_of(column.heading):
+        return True
+    others = (
+        each for each in proposal.columns if {"sample_id", "location"} & fields_named(each.heading).keys()
+    )
+    return all(len(each.counts) < 2 for each in others)
+
+
+def _by_limit_types(proposal: Proposal, wanted: list[str]) -> None:
+    """ "High Limit" is what "High Limit Type" says that it is."""
+    for kind in (each for each in proposal.free if words_of(each.heading) >= {"limit", "type"}):
+        words = words_of(kind.heading) - {"type", "name"}
+        limits = [each for each in proposal.free if words_of(each.heading) - {"value"} == words]
+        said = {next((name for name in LIMITS if name in fields_named(cell)), None) for cell in kind.counts}
+        if len(limits) == len(said) == 1 and (name := said.pop()) in wanted:
+            proposal.mapped.setdefault(str(name), limits)
+
+
 def _settle_rivals(proposal: Proposal, name: str, found: list[tuple[float, Column]]) -> None:
     (rank, best), others = found[0], [each for _, each in found[1:]]
     tied = [each for other, each in found[1:] if other == rank and each.differs_from(best)]
     if name == "result":
+        others = [each for each in others if "original_result" not in fields_named(each.heading)]
+        others = [each for each in others if words_of(each.heading) != {"amount"}]
         # One may be the other as text, with its "<".
         rivals = [each for each in others if _disagree(each, best)]
         alike = [each for each in (best, *others) if each not in rivals]
@@ -226,11 +267,6 @@ def _limits(proposal: Proposal, taken: Collection[str]) -> None:
     # "Detection limit" is some laboratories' word for the higher one.
     if lower and upper and "mdl" not in words_of(lower.heading) and _mostly(lower, upper, lambda a, b: a > b):
         mapped["detection_limit"], mapped["quantitation_limit"] = [upper], [lower]
-    kinds = [each for each in proposal.free if words_of(each.heading) >= {"limit", "type"}]
-    if third and not lower and not upper and len(kinds) == 1 and not taken:
-        is_lower = kinds[0].share(lambda cell: re.search(r"(?i)mdl|(method|instrument) detection", cell))
-        if is_lower == 1:
-            mapped["detection_limit"] = mapped.pop("reporting_limit")
     if (result := proposal.first("result")) and not (lower or upper or third or taken):
         below = [
             number if looks.is_nondetect(cell or "") else None
@@ -308,11 +344,32 @@ def _flags_and_signs(proposal: Proposal, taken: Collection[str]) -> None:
             mapped.setdefault("result_prefix", [status])
 
 
+def _from_the_field(proposal: Proposal, types: Column) -> dict[str, str]:
+    """In a file with no spikes, a "Duplicate" or "Blank" with a name and date of its own is the sampler's."""
+    names, dates = proposal.first("sample_id"), proposal.first("collected_date")
+    if not names or not dates or any(meaning("sample_type", each) in SPIKED for each in types.counts):
+        return {}
+    plain = {
+        "dup": "Field_Duplicate",
+        "duplicate": "Field_Duplicate",
+        "replicate": "Field_Duplicate",
+        "blank": "Field_Blank",
+    }
+    found = {}
+    for code in (each for each in types.counts if each.lower() in plain):
+        is_own = types.cells.eq_missing(code)
+        is_apart = set(names.cells.filter(is_own)).isdisjoint(names.cells.filter(~is_own))
+        if is_apart and not dates.cells.filter(is_own).null_count():
+            found[code] = plain[code.lower()]
+    return found
+
+
 def map_codes(proposal: Proposal, base: Layout) -> None:
     """Gives a meaning to each code that the layout underneath does not know."""
     for name in (each for each in of_kind("code") if each in proposal.mapped and each not in proposal.codes):
         column = proposal.mapped[name][0]
         codes = {code_key(each): each for each in column.codes()}.values()
         found = {code: meaning(name, code) for code in codes if not base.meaning(name, code)}
+        found |= _from_the_field(proposal, column) if name == "sample_type" and not base.columns else {}
         is_patchy = name == "sample_type" and column.cells.null_count()
         proposal.codes[name] = found | ({"": "Field_Sample"} if is_patchy else {})

@@ -13,7 +13,7 @@ from sedd._readers.flat.layouts.fields import of_kind
 from sedd._readers.flat.layouts.headings import fields_named, yes_no
 from sedd._readers.flat.layouts.inference.columns import Column, sampled
 from sedd._readers.flat.layouts.inference.doubts import find_doubts, guess_the_rest
-from sedd._readers.flat.layouts.inference.mapping import map_codes, map_columns
+from sedd._readers.flat.layouts.inference.mapping import is_percent, map_codes, map_columns
 from sedd._readers.flat.layouts.inference.proposal import NO_METHOD, Proposal, layout_file
 from sedd._readers.flat.layouts.layout import IN_COLUMNS, IN_ROWS, Layout
 from sedd._readers.flat.layouts.layout_file import FROM_NAMES, parse, shipped
@@ -80,6 +80,8 @@ def _as_table(grid: Grid) -> Proposal | None:
     best = max(possible_headers(top), key=likeness, default=None)
     if best is None or sum(map(bool, best[1])) < 3:
         return None
+    if not likeness(best)[0] and any(looks.is_plain_number(each) or looks.is_units(each) for each in best[1]):
+        return None  # it has no header
     proposal = Proposal(grid, sampled(grid, *best))
     return _completed(proposal) if len(proposal.columns[0].cells) else None
 
@@ -99,16 +101,10 @@ def finish(proposal: Proposal) -> None:
     map_codes(proposal, shipped("common"))
     if "method" not in mapped or mapped["method"][0].whole.null_count():
         proposal.constants.setdefault("method", NO_METHOD)
-    has_column = {
-        name for name in ("analyte_type",) if name in mapped and "crosstab" not in proposal.settings
-    }
+    units = proposal.first("units")
     proposal.settings |= {
-        "from_names": [name for name in FROM_NAMES if name not in has_column],
-        "percent_result_is_recovery": any(
-            cell.lower().startswith(("%", "percent"))
-            for each in mapped.get("units", [])
-            for cell in each.counts
-        ),
+        "from_names": list(FROM_NAMES),
+        "percent_result_is_recovery": bool(units and units.share(is_percent)),
         "rerun_suffix": _RERUN,
         "join_sheets": True,
     }
@@ -180,8 +176,5 @@ def _take_from(table: Proposal, results: Proposal, link: Column) -> None:
     if "sample_type" in table.mapped:
         results.doubts.pop("sample_type", None)
         results.settings["from_names"] = [
-            "fraction",
-            "basis",
-            "percent_moisture",
-            *["analyte_type"] * ("analyte_type" not in results.mapped),
+            each for each in FROM_NAMES if each not in ("sample_type", "parent_id")
         ]

@@ -13,6 +13,7 @@ from sedd._readers.flat.layouts.tables import Table
 
 # These change no result, and are not worth a question.
 _IDLE = ("comment", "project", "location", "lab", "custody_id", "instrument", "test_name", "sample_source")
+_MARKS = ("detected", "lab_qualifiers", "result_prefix")
 _OF_A_RESULT = tuple(FIELDS)[tuple(FIELDS).index("method") :]
 
 
@@ -23,11 +24,16 @@ def variant_of(tables: Sequence[Table]) -> Proposal | None:
     added = Proposal(tables[0].grid, [], settings={"based_on": layout.name, "name": layout.name})
     for table in tables:
         unknown = [
-            at for at, each in enumerate(table.headers) if header_key(each) not in layout.known_headers
+            at
+            for at, each in enumerate(table.headers[: table.grid.cells.width])
+            if header_key(each) not in layout.known_headers
         ]
         if table.header_row is None or table.role == "batches":
             continue
-        if not any(table.grid.cells[str(at)].count() > bool(table.headers[at]) for at in unknown):
+        is_unmarked = table.role == "results" and filled.isdisjoint(_MARKS)
+        if not is_unmarked and not any(
+            table.grid.cells[str(at)].count() > bool(table.headers[at]) for at in unknown
+        ):
             continue
         columns = sampled(table.grid, table.header_row, table.headers)
         own = {
@@ -53,7 +59,7 @@ def variant_of(tables: Sequence[Table]) -> Proposal | None:
         added.constants |= proposal.constants if not proposal.constants.keys() & filled else {}
         added.columns += proposal.columns
         map_codes(added, layout)
-        if table.role == "results" and "detected" not in own and len(tables) == 1:
+        if table.role == "results" and "detected" not in own:
             proposal.codes, extended = added.codes, layout_of(added)
             if doubt := about_detection(proposal, rows_of(proposal, extended), extended):
                 added.doubts["detected"] = doubt
