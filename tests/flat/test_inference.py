@@ -92,6 +92,10 @@ KINDS = {
         Sample ID,c1,c2,c3,c4,Result
         W-1,7439-92-1,Lead,ug/L,,2.5
         W-1,7440-66-6,Zinc,ug/L,<,5""",
+    "a name once": """
+        Sample,Date,Analyte,Result,Units
+        W-1,3/14/2024,Lead,2.5,ug/L
+        ,,Zinc,<5,ug/L""",
     "a row of units": """
         Sample,Analyte,Result,RL,Flag
         ,,(ug/L),(ug/L),
@@ -131,9 +135,13 @@ DOUBTS = {
         "Sample,Analyte,Result,Units,%Rec\nW-1,Lead,<1,ug/L,\nQ7,Lead,19,ug/L,95",
         "sample_type",
     ),
+    "the batch's recovery": (
+        "Sample,Analyte,Result,Units,%Rec\nW-1,Lead,<1,ug/L,95\nW-2,Lead,3,ug/L,95",
+        "sample_type",
+    ),
     "a sump or a spike": ("Sample,Date,Analyte,Result,Units\nLCS-1,3/14/2024,Lead,<1,ug/L", "sample_type"),
-    "two depths": (
-        "Sample,Analyte,Result,Units,Depth\nB-1,Lead,<1,mg/kg,1\nB-1,Lead,19,mg/kg,2",
+    "two of a name": (
+        "Sample,Analyte,Result,Units,Jar\nB-1,Lead,<1,mg/kg,a\nB-1,Lead,19,mg/kg,b",
         "sample_id",
     ),
 }
@@ -199,6 +207,15 @@ def test_field_results_that_are_named_like_qc_stay_field_results(tmp_path):
     found = read(table(tmp_path, text))
     assert found.samples["qc_type"].to_list() == ["Field_Sample"] * 3 + ["Field_Duplicate"]
     assert found.results["analyte_type"].to_list() == ["Target"] * 4
+
+
+def test_a_depth_tells_samples_of_one_name_apart(tmp_path):
+    text = "Sample,Depth (m),Analyte,Result,Units\nB-1,0.5,Lead,<1,mg/kg\nB-1,2,Lead,19,mg/kg\nB-2,2,Lead,7,mg/kg"
+    assert [each[:3:2] for each in results(read(table(tmp_path, text)))] == [
+        ("B-1 0.5", None),
+        ("B-1 2", 19),
+        ("B-2", 7),
+    ]
 
 
 def test_arithmetic_finds_the_recovery_and_the_lower_limit(tmp_path):

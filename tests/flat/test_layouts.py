@@ -132,11 +132,11 @@ def test_esdat_conventions(tmp_path):
     found = read(save(tmp_path / "J.Chemistry2e.csv", [header, *rows]))
     assert (found.name, found.samples["collected_date_text"][0]) == ("J", "2021-05-03")
     assert found.results.select("analyte_type", "result", "percent_recovery").rows() == [
-        ("Target", None, None),
+        ("Target", 5, None),
         ("Spike", None, 97),
         ("Spike", None, None),
     ]
-    assert found.results["quantitation_limit"][0] == 5
+    assert found.results.select("result_type", "quantitation_limit").row(0) == ("Not_Detected", 1)
 
 
 def test_a_users_layout_warns_of_a_column_that_has_gone(tmp_path):

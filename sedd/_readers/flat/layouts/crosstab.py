@@ -217,6 +217,7 @@ class _Reader:
             is_fact = self.names(label, _OF_A_SAMPLE) and not (
                 at >= body and any(map(looks.is_units, row[:first]))
             )
+            is_full = len(starts) > 1 and all(row[each] for each in starts)
             title = ""
             if at in headings:
                 heading, part = at, None
@@ -224,7 +225,7 @@ class _Reader:
                     facts[label] = at
                 elif not self.fields(row[name_at]):
                     title = row[name_at]
-            elif has_values and label and (is_fact or anchor < at < body):
+            elif has_values and label and (is_fact or anchor < at < body or (at < anchor and is_full)):
                 facts[label], part = at, None
             elif has_values and at >= body and row[name_at] and self._holds_results(at, name_at, starts):
                 if part is None:

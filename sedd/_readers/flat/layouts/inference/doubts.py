@@ -1,9 +1,11 @@
 """Tests a proposal against the rows: are the sample, the analyte, the result, its units and its detection certain?"""
 
 import re
+from dataclasses import replace
 
 import polars as pl
 
+from sedd._readers.flat.dates import read_date
 from sedd._readers.flat.layouts import looks
 from sedd._readers.flat.layouts.clues import (
     LIKE_A_BLANK,
@@ -24,16 +26,7 @@ from sedd._readers.flat.layouts.layout import Layout
 from sedd._readers.flat.layouts.legend import mentions_units, units_stated
 
 _TELL_RESULTS_APART = (
-    *(
-        "sample_key",
-        "sample_id",
-        "sample_type",
-        "collected_date",
-        "method",
-        "analyte_id",
-        "analyte_name",
-        "fraction",
-    ),
+    *("sample_key", "sample_id", "sample_type", "day", "method", "analyte_id", "analyte_name", "fraction"),
     *("dilution_factor", "test_type", "column", "reportable", "leach_method", "sdg", "analyte_type"),
 )
 _UNDETECTED = r"(?i)(?:^|[\s,;/|])(?:U|ND\b|<|[A-Z*]U(?:$|[\s,;/|])|B[DRQ]L\b)"
@@ -96,6 +89,15 @@ def find_doubts(proposal: Proposal, layout: Layout) -> None:
     rows = rows_of(proposal, layout)
     if rows.is_empty() or "result" not in rows or not sample_of(rows):
         return
+    if 5 * rows.filter(pl.coalesce(sample_of(rows)).is_null()).height > rows.height:
+        # A report names each sample once, in the first of its rows.
+        proposal.settings["fill_down"] = True
+        rows = rows_of(proposal, layout := replace(layout, fill_down=True))
+        keys = rows.select(name for name in _TELL_RESULTS_APART if name in rows)
+        if keys.is_duplicated().any() or rows.select(pl.coalesce(sample_of(rows)).is_null().any()).item():
+            proposal.doubts.setdefault(
+                "sample_id", "Many rows name no sample, and may not belong to the one above"
+            )
     found = {
         "sample_type": _about_types(proposal, rows, layout),
         "sample_id": _about_repeats(proposal, rows, layout),
@@ -139,6 +141,12 @@ def _about_repeats(proposal: Proposal, rows: pl.DataFrame, layout: Layout) -> st
     rows = rows.filter(
         _is_from_field(rows, layout) & _is_target(rows, layout), analyte_of(rows).is_not_null()
     )
+    if "collected_date" in rows:  # one name on one day is one sample
+        days = {
+            each: str((read_date(each, "mdy") or read_date(each, "dmy") or [each])[0])
+            for each in rows["collected_date"].drop_nulls()
+        }
+        rows = rows.with_columns(day=pl.col("collected_date").replace(days))
     keys = [name for name in _TELL_RESULTS_APART if name in rows]
     repeats = rows.filter(pl.len().over(keys) > 1)
     if repeats.is_empty():
@@ -150,6 +158,15 @@ def _about_repeats(proposal: Proposal, rows: pl.DataFrame, layout: Layout) -> st
     is_common = 3 * repeats.height > rows.height
     kinds = [each for each in proposal.free if len(each.counts) <= 6 and each.share(looks.is_figure) < 0.5]
     telling = [each for each in (proposal.free if is_common else kinds) if separates(str(each.at))]
+    places = [each for each in proposal.free if "depth" in words_of(each.heading) and separates(str(each.at))]
+    places += [
+        proposal.mapped[name][0]
+        for name in ("location", "collected_time", "collected_date")
+        if name in proposal.mapped and separates(name)
+    ]
+    if places and "sample_id" in proposal.mapped:
+        proposal.mapped["sample_suffix"] = places[:1]
+        return None
     if "lab_sample_id" in rows and proposal.mapped["lab_sample_id"] != proposal.mapped.get("sample_id"):
         root = pl.col("lab_sample_id").str.replace(layout.rerun_suffix or "$", "")
         if is_common and separates(root):
@@ -161,11 +178,12 @@ def _about_repeats(proposal: Proposal, rows: pl.DataFrame, layout: Layout) -> st
     ]
     telling += [
         proposal.mapped[name][0]
-        for name in ("collected_time", "location", "matrix", "test_name")
+        for name in ("matrix", "test_name")
         if name in proposal.mapped and separates(name)
     ]
     if not telling:
         return None
+    proposal.mapped["sample_suffix"] = telling[:1]
     sample, analyte = repeats.select(pl.coalesce(sample_of(rows)), analyte_of(rows).alias("analyte")).row(0)
     return (
         f'{analyte} is repeated for "{sample}", and only {listing(telling[:3], " or ")} tells its rows apart'
