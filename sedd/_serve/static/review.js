@@ -140,7 +140,9 @@ export async function showReview(name, [tab, ...rest], signal) {
   fill(byId("view"), view).focus();
   addEventListener("keydown", (event) => {
     const typing = event.target.matches("textarea, input:not([type=radio], [type=checkbox])") || document.querySelector("dialog");
-    if ((event.ctrlKey || event.metaKey) && event.key === "z" && !typing && !event.repeat) review.undo();
+    if (!(event.ctrlKey || event.metaKey) || event.key !== "z" || typing) return;
+    event.preventDefault(); // or the browser would also undo what was last typed in the search box
+    if (!event.repeat) review.undo();
   }, { signal });
   setTimeout(() => review.watch(), 2000);
   await TABS[tab][1](review, view, ...rest);
