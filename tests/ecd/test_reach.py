@@ -7,6 +7,12 @@ from tests.ecd.bench import DDE, DDT, ENDRIN, SOUND, Case, Writer, both, check, 
 
 A1016, A1260, A1242, A1254 = "12674-11-2", "11096-82-5", "53469-21-9", "11097-69-1"
 AROCLORS = {A1016: None, A1260: None, A1242: None, A1254: "20"}
+KIND = {
+    "AnalyteType": "Internal_Standard",
+    "ResultType": "=",
+    "ExpectedResult": 4,
+    "ExpectedResultUnits": "ng",
+}
 OPEN = ("J?", "UJ?")
 
 
@@ -16,6 +22,7 @@ def without(*analytes, steps=("open", "close")):
 
 def test_1016_and_1260_stand_for_the_aroclors_with_no_ccv():
     off = {("open", A1260): {"PercentDifference": "60"}}
+    bent, flagged = {("curve", A1260): {"PercentRSD": "40"}}, {("sample", "HIT"): {"LabQualifiers": "P"}}
     others = without(A1242, A1254)
     own_ccv = without(A1242) | without(A1254, steps=["open"])
     cases = {
@@ -33,6 +40,12 @@ def test_1016_and_1260_stand_for_the_aroclors_with_no_ccv():
         {
             "sound": (Case(targets=AROCLORS, analytes=others), ("U", "U", "U", "")),
             "failed": (Case(targets=AROCLORS, analytes=others, peaks=off), ("U", "UJ", "UJ", "J")),
+            "bent": (Case(targets={A1260: None, A1254: "20"}, levels=(4,), peaks=bent), ("UJ?", "J")),
+            "four_peaks": (
+                Case(targets={"MIX": "20"}, peak_count=5, peaks={("sample", "MIX", 3): None}),
+                ("",),
+            ),
+            "flagged": (Case(analytes={("sample B", "HIT"): None}, reported=flagged), ("J", "U")),
             "one_point": (Case(targets={A1254: "20"}, levels=(4,)), ("",)),
         },
     )
@@ -66,9 +79,8 @@ def test_a_peak_that_is_lacking():
 
 def with_standard(area=1000, minutes="10.00", **more):
     steps = ("ical", "open", "pem", "close", "sample")
-    kind = {"AnalyteType": "Internal_Standard", "ResultType": "=", "Result": None, "ExpectedResult": None}
     own = {("sample B", "IS"): {"Response": area, "RetentionTime": minutes}}
-    analytes = {(step, "IS"): kind for step in steps} | more.pop("analytes", {})
+    analytes = {(step, "IS"): KIND for step in steps} | more.pop("analytes", {})
     return Case(analytes=analytes, peaks={(step, "IS"): {"Response": 1000} for step in steps} | own, **more)
 
 
@@ -80,6 +92,7 @@ def test_internal_standards_on_the_second_column(method):
         "high": (with_standard(2010), ("J-", "U")),
         "moved": (with_standard(minutes="10.52"), ("J", "UJ?")),
         "lost": (with_standard(analytes={("sample B", "IS"): None}), OPEN),
+        "stronger": (with_standard(analytes={("sample B", "IS"): KIND | {"ExpectedResult": 8}}), ("?", "U?")),
         "unclosed": (with_standard(without=("close",)), SOUND if method == "8081B" else OPEN),
     }
     check(method, cases)
@@ -90,3 +103,22 @@ def test_a_limit_for_one_level_of_a_method_reaches_its_periods():
     text = document("aroclors", *Writer("S", Case(), False).nodes(), stage="2b")
     text = text.replace("<MatrixID>", "<MethodLevel>Low</MethodLevel><MatrixID>")
     assert qualifiers(review(text, project))["S", "HIT"] == "?"
+
+
+def test_cleanups_and_results_with_less_to_go_by():
+    gpc, long_ago = ("gpc", "gpc_blank"), {"gpc": {"GPC": {"CleanedUpDate": "2026-02-20T00:00:00"}}}
+    undated = {"sample": {"GPC": {"CleanedUpDate": None}}}
+    unlinked = {("sample", name): {"LabAnalysisID": None} for name in ("HIT", "MISS")}
+    unresolved = {("gpc", "HIT"): {"Resolution": "84", "ResolutionLimitLow": "85"}}
+    cases = {
+        "stale": (Case(extra=gpc, cleanups=long_ago), ("J", "UJ")),
+        "undated": (Case(extra=gpc, cleanups=long_ago | undated), SOUND),
+        "unresolved": (Case(extra=gpc, peaks=unresolved), ("?", "U?")),
+        "no_analysis": (Case(reported=unlinked), SOUND),
+        "no_date_or_link": (Case(linked=False, runs={"sample": {"AnalyzedDate": None}}), SOUND),
+        "tied_by_links": (
+            Case(runs={"sample": {"AnalyzedDate": None}}, peaks=both("close", PercentDifference=60)),
+            ("J", "UJ"),
+        ),
+    }
+    check("aroclors", cases)

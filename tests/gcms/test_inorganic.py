@@ -4,6 +4,7 @@ from functools import cache
 
 import pytest
 
+import sedd
 from tests.build import analysis, day, document, findings, limits, node, qualifiers, result, review, sample
 
 WAIVED = '[[required_qc]]\nwaive = ["method_blank", "lcs", "matrix_spike"]\n'
@@ -134,3 +135,53 @@ def test_serial_dilutions():
         name: case[2] for name, case in cases.items()
     }
     assert findings(done, check="duplicate", defect=True) == []
+
+
+def test_an_intensity_is_compared_with_the_calibrations():
+    def indium(response):
+        return node(
+            "Analyte",
+            node("Peak", PeakID=115, Response=response),
+            ClientAnalyteID="In",
+            AnalyteType="Internal_Standard",
+        )
+
+    def qc(kind, hours, response):
+        own = node("Analysis", indium(response), LabAnalysisID=kind, AnalyzedDate=day(3, hours))
+        return node("InstrumentQC", own, LabInstrumentQCID=kind, QCType=kind, ClientMethodID="METHOD")
+
+    runs = [
+        sample(name, result("X", "8"), analysis(indium(response), surrogates=False, AnalyzedDate=day(3, 2)))
+        for name, response in (("in", 600), ("out", 590))
+    ]
+    standards = qc("Initial_Calibration", 0, 1000), qc("Continuing_Calibration_Verification", 1, 700)
+    done = review(document("200.8", *standards, *runs, stage="2b"), WAIVED)
+    assert [
+        (each["sample_id"], each["observed"])
+        for each in findings(done, rule="general.internal_standard.outside")
+    ] == [("out", 59)]
+
+
+def test_a_flat_file(tmp_path):
+    header = "SAMPLE_ID,SAMPLE_TYPE,RUN_DATE_TIME,RESULT,RESULTFLAG,AMOUNT_SPIKED,PERCENT_RECOVERED,REC_LIMIT_LOW,REC_LIMIT_HIGH"
+    rows = [
+        ("ICSA", "ICSA", "08:50", "-11,=,,,,"),
+        ("CCV1", "CCV", "09:00", "100,=,100,100,90,110"),
+        ("CCB1", "CB", "09:05", "0,U,,,,"),
+        ("A", "PS", "09:10", "0,U,,,,"),
+        ("B", "PS", "09:20", "900,=,,,,"),
+        ("CCV2", "CCV", "09:30", "115,=,100,115,90,110"),
+        ("CCB2", "CB", "09:35", "0,U,,,,"),
+        ("CCV3", "CCV", "09:40", "100,=,100,100,90,110"),
+        ("C", "PS", "09:50", "900,=,,,,"),
+    ]
+    lines = [f"{header},ANALYTICAL_METHOD,CAS_NUMBER,ANALYTE,LOQ,UNITS,MATRIX,ANL_BATCH"]
+    lines += [
+        f"{name},{kind},03/05/2026 {time},{rest},6020B,7439-92-1,Lead,5,ug/L,1,B1"
+        for name, kind, time, rest in rows
+    ]
+    (tmp_path / "metals.csv").write_text("\n".join(lines), encoding="utf-8")
+    (tmp_path / "project.toml").write_text(WAIVED, encoding="utf-8")
+    done = sedd.review(tmp_path / "metals.csv", project=tmp_path / "project.toml")
+    assert dict(done.results.select("sample_id", "qualifier").rows()) == {"A": "UJ", "B": "J+", "C": ""}
+    assert {each["check"] for each in findings(done, figure="bracketing")} == {"ccv", "blank"}

@@ -109,6 +109,9 @@ def _needed(context: Context, lacking: pl.DataFrame) -> pl.DataFrame:
     """A laboratory may leave out an internal standard that none of the sample's targets is quantitated on."""
     if lacking.is_empty():
         return lacking
+    # One that has lost its name may be the very one.
+    nameless = analytes(context).filter(_IS_STANDARD, pl.col("analyte") == "")
+    lacking = lacking.filter(pl.col("analyte") != "").join(nameless, on="analysis", how="anti")
     lacking = lacking.with_row_index("figure_id")
     return lacking.join(own_targets(context, _CHECK)(lacking), on="figure_id", how="semi").drop("figure_id")
 

@@ -40,6 +40,13 @@ def check(context: Context) -> Iterator[Measured]:
 def _behind(context: Context, own: pl.DataFrame) -> pl.DataFrame:
     """Each result beside what each analysis that it rests on `found`, in the result's units."""
     results = reported(context).filter(_MEASURED).select("result", "line", "fraction", *_READ)
+    found = own.filter("detected").select("owner", "analyte")
+    results = pl.concat(
+        [
+            results.filter("detected"),
+            results.filter(~pl.col("detected")).join(found, on=found.columns, how="semi"),
+        ]
+    )
     members = from_each_analysis(context).select("result", source="analysis")
     sources = pl.concat([results.select("result", source="analysis"), members]).unique()
     second = sources.join(partners(context), left_on="source", right_on="analysis").select(

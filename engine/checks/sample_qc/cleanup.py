@@ -20,7 +20,7 @@ from ...association.samples.runs import requirement, runs
 from ...association.settled import nominal, ratio, within
 from ...context import Context
 from ...criteria.fractions import has, takes
-from ...measuring.measured import Measured, bands
+from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import Span, arithmetic, settle, written
 from ..missing_data import IN_STANDARD, first_of_each, located, unevaluated
 
@@ -54,6 +54,7 @@ def check(context: Context) -> Iterator[Measured]:
     yield from _gpc_blanks(context, frame.filter(pl.col("kind") == "gpc"))
     if runs(context)["role"].is_in(CHECKED).any():
         yield from _recoveries(context)
+        yield _gpc_resolution(context)
 
 
 def _unrecorded(context: Context, samples: pl.DataFrame, frame: pl.DataFrame | None) -> Iterator[Measured]:
@@ -133,6 +134,32 @@ def _gpc_blanks(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     yield Measured("cleanup", "blank", figures, says, through(context, governs, "analysis"))
 
 
+def _onward(context: Context) -> Reach:
+    """From a check to the results of the extracts that it governs."""
+    cleaned = cleaned_up(context).select("group", governed="analysis")
+    governs = cleanup_checks(context).join(cleaned, on="group").rename({"standard": "analysis"})
+    return through(context, governs, "analysis")
+
+
+def _gpc_resolution(context: Context) -> Measured:
+    """A check may state what its UV trace showed. A peak that is poorly resolved concerns every target."""
+    stated = context.deliverable.peaks.drop_nulls("resolution").select(
+        peak_node="node",
+        observed="resolution",
+        observed_text="resolution_text",
+        lab_low="resolution_limit_low_text",
+    )
+    frame = peaks(context).filter(pl.col("role") == "gpc").select("analysis", "analyte", "line", "peak_node")
+    frame = frame.join(stated, on="peak_node").with_columns(when=pl.lit("gpc"), units=pl.lit("%"))
+    figures = with_limits(context, frame, "cleanup", "resolution").with_columns(
+        band=bands((no_limits(), "no_limits"), (below(), "gpc_resolution"))
+    )
+    says = "The resolution of {analyte_name} in the GPC check {sample_id} is {observed_text}%; {the_limits}."
+    return Measured(
+        "cleanup", "resolution", figures, says, lambda found: _onward(context)(found.drop("analyte"))
+    )
+
+
 def _recoveries(context: Context) -> Iterator[Measured]:
     frame = located(context, _settled(context)).filter(_HAS_TABLE)
     frame = frame.with_columns(name=pl.col("kind").replace(_NAMES), units=pl.lit("%"))
@@ -168,10 +195,6 @@ def _recoveries(context: Context) -> Iterator[Measured]:
         otherwise=None,
     )
     figures = frame.filter(judged).with_columns(band=band.fill_null(pl.col("kind") + graded), phenol=phenol)
-    governs = cleanup_checks(context).join(
-        cleaned_up(context).select("group", governed="analysis"), on="group"
-    )
-    onward = through(context, governs.rename({"standard": "analysis"}), "analysis")
     says = {
         "": _SUBJECT + " is {observed_text}%; the limits are {limits}.",
         **dict.fromkeys(
@@ -181,7 +204,7 @@ def _recoveries(context: Context) -> Iterator[Measured]:
     }
 
     def reach(failed: pl.DataFrame) -> pl.DataFrame:
-        return onward(failed.with_columns(analyte=pl.when(~pl.col("phenol")).then("analyte")))
+        return _onward(context)(failed.with_columns(analyte=pl.when(~pl.col("phenol")).then("analyte")))
 
     yield Measured("cleanup", "recovery", figures, says, reach)
 
