@@ -206,7 +206,7 @@ def test_only_a_stage_that_carries_calibration_can_lack_it():
     assert (verdict(lower, "S"), lower.validation_label) == (SOUND, "S2AVE")
     (said,) = findings(lower, check="initial_calibration")
     assert said["outcome"] == "not_evaluated"
-    assert verdict(higher, "S") == ("R?", "R?")
+    assert verdict(higher, "S") == ("R", "R")
     assert rules(higher, "S") == {
         f"{check}.missing" for check in ("tune", "initial_calibration", "icv", "ccv", "internal_standard")
     }

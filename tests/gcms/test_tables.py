@@ -65,7 +65,7 @@ def cases(fraction):
         "tune_early": (Sequence(tuned=-59), REJECTED, "tune.late"),
         "base_peak": (
             Sequence(ions=wrong_base),
-            ("R?", "R?") if fraction == "volatiles" else REJECTED,
+            REJECTED,
             "tune.base_peak" + " tune.abundance" * (fraction == "volatiles"),
         ),
         "ion_high": (Sequence(ions={isotope: 9.5}), CHOICE, "tune.abundance"),

@@ -39,8 +39,9 @@ def linearity(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
         yield Measured(
             _CHECK, str(figure), figures, says | unjudged("The calibration's fit"), on_curve(context)
         )
-    if not judged.is_empty():
-        yield _refits(context, frame.join(judged, on=["curve", "peak"], how="semi"))
+    # Method 537.1 judges a fit by its read-back alone.
+    if not (fitted := fits.filter(pl.col("band") != "not_evaluated")).is_empty():
+        yield _refits(context, frame.join(fitted, on=["curve", "peak"], how="semi"))
     shared = ["analysis", "analyte", "analyte_type", "band"]
     yield failing_share(
         context, _CHECK, pl.concat([spreads.select(shared), fits.select(shared)]), ["rsd", "fit"]

@@ -11,6 +11,7 @@ from ...association.instruments.sequence import sequence
 from ...association.instruments.verifications import speakers, verifications
 from ...association.limits import above, below, no_limits, with_limits
 from ...association.samples.reportable import targets
+from ...association.samples.runs import has_option, with_run
 from ...context import Context, once
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
@@ -162,6 +163,13 @@ def _recoveries(context: Context, check: str, frame: pl.DataFrame) -> Measured:
         units=pl.lit("%"),
         title=pl.when(pl.col("role") == "ccv").then(pl.lit("CCV")).otherwise("title"),
         lacks=pl.lit("none is given, nor the amounts for one"),
+    )
+    # Method 537.1 has wider limits for a CCV at the lowest level. With no curve, the laboratory's limits tell one.
+    lowest = (~less(pl.col("lowest"), pl.col("added"))).fill_null(number("lab_low") <= 50)
+    frame = with_run(context, frame, "criteria").with_columns(
+        when=pl.when(has_option(context, "low_level_spikes"), lowest)
+        .then(pl.lit("low_level"))
+        .otherwise("when")
     )
     # A CCV between two groups of samples is one finding, which reaches both.
     frame = frame.sort("side").unique(["analysis", "analyte"], keep="last").with_columns(two_uses=False)
