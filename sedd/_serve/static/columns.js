@@ -1,6 +1,7 @@
 // Mapping a table's columns, over a preview of its rows.
 import { api, byId, capital, el, field, fill, form, options } from "./page.js";
 
+const ABSENT = "\n"; // no heading is this
 const DATE_ORDERS = [["", "Choose…"], ["mdy", "Month first: 03/04 is March 4"], ["dmy", "Day first: 03/04 is 3 April"]];
 
 export async function showColumns(id, signal) {
@@ -9,7 +10,8 @@ export async function showColumns(id, signal) {
   const { headers, fields, doubts, columns, constants } = found;
   const meaningOf = (heading) => Object.keys(columns).find((name) => columns[name] === heading) ?? "";
   const meanings = [["", "(not read)"], ...Object.entries(fields).map(([name, [title]]) => [name, title]).sort((a, b) => a[1].localeCompare(b[1]))];
-  const followers = [];
+  const followers = [], guessed = Object.keys(doubts).map((name) => columns[name]);
+  for (const name in doubts) delete columns[name]; // a guess is never taken unless it is chosen
 
   // The lists over the columns and those beside the doubts show the same choices.
   // The arrow keys pass through every choice in a list, so one that is left gives back what it displaced.
@@ -35,14 +37,20 @@ export async function showColumns(id, signal) {
 
   function doubt([name, sentence]) {
     if (!(name in fields)) return el("div", {}, el("p", {}, capital(sentence)), name === "date_order" && dateOrder);
-    const constant = el("input", { value: constants[name], oninput: () => { constants[name] = constant.value.trim(); } });
-    return el("div", {}, el("p", {}, el("b", {}, `${fields[name][0]}. `), capital(sentence)), el("div.row", {},
-      field("It is in the column", chooser(fields[name][0], [["", "(none)"], ...headers.map((each) => [each, each])], () => columns[name] ?? "", (heading) => assign(name, heading))),
+    let isAbsent = false;
+    const pairs = [["", "Choose…"], ...headers.map((each) => [each, each]), [ABSENT, "The file has no such column"]];
+    const column = chooser(fields[name][0], pairs, () => columns[name] ?? (isAbsent ? ABSENT : ""), (heading) => {
+      isAbsent = heading === ABSENT;
+      assign(name, isAbsent ? "" : heading);
+    });
+    const constant = el("input", { value: constants[name], oninput: () => { column.required = !(constants[name] = constant.value.trim()); } });
+    column.required = !constants[name];
+    return el("div", {}, el("p", {}, el("b", {}, `${fields[name][0]}. `), capital(sentence)), el("div.row", {}, field("It is in the column", column),
       ["units", "method", "matrix"].includes(name) && field("Or it is the same for every row", constant)));
   }
 
-  const dateOrder = el("select", { "aria-label": "The order of day and month" }, options(DATE_ORDERS, found.date_order));
-  const head = (heading) => el(meaningOf(heading) in doubts ? "th.doubt" : "th", { title: heading }, heading,
+  const dateOrder = el("select", { required: true, "aria-label": "The order of day and month" }, options(DATE_ORDERS, found.date_order));
+  const head = (heading) => el(guessed.includes(heading) ? "th.doubt" : "th", { title: heading }, heading,
     chooser(`What ${heading} holds`, meanings, () => meaningOf(heading), (name) => assign(name, heading)));
   const save = async () => {
     const given = Object.entries(constants).filter(([name, text]) => text && !(name in columns));

@@ -19,10 +19,17 @@ export function sourceLines(review, { file, line }, open = false) {
   return node;
 }
 
+// A chart is drawn for a whole page. Without its empty margins it can be read in this narrower panel.
+function trim(chart) {
+  const { x, y, width, height } = chart.getBBox();
+  if (width) chart.setAttribute("viewBox", `${x - 2} ${y - 2} ${Math.max(width, 450) + 4} ${height + 4}`);
+}
+
 export function evidence(review, found) {
   const part = (title, ...body) => el("section", {}, el("h3", {}, title), body);
   const plots = el("div.plot", { tabindex: 0 });
   plots.innerHTML = found.plots; // drawn by the reports' own code, which escapes every name
+  requestAnimationFrame(() => plots.querySelectorAll("figure > svg.chart").forEach(trim));
   const measured = found.figures.filter((each) => each.observed);
   const columns = Object.keys(FIGURES).filter((name) => measured.some((each) => each[name]));
   const rows = measured.map((each) => columns.map((name) => [each[name], name === "limits" && each.limits && each.whose && el("small", {}, ` ${each.whose}`)]));

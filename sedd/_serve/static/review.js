@@ -59,7 +59,8 @@ class Review {
     if (this.signal.aborted) return;
     notice();
     drawBar(this);
-    toast(el("span", {}, `Saved. ${this.now.last}`), change.kind !== "undo" && button("Undo", () => this.undo(), "link"));
+    const own = this.now.undoable;
+    toast(el("span", {}, `Saved. ${this.now.last}`), change.kind !== "undo" && button("Undo", () => this.undo(own), "link"));
   }
 
   async undo(change = this.now.undoable) {
