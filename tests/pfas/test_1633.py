@@ -1,10 +1,12 @@
 """Method 1633A and its like. The limits are those of its Tables 5 to 8, and the pairs those of its Table 10."""
 
+import re
+
 import pytest
 
 import sedd
 from synthetic import deliverable
-from tests.build import findings, limits, qualifiers, review, sample, shared
+from tests.build import findings, limits, node, qualifiers, review, sample, shared
 from tests.pfas.cases import LABELS, SOUND, batch, label, pfas, reviewed, run, verdict
 
 LOW, HIGH = ("J", "UJ", "U"), ("J", "U", "U")
@@ -145,6 +147,37 @@ def test_a_laboratorys_own_method_may_extract_what_1633_adds_afterwards():
     assert (verdict(found, "low"), verdict(found, "lacking")) == (("J?", "UJ?", "U"), ("", "U", "U?"))
 
 
+def test_without_a_standard_the_laboratorys_limits_judge_an_ion_ratio():
+    def case(name, confirming):
+        # The quantitation ion of PFOS is m/z 80, wherever it stands.
+        window = {"PeakRatioLimitLow": "1.2", "PeakRatioLimitHigh": "3.5"}
+        peaks = (
+            node("Peak", PeakID="499>99", Response=confirming),
+            node("Peak", PeakID="499>80", Response=700, **window),
+        )
+        return batch(
+            name, more=[node("Analyte", *peaks, ClientAnalyteID="PFOS", AnalyteType="Target", ResultType="=")]
+        )
+
+    found = reviewed(case("3.5", 200), case("3.6", 194))
+    assert (verdict(found, "3.5"), verdict(found, "3.6")) == (SOUND, ("NJ", "U", "U"))
+
+
+def test_a_dilution_that_lists_no_label_answers_to_its_extracts():
+    diluted = run("S", usual={}, name="A2", DilutionFactor=10, AnalysisType="Dilution")
+    own = pfas("PFOS", "900", LabAnalysisID="A2"), pfas("PFNS"), pfas("PFOA")
+    assert (
+        verdict(
+            reviewed(
+                batch("QC").replace(">QC</Prep", ">S</Prep"),
+                sample("S", *own, run("S", {"13C8-PFOS": 30}), diluted),
+            ),
+            "S",
+        )
+        == LOW
+    )
+
+
 def test_identification_and_calibration():
     made = deliverable("1633A", "2b", samples=6, analytes=["PFOA", "PFOS", "PFBA", "PFHxS"], seed=3)
     detects = [
@@ -189,3 +222,28 @@ def test_identification_and_calibration():
 def test_the_shared_faults(name, expected):
     results = sedd.review(shared(f"faults/pfas-label-{name}.csv")).results
     assert dict(results["analyte_name", "qualifier"].rows()) == {"PFOA": "U", "PFOS": "", "NMeFOSA": expected}
+
+
+def test_a_real_file_under_the_laboratorys_own_method():
+    found = sedd.review(shared("real/axys_pfas_sediment.xlsx"))
+    failed = findings(found, check="surrogate", figure="recovery", outcome="fail")
+    assert len(failed) == 39
+    # Table 10 gives each label its own analog, and these besides.
+    shared_labels = {
+        "13C5-PFPeA": {"PFMPA", "PFMBA", "3:3 FTCA"},
+        "13C5-PFHxA": {"NFDHA", "PFEESA", "5:3 FTCA", "7:3 FTCA"},
+        "13C2-PFDoA": {"PFTrDA"},
+        "13C2-PFTeDA": {"PFTrDA"},
+        "13C3-PFHxS": {"PFPeS"},
+        "13C8-PFOS": {"PFHpS", "PFNS", "PFDS", "PFDoS"},
+        "13C3-HFPO-DA": {"ADONA", "9Cl-PF3ONS", "11Cl-PF3OUdS"},
+    }
+    pairs = {
+        (native, label)
+        for native, reasons in found.results["analyte_name", "reasons"].rows()
+        for label in re.findall(r"The recovery of (.+?) in ", reasons)
+    }
+    assert len(pairs) > 30
+    for native, own in pairs:
+        is_analog = own.partition("-")[2].replace("-", "") == native.replace("-", "")
+        assert is_analog or native in shared_labels[own]

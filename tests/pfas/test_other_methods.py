@@ -1,15 +1,16 @@
 """Methods 537.1, 8290A and 1668C."""
 
 from synthetic import deliverable
-from tests.build import findings, qualifiers, review
+from tests.build import findings, limits, qualifiers, review, sample
 from tests.dioxins.test_instrument import peaks, set_ratio, shift
-from tests.pfas.cases import SOUND, batch, label, reviewed, verdict
+from tests.pfas.cases import SOUND, batch, label, reviewed, run, spiked, verdict
 
 SURROGATES = {"13C2-PFHxA": 100, "d5-NEtFOSAA": 100}
 
 
 def test_537_1():
-    natives = ("PFOS", "PFBS", "PFOA")
+    natives, control = ("PFOS", "PFBS", "PFOA"), "Laboratory_Control_Sample"
+    by_limits = spiked("PFOA", 55, ExpectedResult=None, **limits(50, 150))
 
     def case(name, labels=None, **rest):
         return batch(name, labels, natives=natives, usual=SURROGATES, **rest)
@@ -22,11 +23,8 @@ def test_537_1():
         case("late", dates={"prepared": 15, "analyzed": 16}),
         case("LFB", opr={"PFBS": 69}),
         case("low LFB")
-        .replace("<Result>4.00<", "<Result>2.00<")
-        .replace(
-            "<ExpectedResult>4.00</ExpectedResult>\n<PercentRecovery>100<",
-            "<ExpectedResult>4.00</ExpectedResult>\n<PercentRecovery>50<",
-        ),
+        + sample("LFB 50", spiked("PFOS", 50, added=4), run("low LFB", usual=SURROGATES), kind=control)
+        + sample("no amount", by_limits, run("low LFB", usual=SURROGATES), kind=control),
         method="EPA 537.1",
         project='[[required_qc]]\nwaive = ["matrix_spike"]',
     )
@@ -121,3 +119,11 @@ def test_1668c():
     ]
     assert [each["outcome"] for each in findings(found, sample_id="cleanup", check="surrogate")] == ["fail"]
     assert found.teq.is_empty()
+
+
+def test_an_unknown_method_of_congeners_is_known_by_its_labels():
+    natives = ("PCB-1", "PCB-3", "PCB-4")
+    labeled = batch("S", {"1L": 4}, natives=natives, usual={"1L": 50, "3L": 50})
+    assert verdict(reviewed(labeled, method="MLA-010"), "S", natives) == ("J", "U", "U")
+    plain = reviewed(batch("S", natives=natives, usual={"TCMX": 50}), method="MLA-010")
+    assert set(plain.results["fraction"]) == {"general"}

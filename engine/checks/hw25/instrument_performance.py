@@ -14,7 +14,7 @@ from ...association.isotope_dilution.signals import ions, signals
 from ...association.limits import above, below, with_limits
 from ...context import Context
 from ...measuring.measured import Measured, bands
-from ..isotope_dilution.missing_data import UNKNOWN, said_once
+from ..isotope_dilution.missing_data import UNKNOWN, lacking
 
 _CHECK = "instrument_performance"
 _NEIGHBOURS = ("1,2,8,9-TCDD", "1,3,4,6,8-PeCDF")
@@ -68,9 +68,7 @@ def _frequency(context: Context, order: pl.DataFrame) -> Measured:
             (UNKNOWN, "not_evaluated"),
         ),
     )
-    figures = said_once(
-        context, figures, "the time of the analysis or of its isomer specificity test is not given"
-    )
+    figures = lacking(figures, "the time of the analysis or of its isomer specificity test is not given")
     says = "No isomer specificity test is reported in the {hours} hours before {sample_id}."
     return Measured(_CHECK, "hours", figures, says, in_analysis(context))
 
@@ -102,7 +100,7 @@ def _first_standard(context: Context, order: pl.DataFrame) -> Measured:
     figures = with_limits(context, frame, _CHECK, "minutes").with_columns(
         band=bands((UNKNOWN, "not_evaluated"), (below(), "early_standard"))
     )
-    figures = said_once(context, figures, "its retention time is not given").rename({"analyte": "standard"})
+    figures = lacking(figures, "its retention time is not given").rename({"analyte": "standard"})
     says = (
         "13C-1,2,3,4-TCDD elutes at {observed_text} minutes in {sample_id}, which is not after {limit_low}."
     )

@@ -11,7 +11,7 @@ from ...association.reach import same
 from ...association.samples.runs import requirement, with_run
 from ...context import Context
 from ...measuring.measured import Measured, bands
-from ..isotope_dilution.missing_data import said_once
+from ..isotope_dilution.missing_data import lacking
 
 _SHIFT = "12h"
 _PLACE = ["scope", "instrument", "matrix"]
@@ -63,6 +63,6 @@ def _in_each_shift(
             otherwise="other_shift",
         )
     )
-    figures = said_once(context, figures, f"nothing tells whether its {name} was analyzed in the same shift")
+    figures = lacking(figures, f"nothing tells whether its {name} was analyzed in the same shift")
     says = f"No {name} for its matrix was analyzed in the shift of {{sample_id}} (analysis {{analysis_id}})."
     return Measured(check, "shift", figures, says, same(context, "analysis"), keep_passes=False)

@@ -13,7 +13,7 @@ from ...association.limits import above, below, no_limits, with_limits
 from ...context import Context
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, Reach, bands
-from .missing_data import said_once
+from .missing_data import lacking
 from .standard_peaks import ion_masses, judged, ratio_arithmetic, retention_arithmetic
 
 _CHECK = "identification"
@@ -26,9 +26,7 @@ def check(context: Context) -> Iterator[Measured]:
     # A file of a lower stage has no peaks, and then the engine need not look for any.
     has_peaks = not context.deliverable.peaks.is_empty()
     unseen = detects.join(signals(context), on=_KEYS, how="anti") if has_peaks else detects.filter("own")
-    figures = said_once(
-        context, unseen.with_columns(band=pl.lit("not_evaluated")), "no peaks are given for it"
-    )
+    figures = lacking(unseen.with_columns(band=pl.lit("not_evaluated")), "no peaks are given for it")
     yield Measured(_CHECK, "peaks", figures, "")
     if not has_peaks:
         return
@@ -135,6 +133,6 @@ def _ethers(context: Context, furans: pl.DataFrame) -> Measured:
     figures = figures.with_columns(
         band=bands((pl.col("hit").is_null(), "not_evaluated"), (pl.col("hit"), "ether"))
     )
-    figures = said_once(context, figures, "the diphenyl ether channel at its retention time is not reported")
+    figures = lacking(figures, "the diphenyl ether channel at its retention time is not reported")
     says = "A diphenyl ether elutes with {analyte_name} in {sample_id}."
     return Measured(_CHECK, "ether", figures, says, in_analysis(context, "analyte"), keep_passes=False)

@@ -23,7 +23,7 @@ from ...context import Context
 from ...criteria.compounds import word
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
-from .missing_data import UNKNOWN, said_once
+from .missing_data import UNKNOWN, lacking
 from .standard_peaks import check_peaks, unlisted_labels
 
 _CHECK = "initial_calibration"
@@ -38,7 +38,7 @@ def check(context: Context) -> Iterator[Measured]:
         otherwise=None,
     )
     figures = used.select("analysis", band=band.fill_null("not_evaluated"))
-    figures = said_once(context, figures, "the deliverable holds no initial calibration for it")
+    figures = lacking(figures, "the deliverable holds no initial calibration for it")
     says = "No initial calibration is reported for {sample_id}."
     yield Measured(_CHECK, "presence", figures, says, in_analysis(context), keep_passes=False)
     if not (order["role"] == "ical").any():
@@ -78,7 +78,7 @@ def _curves(context: Context, own: pl.DataFrame, reach: Reach) -> Iterator[Measu
     figures = with_limits(context, as_settled(own, "rsd"), _CHECK, "rsd").with_columns(
         band=bands((UNKNOWN, "not_evaluated"), (above(), "rsd")), units=pl.lit("%")
     )
-    figures = said_once(context, figures, "neither its RSD nor its response factors are given")
+    figures = lacking(figures, "neither its RSD nor its response factors are given")
     says = "The RSD of {analyte_name} in the calibration {sample_id} is {observed_text}%, over {limit_high}%."
     yield Measured(_CHECK, "rsd", figures, says, reach)
 

@@ -22,7 +22,7 @@ from ...criteria.fractions import has
 from ...measuring.measured import Measured, Reach, bands
 from ..sample_qc.recovery_bands import RECOVERY_MARKED
 from .labeled_standards import stated_percent
-from .missing_data import UNKNOWN, said_once
+from .missing_data import UNKNOWN, lacking
 from .standard_peaks import judged, with_middle
 
 _CHECK = "internal_standard"
@@ -40,9 +40,7 @@ def check(context: Context) -> Iterator[Measured]:
     frame = _areas(context).join(wanted, on="analysis", how="semi")
     unseen = order.filter("reporting").join(frame, on="analysis", how="anti")
     unseen = unseen.select("analysis", band=pl.lit("not_evaluated"))
-    yield Measured(
-        _CHECK, "area", said_once(context, unseen, "no area is given for its internal standards"), ""
-    )
+    yield Measured(_CHECK, "area", lacking(unseen, "no area is given for its internal standards"), "")
     if frame.is_empty():
         return
     yield _missing(context, frame)
@@ -145,7 +143,7 @@ def _against_calibration(context: Context, frame: pl.DataFrame, reach: Reach) ->
         )
     )
     says = {"": _SAYS, "lab_marked": _SAYS + " The laboratory marks it as failing all the same."}
-    figures = said_once(context, figures, "its area, here or in the calibration, is not given")
+    figures = lacking(figures, "its area, here or in the calibration, is not given")
     return Measured(_CHECK, "area", figures, says, reach)
 
 
@@ -160,7 +158,5 @@ def _against_verification(context: Context, frame: pl.DataFrame, reach: Reach) -
         units=pl.lit("%"),
         usual=pl.lit("that in the calibration check before it"),
     ).with_columns(band=bands((UNKNOWN, "not_evaluated"), (below() | above(), "outside")))
-    figures = said_once(
-        context, figures, "its area, here or in the calibration check before it, is not given"
-    )
+    figures = lacking(figures, "its area, here or in the calibration check before it, is not given")
     return Measured(_CHECK, "area_of_ccv", figures, _SAYS, reach)

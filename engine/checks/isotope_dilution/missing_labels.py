@@ -14,7 +14,7 @@ from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
 from ...measuring.name_lists import first_and_count, some_samples
 
-EXTRACT = ["scope", "sample_id", "lab_sample_id", "preparation_batch"]
+EXTRACT = ["scope", "specimen", "preparation_batch"]
 _MOST_NAMED = 8
 
 
@@ -28,7 +28,9 @@ def presence(context: Context, spiked: pl.DataFrame) -> Iterator[Measured]:
 
 def _absent(context: Context, natives: pl.DataFrame, spiked: pl.DataFrame) -> pl.DataFrame:
     """These natives, once for each `label` that their extract lacks. An analysis that names no batch may be of any."""
-    pairs = with_run(context, natives, *EXTRACT).join(references(context), on=["scope", "compound"])
+    pairs = with_run(context, natives, *EXTRACT, "sample_id").join(
+        references(context), on=["scope", "compound"]
+    )
     there = spiked.select(*EXTRACT[:-1], label="compound", its_batch="preparation_batch").unique()
     keys = [*EXTRACT[:-1], "label"]
     same_extract = (pl.col("preparation_batch") == pl.col("its_batch")).fill_null(True)

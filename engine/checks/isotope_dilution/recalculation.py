@@ -19,7 +19,7 @@ from ...association.samples.runs import runs
 from ...context import Context
 from ...measuring.measured import Measured, bands
 from .labeled_standards import label_recoveries
-from .missing_data import UNKNOWN, said_once
+from .missing_data import UNKNOWN, lacking
 
 _CHECK = "recalculation"
 _KEYS = ["analysis", "analyte"]
@@ -34,7 +34,7 @@ def check(context: Context) -> Iterator[Measured]:
     if context.deliverable.peaks.is_empty() or not (labeled_sequence(context)["role"] == "ical").any():
         figures = natives.select("analysis", band=pl.lit("not_evaluated")).unique()
         lacks = "the deliverable gives no peaks and calibration to work results out from"
-        yield Measured(_CHECK, "concentration", said_once(context, figures, lacks), "")
+        yield Measured(_CHECK, "concentration", lacking(figures, lacks), "")
         return
     inputs = _inputs(context)
     frame = natives.select(
@@ -132,7 +132,7 @@ def _compared(context: Context, frame: pl.DataFrame, figure: str, what: str, equ
         f"{what} for {{analyte_name}} in {{sample_id}} is reported as {{stated_text}} {{units}}, but {equation} = "
         "{observed_text}, a difference of {difference}%."
     )
-    figures = said_once(context, frame, _LACKS)
+    figures = lacking(frame, _LACKS)
     return Measured(
         _CHECK, figure, figures, says, lambda found: resting_on(context, found), keep_passes=False
     )

@@ -13,7 +13,7 @@ from ...context import Context
 from ...criteria.compounds import word
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.recompute import arithmetic
-from .missing_data import UNKNOWN, said_once
+from .missing_data import UNKNOWN, lacking
 
 # Each figure: its subject in a message, and what it lacks when it cannot be evaluated.
 _WORDS = {
@@ -46,7 +46,7 @@ def judged(
     """One of these figures for some `signals`, which hold it in `observed`."""
     subject, lacks = _WORDS[figure]
     figures = with_limits(context, frame, check, figure).filter(~no_limits())
-    figures = said_once(context, figures.with_columns(band=bands((UNKNOWN, "not_evaluated"), *cases)), lacks)
+    figures = lacking(figures.with_columns(band=bands((UNKNOWN, "not_evaluated"), *cases)), lacks)
     units = " seconds" if figure in ("ions_apart", "rt_shift") else ""
     says = f"{subject} of {{analyte_name}} in {{sample_id}} is {{observed_text}}{units}; the limits are {{limits}}."
     return Measured(check, figure, figures, says, reach, keep_passes=False)
@@ -62,7 +62,7 @@ def ion_masses(context: Context, frame: pl.DataFrame, check: str, reach: Reach) 
         ),
     )
     says = "{analyte_name} in {sample_id} was measured at m/z {observed_text}, which {ions_table} does not give for it."
-    figures = said_once(context, figures, "the m/z of its ions is not given")
+    figures = lacking(figures, "the m/z of its ions is not given")
     return Measured(check, "ions", figures, says, reach, keep_passes=False)
 
 

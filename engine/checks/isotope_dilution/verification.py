@@ -19,7 +19,7 @@ from ...association.isotope_dilution.resting import in_analysis, resting_on, res
 from ...association.limits import above, below, with_limits
 from ...context import Context
 from ...measuring.measured import Measured, Reach, bands
-from .missing_data import UNKNOWN, said_once
+from .missing_data import UNKNOWN, lacking
 from .standard_peaks import check_peaks, unlisted_labels
 
 _ROLES = ["ccv", "icv"]
@@ -72,9 +72,7 @@ def _frequency(context: Context, order: pl.DataFrame) -> Measured:
         "missing": "No calibration verification is reported in the {hours} hours before {sample_id}.",
         "late": "{sample_id} was injected {observed_text} hours after its verification; the limit is {limit_high}.",
     }
-    figures = said_once(
-        context, figures, "the deliverable gives no calibration verification with its time of day"
-    )
+    figures = lacking(figures, "the deliverable gives no calibration verification with its time of day")
     return Measured("ccv", "hours", figures, says, in_analysis(context))
 
 
@@ -97,6 +95,6 @@ def _concentrations(context: Context, frame: pl.DataFrame, reach: Reach) -> Meas
             (above(), "high"),
         )
     )
-    figures = said_once(context, figures, "neither its concentration nor its difference is given")
+    figures = lacking(figures, "neither its concentration nor its difference is given")
     says = "{analyte_name} in the verification {sample_id} is {observed_text} ng/mL; the limits are {limits}."
     return Measured("ccv", "concentration", figures, says, reach)

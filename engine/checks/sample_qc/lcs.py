@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from sedd._model.decimals import number
+
 from ...association.batch_qc.batches import governed_by
 from ...association.batch_qc.coverage import not_covered, uncovered
 from ...association.batch_qc.spikes import RECOVERY_EQUATION, RPD_EQUATION, paired, spiked, with_recovery
@@ -32,6 +34,7 @@ from .recovery_bands import (
 
 _RECOVERY = "The recovery of {analyte_name} in the control sample {sample_id}"
 _RPD = "The RPD of {analyte_name} between the control samples {pair}"
+_LOW_LEVEL_LIMIT = 50  # Method 537.1, 9.3.3
 _REFERENCE = pl.col("qc_type") == "Standard_Reference_Material"
 _FOR_EVERY_AROCLOR = (
     "12674-11-2",
@@ -62,7 +65,7 @@ def check(context: Context) -> Iterator[Measured]:
     frame = frame.filter(~takes("isotope_dilution.precision_recovery"))
     if frame.is_empty():
         return
-    frame = with_run(context, frame, "qc_type", "criteria").with_columns(when=low_level(context))
+    frame = with_run(context, frame, "qc_type", "criteria").with_columns(when=spike_level(context))
     frame = with_limits(context, with_batch_matrix(context, frame), "lcs", "recovery")
     # A reference material has its own certified range, for which a method's default is no substitute.
     own_range = _REFERENCE & (pl.col("limit_source") == "method default")
@@ -100,6 +103,13 @@ def check(context: Context) -> Iterator[Measured]:
     )
     pairs = pairs.with_columns(note=marks_note())
     yield Measured("lcs", "rpd", pairs, messages(_RPD), batch)
+
+
+def spike_level(context: Context) -> pl.Expr:
+    """`low_level`. Where the amount is not given, a laboratory's use of the wider limits tells such a spike."""
+    untold = pl.col("expected").is_null() | pl.col("ql").is_null()
+    wider = has_option(context, "low_level_spikes") & untold & (number("lab_low") <= _LOW_LEVEL_LIMIT)
+    return pl.when(wider).then(pl.lit("low_level")).otherwise(low_level(context))
 
 
 def _stand_ins(context: Context, spikes: pl.DataFrame) -> pl.DataFrame:

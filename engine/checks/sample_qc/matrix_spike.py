@@ -27,11 +27,11 @@ from ...context import Context, once
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import arithmetic
+from .lcs import spike_level
 from .low_spike_limits import with_optional_limits
 from .recovery_bands import (
     RECOVERY_MARKED,
     excusing_absent_limits,
-    low_level,
     marks_note,
     messages,
     outside,
@@ -57,7 +57,7 @@ def spike_recoveries(context: Context) -> pl.DataFrame:
     frame = frame.with_columns(
         when=pl.when(pl.col("role") == "post_spike")
         .then(pl.lit("post_digestion"))
-        .otherwise(low_level(context)),
+        .otherwise(spike_level(context)),
         spike=bands((pl.col("role") == "post_spike", "post-digestion spike"), otherwise="matrix spike"),
     )
     frame = with_optional_limits(context, with_limits(context, frame, "matrix_spike", "recovery"))
