@@ -23,7 +23,9 @@ def ical_rsd(site: Site) -> Planted:
     site.calibration.scattered.add(target.name)
     # The weak points of the curve must stay above the minimum RRF.
     site.calibration.response_factors[target.name] = max(0.5, 2.2 * target.min_rrf)
-    governs = site.results(site.calibrated_samples(), [target], ESTIMATED)
+    # Under the CLP each Aroclor answers to its own standards alone.
+    targets = [target] if site.method.package else site.with_those_it_stands_for(target, _verified(site))
+    governs = site.results(site.calibrated_samples(), targets, ESTIMATED)
     return Planted(
         site.fault.kind, ("initial_calibration",), f"{target.name} calibrates at about 45% RSD", governs
     )
@@ -52,8 +54,9 @@ def ccv(site: Site, role: str, percent: int) -> Planted:
     target = site.compound(_verified(site))
     site.batch.biases[role][target.name] = 1 + percent / 100
     description = f"{target.name} is about {percent}% high in the {role} CCV of batch {site.batch.number}"
+    targets = site.with_those_it_stands_for(target, _verified(site))
     return Planted(
-        site.fault.kind, ("ccv",), description, site.results(site.batch.samples, [target], ESTIMATED)
+        site.fault.kind, ("ccv",), description, site.results(site.batch.samples, targets, ESTIMATED)
     )
 
 

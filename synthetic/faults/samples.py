@@ -148,7 +148,8 @@ def lcs(site: Site, band: str) -> Planted:
     )
     assert target.lcs
     control.recoveries[target.name] = recovery = _recovery(target.lcs, band, floor=10)
-    governs = site.results(site.batch.samples, [target], Action("J-", "R") if band == "low" else Action("J+"))
+    targets = site.with_those_it_stands_for(target, [t for t in site.method.targets if t.lcs])
+    governs = site.results(site.batch.samples, targets, Action("J-", "R") if band == "low" else Action("J+"))
     description = f"{target.name} recovers about {recovery:.0f}% in {control.id}"
     return Planted(site.fault.kind, ("lcs",), description, governs)
 

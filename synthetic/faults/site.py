@@ -64,6 +64,13 @@ class Site:
     ) -> dict[Key, Action]:
         return {(s.id, t.cas): action for s in samples if s.qc_type in FIELD_TYPES for t in targets}
 
+    def with_those_it_stands_for(
+        self, target: Compound, have_their_own: Sequence[Compound]
+    ) -> list[Compound]:
+        """Aroclors 1016 and 1260 stand for each of the others that has no such QC of its own."""
+        stands_in = self.method.fraction == "aroclors" and target.lcs
+        return [target, *(each for each in self.method.targets if stands_in and each not in have_their_own)]
+
     def calibrated_samples(self) -> list[Sample]:
         batches: list[Batch] = self.calibration.batches
         return [sample for batch in batches for sample in batch.samples]
