@@ -163,7 +163,8 @@ def test_an_intensity_is_compared_with_the_calibrations():
 
 
 def test_a_flat_file(tmp_path):
-    header = "SAMPLE_ID,SAMPLE_TYPE,RUN_DATE_TIME,RESULT,RESULTFLAG,AMOUNT_SPIKED,PERCENT_RECOVERED,REC_LIMIT_LOW,REC_LIMIT_HIGH"
+    header = "SAMPLE_ID,SAMPLE_TYPE,RUN_DATE_TIME,RESULT,RESULTFLAG,AMOUNT_SPIKED,PERCENT_RECOVERED"
+    header += ",REC_LIMIT_LOW,REC_LIMIT_HIGH"
     rows = [
         ("ICSA", "ICSA", "08:50", "-11,=,,,,"),
         ("CCV1", "CCV", "09:00", "100,=,100,100,90,110"),
