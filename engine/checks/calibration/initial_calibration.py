@@ -14,6 +14,7 @@ from ...association.limits import below, no_limits, with_limits
 from ...association.reach import same
 from ...association.samples.measurands import analysis_owes
 from ...context import Context
+from ...criteria.compounds import has_list
 from ...criteria.fractions import GC_MS, uses
 from ...measuring.measured import Measured, bands
 from .allowed_failures import surrogates_waived
@@ -47,7 +48,8 @@ def check(context: Context) -> Iterator[Measured]:
     yield _coverage(context)
     if frame.is_empty():
         return
-    yield _levels(context, frame)
+    # A label is at one concentration in every standard.
+    yield _levels(context, frame.filter(~(has_list() & (pl.col("analyte_type") == "Surrogate"))))
     yield concentrations(context, frame)
     yield _response(context, frame.filter(uses(GC_MS)))
     yield from linearity(context, frame)
