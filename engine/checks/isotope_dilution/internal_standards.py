@@ -1,6 +1,7 @@
 """The standards that go into the finished extract (HW-25, 12.0): their areas and retention times."""
 
 from collections.abc import Iterator
+from typing import Final
 
 import polars as pl
 
@@ -25,7 +26,7 @@ from .labeled_standards import stated_percent
 from .missing_data import UNKNOWN, lacking
 from .standard_peaks import judged, with_middle
 
-_CHECK = "internal_standard"
+_CHECK: Final = "internal_standard"
 _KEYS = ["analysis", "analyte"]
 _INTERNAL = pl.col("kind") == "internal"
 _SAYS = "The area of {analyte_name} in {sample_id} is {observed_text}% of {usual}; {the_limits}."

@@ -29,7 +29,7 @@ class CompoundList:
     matrices: dict[str, str] = field(default_factory=dict)
     words: dict[str, str] = field(default_factory=dict)
     confirmation: dict[str, Any] = field(default_factory=dict)
-    unnamed: dict[str, str] = field(default_factory=dict)
+    unnamed: Rows = field(default_factory=dict)
 
     def rows(self) -> list[tuple[str, str, dict[str, Any]]]:
         """Each compound's kind, name and entry."""
