@@ -51,4 +51,4 @@ def one_spelling(names: pl.DataFrame, listed: Sequence[str] = ()) -> dict[str, s
     pairs = tests.join(tests, left_on=["first", "method"], right_on=["name", "method"])
     apart = pairs.filter(pl.col("lab_id").list.set_intersection("lab_id_right").list.len() == 0)["name"]
     respelled = keyed.filter(name != pl.col("first"), ~name.is_in([*listed, *apart]))
-    return dict(respelled["name", "first"].rows())
+    return dict(respelled.select("name", "first").rows())

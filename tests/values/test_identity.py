@@ -1,5 +1,8 @@
 """An analyte, a sample and a spike's parent are recognised whatever the QC calls them."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from tests import build
@@ -88,3 +91,25 @@ def test_sedd_names_and_batches_in_another_case():
     reasons = dict(found.results["analyte_id", "reasons"].rows())
     assert "is 40%" in reasons["X"]
     assert found.results.filter(analyte_id="Y")["qualifier"][0].startswith("U")
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "aroclors-3-water-dilution-forgotten-warm-cooler.xml",
+        "pfas-2b-water-label-ion-ratio.xml",
+    ],
+)
+def test_the_qc_may_have_ids_of_its_own(name):
+    def recoded(node):
+        if "<QCType>Field_" in node[0]:
+            return node[0]
+        return re.sub(r"<ClientAnalyteID>([^<]+)", r"<ClientAnalyteID>QC \1", node[0])
+
+    text = (Path(__file__).parents[2] / "samples" / name).read_text(encoding="utf-8")
+    changed = re.sub(r"(?s)<(InstrumentQC|SamplePlusMethod)>.*?</\1>", recoded, text)
+    assert changed != text
+    before, after = build.review(text), build.review(changed)
+    said = ("sample_id", "analyte_id", "result", "qualifier", "needs_judgment")
+    assert after.results[said].rows() == before.results[said].rows()
+    assert sorted(after.findings["rule"]) == sorted(before.findings["rule"])

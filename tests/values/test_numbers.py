@@ -6,9 +6,10 @@ from tests.values.tables import messages, review, row, surrogate, verdicts, with
 
 def test_results_that_cannot_be_detects(tmp_path):
     wrong = [row(f"S{at}", text) for at, text in enumerate(["0", "-99", "-0.4", "-999", "99999"])]
-    found = review(tmp_path, with_qc(*wrong))
+    untyped = [row("UNTYPED", "-3", sample_type_code="ODD"), surrogate("UNTYPED", sample_type_code="ODD")]
+    found = review(tmp_path, with_qc(*wrong, *untyped))
     assert set(verdicts(found).values()) == {(None, "?")}
-    assert found.results["lab_result"].to_list() == ["0", "-99", "-0.4", "-999", "99999"]
+    assert found.results["lab_result"].to_list() == ["0", "-99", "-0.4", "-999", "99999", "-3"]
 
 
 def test_real_negatives_and_zeros_stay(tmp_path):

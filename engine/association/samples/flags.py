@@ -32,13 +32,15 @@ def lab_flags(context: Context) -> pl.DataFrame:
         congeners=uses(ISOTOPE_DILUTION).any().over("scope"),
     )
     cells = (
-        pl.concat(each["owner", "lab_qualifiers"] for each in (deliverable.results, deliverable.analytes))
+        pl.concat(
+            each.select("owner", "lab_qualifiers") for each in (deliverable.results, deliverable.analytes)
+        )
         .drop_nulls()
         .join(scopes, on="owner")
         .group_by("scope", "document", "inorganic", "congeners")
         .agg(pl.col("lab_qualifiers").unique().sort())
     )
-    legends = dict(deliverable.header["node", "lab_qualifiers_definition"].rows())
+    legends = dict(deliverable.header.select("node", "lab_qualifiers_definition").rows())
     rows = []
     for scope, document, inorganic, congeners, texts in cells.sort("scope").rows():
         defined = read_legend(legends[document]) | context.criteria.project.lab_flags

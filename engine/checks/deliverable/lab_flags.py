@@ -64,7 +64,7 @@ def check(context: Context, earlier: Sequence[Gatherer]) -> Iterator[Measured]:
     of_a_value = (pl.col("flag") == "J") & pl.col("detected")
     figures = figures.with_columns(when=pl.when(~of_a_value, pl.col("flag") != "B").then("flag"))
     says, reach = (
-        "The laboratory gives {analyte_name} in {sample_id} the flag {flag}{because}",
+        "The laboratory gives {analyte_name} in {sample_id} the flag {flag}{within}{because}",
         same(context, "result"),
     )
     yield Measured("lab_flag", "lab_flag", figures.filter(~of_a_value), says, reach)
@@ -75,11 +75,11 @@ def check(context: Context, earlier: Sequence[Gatherer]) -> Iterator[Measured]:
 def _explained(frame: pl.DataFrame, earlier: Sequence[Gatherer]) -> pl.DataFrame:
     """Each `result` and `meaning` that one of our findings accounts for."""
     rules = {name: rule for each in earlier for name, rule in each.rules.items()}
-    flagged_results = frame["result", "detected"].unique()
+    flagged_results = frame.select("result", "detected").unique()
     reached = [
         pl.concat(links["figure_id", "result", "rule"] for links in each.links)
         .join(flagged_results, on="result")
-        .join(pl.concat(figures["figure_id", "check"] for figures in each.figures), on="figure_id")
+        .join(pl.concat(figures.select("figure_id", "check") for figures in each.figures), on="figure_id")
         for each in earlier
         if each.links
     ]
@@ -109,7 +109,7 @@ def _accounts_for(rule: Rule, check: str, meaning: str, detected: bool) -> bool:
 
 
 def _worded(frame: pl.DataFrame) -> pl.DataFrame:
-    """Adds `because`, and `together`: what is said of all the results that share a flag and a method."""
+    """Adds `within`, `because`, and `together`: what is said of all the results that share a flag and a method."""
     usual = {name: f", which usually means that {each.says}" for name, each in meanings().items()}
     means = pl.coalesce(
         pl.format(', which is defined as "{}"', "definition"),
@@ -125,9 +125,11 @@ def _worded(frame: pl.DataFrame) -> pl.DataFrame:
         .then(means + ".")
         .otherwise(means + ". No finding here accounts for that.")
     )
+    cell = pl.col("lab_qualifiers")
+    within = pl.when(cell != pl.col("flag")).then(pl.format(" (in {})", cell)).otherwise(pl.lit(""))
     keys = ["scope", "flag", "band", (pl.col("flag") == "J") & pl.col("detected")]
     frame = frame.sort("sample_id", "analyte_name", "result").with_columns(
-        because=because, group=pl.col("result").first().over(keys)
+        because=because, within=within, group=pl.col("result").first().over(keys)
     )
     named = pl.format("{} in {}", "analyte_name", "sample_id").head(_MOST_NAMED).str.join(", ")
     together = pl.format(

@@ -9,6 +9,7 @@ import polars as pl
 from sedd._model.deliverable import Deliverable
 from sedd._readers.consistency.fault import Fault, Place
 from sedd._readers.problems import quoted
+from sedd.schemas.values import valid_values
 from sedd.schemas.vocabulary import Node, nodes
 
 _NINES = [-999.0, -999.9, -999.99, -888.0, -8888.0, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0]
@@ -32,7 +33,7 @@ _RANGES = {
     "Percent_Moisture": (0, 100),
     "Temperature": (-87, 212),
 }
-_FROM_THE_FIELD = "^(Field_|Trip_|Equipment_|Rinsate_|PT_)"
+_FROM_THE_FIELD = ("Field_", "Trip_", "Equipment_", "Rinsate_", "PT_")
 _SIGNED_UNITS = r"(?i)ci\b|bq|[dc]pm|mv|volt|°|º|deg|celsius|^[cf]$|‰|per ?mil|^tu$"
 _SIGNED_ANALYTES = (
     r"(?i)acidity|potential|\borp\b|redox|balance|index|langelier|temperature|delta [^b]|\bnet\b"
@@ -51,7 +52,7 @@ class _Rule(NamedTuple):
 def without_impossible_numbers(deliverable: Deliverable) -> tuple[Deliverable, list[Fault]]:
     """One fault for each element and cause in a file, however many places share it."""
     changed: dict[str, Any] = {}
-    faults = []
+    faults: list[Fault] = []
     for node in nodes().values():
         frame: pl.DataFrame = getattr(deliverable, node.frame)
         numbers = [each for each in node.elements.values() if each.kind == "number"]
@@ -81,6 +82,7 @@ def _rules(deliverable: Deliverable, node: Node, given: dict[str, str]) -> Itera
             yield _Rule((name,), value.is_in(_NINES), _PLACEHOLDER)
         if name in _LIMITS:  # a zero only fills the place of a limit that is not given
             yield _Rule((name,), value == 0, None)
+            yield _Rule((name,), value.is_in(_HIGH_NINES), _PLACEHOLDER)
         if name in _POSITIVE:
             yield _Rule((name,), value <= 0, "not above zero")
         elif name in _NEVER_NEGATIVE:
@@ -138,7 +140,7 @@ def _results(deliverable: Deliverable, node: Node) -> Iterator[_Rule]:
     if node.frame != "results":
         return
     is_detect = pl.col("result_type").fill_null("=").is_in(["=", ">"])
-    measured = unsigned & is_detect & _owned_by(deliverable, _FROM_THE_FIELD)
+    measured = unsigned & is_detect & _of_a_field_sample(deliverable)
     measured &= pl.col("analyte_type").fill_null("Target").is_in(["Target", "TIC"])
     has_limit = pl.max_horizontal("detection_limit", "quantitation_limit", "reporting_limit").is_not_null()
     is_amount = units.str.contains(_CONCENTRATION) | (units == "")
@@ -146,6 +148,15 @@ def _results(deliverable: Deliverable, node: Node) -> Iterator[_Rule]:
     yield _Rule(
         ("Result",), measured & ((value < 0) | ((value == 0) & no_zero)), "no amount that can be detected"
     )
+
+
+def _of_a_field_sample(deliverable: Deliverable) -> pl.Expr:
+    """A sample of no known type is reviewed as one."""
+    kinds = valid_values("SamplePlusMethod", "QCType")
+    kind = pl.col("qc_type").fill_null("")
+    from_field = kind.is_in([each for each in kinds if each.startswith(_FROM_THE_FIELD)])
+    untyped = ~kind.is_in(kinds) & pl.col("qc_category").is_null()
+    return pl.col("owner").is_in(deliverable.samples.filter(from_field | untyped)["node"].implode())
 
 
 def _owned_by(deliverable: Deliverable, qc_types: str) -> pl.Expr:
