@@ -69,6 +69,15 @@ SHAPES = {
         Date Collected,3/14/2024,3/15/2024
         Lead,2.5,<1
         Zinc,<5,40""",
+    "units in the titles": """
+        Sample ID,W-1,W-2,Part 375
+        Date,3/14/2024,3/15/2024,
+        Nutrients,mg/L,mg/L,
+        Nitrate,NA,NA,10
+        Metals,ug/L,ug/L,
+        Lead,2.5,<1,15
+        Zinc,<5,40,2000
+        U,Not detected above the limit""",
     "pages": """
         Sample ID:,W-1
         Analyte,Result,Flag,Units
@@ -123,6 +132,11 @@ def test_a_limit_to_the_right_serves_the_samples_before_it(tmp_path):
     ]
 
 
+def test_a_sample_named_like_a_heading_or_a_standard_is_still_read(tmp_path):
+    text = SHAPES["units in a note"].replace("W-1", "Industrial Outfall").replace("W-2", "Site")
+    assert [each[1:] for each in results(read(table(tmp_path, text)))] == [each[1:] for each in FOUR]
+
+
 def test_a_layout_describes_a_crosstab_in_its_own_words(tmp_path):
     path = table(tmp_path, "Probe,W-1,,W-2,\nStoff,Wert,Z,Wert,Z\nLead,2.5,,1,U\nZinc,5,U,40,")
     layout = """layout_version = 1
@@ -142,10 +156,12 @@ def test_a_layout_describes_a_crosstab_in_its_own_words(tmp_path):
         # The flags are in rows of their own.
         "Sample ID,,W-1,W-2\nAnalyte,Units,,\nLead,ug/L,2.5,1\nLead flag,,,U",
         "Sample ID,Lead (ug/L),Q,Zinc (ug/L),Q\nW-1,2.5,,5,U",
+        # A column of results has no name.
+        "Sample ID,,W-1,,W-3\nAnalyte,Units,,,\nLead,ug/L,2.5,7,<1",
         # Only bold type shows a detect.
         "Sample ID,,,W-1,W-2\nAnalyte,Units,RL,,\nLead,ug/L,1,2.5,1\nZinc,ug/L,5,5,40",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_crosstab_that_could_be_misread_is_refused(tmp_path, text):
     with pytest.raises(InputError, match=r"^a\.csv"):

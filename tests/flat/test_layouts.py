@@ -139,6 +139,33 @@ def test_esdat_conventions(tmp_path):
     assert found.results.select("result_type", "quantitation_limit").row(0) == ("Not_Detected", 1)
 
 
+def test_esdat_4_as_a_pair_and_in_one_table(tmp_path):
+    facts = ["Sampled_Date_Time", "Field_ID", "Sample_Type"]
+    samples = {"E1": ["4/23/2024", "Bore", "Normal"], "Q1": ["", "", "LCS"]}
+    header = "ChemCode Method_Name Prefix Result Result_Unit EQL RDL MDL Lab_Preperation_Batch_ID"
+    header = [*header.split(), "Spike_Concentration", "Spike_Measurement", "Spike_Units"]
+    rows = {
+        "E1": ["7440-66-6", "200.8", "", "7", "ug/L", "1", "5", "1", "B2", "", "", ""],
+        "Q1": ["7440-66-6", "200.8", "", "9.7", "%", "1", "5", "1", "B2", "50", "48.5", "ug/L"],
+    }
+    twin = [["Sample Code", "SampleCode", *facts], *(["", key, *row] for key, row in samples.items())]
+    save(tmp_path / "pair" / "Job 4 samples.csv", twin)
+    chemistry = [["SampleCode", *header], *([key, *row] for key, row in rows.items())]
+    pair = read(save(tmp_path / "pair" / "Job 4 chemistry.csv", chemistry))
+    whole = [["Sample Code", *facts, *header], *([key, *samples[key], *row] for key, row in rows.items())]
+    figures = ("result", "result_units", "percent_recovery", "expected_result", "quantitation_limit")
+    for found in (pair, read(save(tmp_path / "Job 4.csv", whole))):
+        assert found.results.select(figures).rows() == [
+            (7, "ug/L", None, None, 5),
+            (48.5, "ug/L", 9.7, 50, 5),
+        ]
+        assert (found.name, set(found.preparations["preparation_batch"]), messages(found)) == (
+            "Job 4",
+            {"B2"},
+            [],
+        )
+
+
 def test_a_users_layout_warns_of_a_column_that_has_gone(tmp_path):
     layout = write(tmp_path / "own.toml", draft_layout(save(tmp_path / "own.csv", OWN)))
     found = read(save(tmp_path / "next.csv", [row[:9] for row in OWN[:2]]), layout=layout)

@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from sedd._errors import InputError
 from sedd._readers.flat.cells.grid import Grid
 from sedd._readers.flat.dates import read_date
-from sedd._readers.flat.layouts.crosstab import Unpivoted, unpivot
+from sedd._readers.flat.layouts.crosstab.unpivoting import Unpivoted, unpivot
 from sedd._readers.flat.layouts.fields import FIELDS
 from sedd._readers.flat.layouts.headings import fields_named
 from sedd._readers.flat.layouts.layout import PADDING, Layout, header_key, placed

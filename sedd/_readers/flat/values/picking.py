@@ -7,7 +7,7 @@ import polars as pl
 from sedd._errors import InputError
 from sedd._model.spelling import nearest, suggestion
 from sedd._readers.flat.layouts.clues import coded, with_clues
-from sedd._readers.flat.layouts.crosstab import Unpivoted
+from sedd._readers.flat.layouts.crosstab.unpivoting import Unpivoted
 from sedd._readers.flat.layouts.fields import FIELDS, of_kind
 from sedd._readers.flat.layouts.layout import Layout, header_key
 from sedd._readers.flat.layouts.legend import LEGEND_ROWS, defined_in
@@ -104,6 +104,9 @@ def _report_crosstab(table: Table, crosstab: Unpivoted, problems: Problems) -> N
             f"Cells of the crosstab that hold no result (empty, NR, NA or a dash): {crosstab.unreported:,}"
         )
         problems.add("warning", "not_reported", message, table.name)
+    for line, name in crosstab.passed_over:
+        message = f'"{name}" has no date or ID as the samples have, so it was taken for criteria and not read'
+        problems.add("warning", "unread_column", message, table.name, line)
     for line, text in crosstab.unread:
         problems.add("warning", "unused_row", f'"{text}" has no results, and was not read', table.name, line)
 

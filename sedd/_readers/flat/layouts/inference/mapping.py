@@ -4,18 +4,17 @@ from collections.abc import Callable, Collection
 from itertools import product
 
 from sedd._readers.flat.layouts import looks
-from sedd._readers.flat.layouts.fields import FIELD_SAMPLES, FIELDS, SPIKED, of_kind
+from sedd._readers.flat.layouts.fields import FIELDS, of_kind
 from sedd._readers.flat.layouts.headings import (
     fields_hinted,
     fields_named,
-    is_known_aside,
     split_units,
     words_of,
     yes_no,
 )
 from sedd._readers.flat.layouts.inference.columns import NO, SIGNS, YES, Column, meaning, suits
+from sedd._readers.flat.layouts.inference.contents import by_arithmetic, by_contents, is_unnamed
 from sedd._readers.flat.layouts.inference.proposal import Proposal, listing
-from sedd._readers.flat.layouts.layout import Layout, code_key
 
 LIMITS = ("detection_limit", "quantitation_limit", "reporting_limit")
 # Where a heading may name two fields, the earlier takes it.
@@ -46,10 +45,10 @@ def map_columns(proposal: Proposal, taken: Collection[str] = ()) -> None:
             proposal.mapped[name] = [found[0][1]]
             _settle_rivals(proposal, name, found)
     proposal.named = len(proposal.mapped)
-    _by_contents(proposal, wanted)
+    by_contents(proposal, wanted)
     _times_and_dates(proposal, taken)
     _limits(proposal, taken)
-    _by_arithmetic(proposal, wanted)
+    by_arithmetic(proposal, wanted)
     _flags_and_signs(proposal, taken)
     units = proposal.first("units")
     if {"recovery", "spike_added"}.isdisjoint((*proposal.mapped, *taken)) and not (
@@ -174,70 +173,6 @@ def _by_yes_and_no(proposal: Proposal, wanted: list[str]) -> None:
             }
 
 
-def _is_coded(name: str, telling: Callable[[str, str], object]) -> Callable[[Column], bool]:
-    """All its cells are codes of the field, and one of them could be no other's."""
-    return lambda column: (
-        column.share(lambda cell: meaning(name, cell)) >= 0.95
-        and any(telling(cell, meaning(name, cell) or "") for cell in column.counts)
-    )
-
-
-_CONTENTS: dict[str, Callable[[Column], bool]] = {
-    "analyte_id": lambda column: column.share(looks.is_cas) >= 0.5,
-    "units": lambda column: (
-        column.share(looks.is_units) >= 0.7 and column.cells.count() >= 0.7 * len(column.cells)
-    ),
-    "method": lambda column: (
-        column.share(lambda cell: looks.is_method(cell) and not looks.is_plain_number(cell)) >= 0.7
-        and len(column.counts) <= max(1, len(column.cells) // 3)
-    ),
-    "analyte_type": _is_coded("analyte_type", lambda cell, each: each == "Surrogate" and len(cell) > 2),
-    "sample_type": lambda column: (
-        column.share(lambda cell: meaning("sample_type", cell)) >= 0.95
-        and len(
-            {meaning("sample_type", cell) for cell in column.counts if len(cell) > 1} - {None, *FIELD_SAMPLES}
-        )
-        > 1
-        and any(meaning("sample_type", cell) == "Field_Sample" for cell in column.counts)
-    ),
-    "matrix": _is_coded("matrix", lambda cell, each: len(cell) > 3),
-    "fraction": _is_coded("fraction", lambda cell, each: each == "Dissolved" and len(cell) > 3),
-    "analyte_name": lambda column: (
-        column.share(looks.is_chemical) >= 0.6
-        and column.cells.count() >= 0.9 * len(column.cells)
-        and column.share(looks.is_method) < 0.2
-    ),
-    "result": lambda column: (
-        column.share(looks.is_figure) >= 0.9
-        and 0 < column.share(lambda cell: cell.startswith(("<", "ND"))) < 1
-        and column.cells.count() >= 0.9 * len(column.cells)
-    ),
-}
-
-
-def _by_contents(proposal: Proposal, wanted: list[str]) -> None:
-    """A column whose heading says nothing, and is the only one whose cells are plainly of the field."""
-    for name, test in _CONTENTS.items():
-        if name in wanted and name not in proposal.mapped:
-            found = [each for each in proposal.free if _is_unnamed(each) and test(each)]
-            if found and not any(each.differs_from(found[0]) for each in found):
-                proposal.mapped[name] = found[:1]
-    result = proposal.first("result")
-    if result and "units" in wanted and (units := split_units(result.heading)[1]):
-        proposal.constants["units"] = units
-
-
-def _is_unnamed(column: Column) -> bool:
-    named = fields_named(column.heading)
-    return not is_known_aside(column.heading) and (
-        not named
-        or (
-            len(words_of(column.heading)) == 1
-            and not named.keys() & {"limit_units", "prep_method", "comment", "location", "project", "lab"}
-        )
-    )
-
-
 def _times_and_dates(proposal: Proposal, taken: Collection[str]) -> None:
     """ "Analysis Time" may hold the date too, and a bare "Time" is that of the date before it."""
     for column, date in product(proposal.free, of_kind("date")):
@@ -291,37 +226,6 @@ def _mostly(one: Column, other: Column, holds: Callable[[float, float], bool]) -
     return sum(pairs) > 0.8 * len(pairs) > 0
 
 
-def _by_arithmetic(proposal: Proposal, wanted: list[str]) -> None:
-    """A recovery is what was found over what was added."""
-    result = proposal.first("spike_measured") or proposal.first("result")
-    numeric = [
-        each for each in proposal.free if _is_unnamed(each) and each.share(looks.is_plain_number) > 0.9
-    ]
-    choices = {
-        name: proposal.mapped.get(name, numeric[:12] if name in wanted else [])
-        for name in ("recovery", "spike_added")
-    }
-    if result is None or choices.keys() <= proposal.mapped.keys():
-        return
-    found = []
-    for recovery, added in product(*choices.values()):
-        rows = [
-            row
-            for row in zip(result.numbers, added.numbers, recovery.numbers, strict=True)
-            if row[1] and row[2]
-        ]
-        agree = {row for row in rows if row[0] and abs(100 * row[0] / (row[1] or 1) - (row[2] or 0)) <= 1.1}
-        # The two can change places, but recoveries vary more than the amounts that are added.
-        if (
-            recovery is not added
-            and len(agree) >= max(2, 0.4 * len(set(rows)))
-            and len({row[2] for row in agree}) > len({row[1] for row in agree})
-        ):
-            found.append((recovery, added))
-    if len(found) == 1:
-        proposal.mapped["recovery"], proposal.mapped["spike_added"] = [found[0][0]], [found[0][1]]
-
-
 def _flags_and_signs(proposal: Proposal, taken: Collection[str]) -> None:
     mapped = proposal.mapped
     for column in proposal.free:
@@ -331,9 +235,9 @@ def _flags_and_signs(proposal: Proposal, taken: Collection[str]) -> None:
         is_flags = (
             column.share(looks.is_flags) == 1 and "U" in column.counts and {"J", "UJ"} & column.counts.keys()
         )
-        if is_signs and _is_unnamed(column) and "result_prefix" not in (*mapped, *taken):
+        if is_signs and is_unnamed(column) and "result_prefix" not in (*mapped, *taken):
             mapped["result_prefix"] = [column]
-        elif is_named or (is_flags and _is_unnamed(column)):
+        elif is_named or (is_flags and is_unnamed(column)):
             name = "more_qualifiers" if "lab_qualifiers" in (*mapped, *taken) else "lab_qualifiers"
             mapped.setdefault(name, []).append(column)
     # GeoTracker's and ERPIMS's one column of =, ND, TR and SU.
@@ -342,34 +246,3 @@ def _flags_and_signs(proposal: Proposal, taken: Collection[str]) -> None:
             mapped.setdefault("analyte_type", [status])
         if ">" in status.counts and "result_prefix" not in taken:
             mapped.setdefault("result_prefix", [status])
-
-
-def _from_the_field(proposal: Proposal, types: Column) -> dict[str, str]:
-    """In a file with no spikes, a "Duplicate" or "Blank" with a name and date of its own is the sampler's."""
-    names, dates = proposal.first("sample_id"), proposal.first("collected_date")
-    if not names or not dates or any(meaning("sample_type", each) in SPIKED for each in types.counts):
-        return {}
-    plain = {
-        "dup": "Field_Duplicate",
-        "duplicate": "Field_Duplicate",
-        "replicate": "Field_Duplicate",
-        "blank": "Field_Blank",
-    }
-    found = {}
-    for code in (each for each in types.counts if each.lower() in plain):
-        is_own = types.cells.eq_missing(code)
-        is_apart = set(names.cells.filter(is_own)).isdisjoint(names.cells.filter(~is_own))
-        if is_apart and not dates.cells.filter(is_own).null_count():
-            found[code] = plain[code.lower()]
-    return found
-
-
-def map_codes(proposal: Proposal, base: Layout) -> None:
-    """Gives a meaning to each code that the layout underneath does not know."""
-    for name in (each for each in of_kind("code") if each in proposal.mapped and each not in proposal.codes):
-        column = proposal.mapped[name][0]
-        codes = {code_key(each): each for each in column.codes()}.values()
-        found = {code: meaning(name, code) for code in codes if not base.meaning(name, code)}
-        found |= _from_the_field(proposal, column) if name == "sample_type" and not base.columns else {}
-        is_patchy = name == "sample_type" and column.cells.null_count()
-        proposal.codes[name] = found | ({"": "Field_Sample"} if is_patchy else {})

@@ -8,12 +8,13 @@ from pathlib import Path
 from sedd._readers.flat.cells.grid import Grid
 from sedd._readers.flat.dates import readings
 from sedd._readers.flat.layouts import looks
-from sedd._readers.flat.layouts.crosstab import unpivot
+from sedd._readers.flat.layouts.crosstab.unpivoting import unpivot
 from sedd._readers.flat.layouts.fields import of_kind
 from sedd._readers.flat.layouts.headings import fields_named, yes_no
+from sedd._readers.flat.layouts.inference.codes import map_codes
 from sedd._readers.flat.layouts.inference.columns import Column, sampled
 from sedd._readers.flat.layouts.inference.doubts import find_doubts, guess_the_rest
-from sedd._readers.flat.layouts.inference.mapping import is_percent, map_codes, map_columns
+from sedd._readers.flat.layouts.inference.mapping import is_percent, map_columns
 from sedd._readers.flat.layouts.inference.proposal import NO_METHOD, Proposal, layout_file
 from sedd._readers.flat.layouts.layout import IN_COLUMNS, IN_ROWS, Layout
 from sedd._readers.flat.layouts.layout_file import FROM_NAMES, parse, shipped

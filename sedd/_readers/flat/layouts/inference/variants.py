@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from sedd._readers.flat.layouts.fields import FIELDS
+from sedd._readers.flat.layouts.inference.codes import map_codes
 from sedd._readers.flat.layouts.inference.columns import sampled
 from sedd._readers.flat.layouts.inference.doubts import about_detection, rows_of
-from sedd._readers.flat.layouts.inference.mapping import map_codes, map_columns
+from sedd._readers.flat.layouts.inference.mapping import map_columns
 from sedd._readers.flat.layouts.inference.proposal import Proposal
 from sedd._readers.flat.layouts.inference.sheets import layout_of
 from sedd._readers.flat.layouts.layout import header_key
