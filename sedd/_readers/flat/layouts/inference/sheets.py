@@ -10,7 +10,7 @@ from sedd._readers.flat.dates import readings
 from sedd._readers.flat.layouts import looks
 from sedd._readers.flat.layouts.crosstab.unpivoting import unpivot
 from sedd._readers.flat.layouts.fields import of_kind
-from sedd._readers.flat.layouts.headings import fields_named, yes_no
+from sedd._readers.flat.layouts.headings import fields_named, words_of, yes_no
 from sedd._readers.flat.layouts.inference.codes import map_codes
 from sedd._readers.flat.layouts.inference.columns import Column, sampled
 from sedd._readers.flat.layouts.inference.doubts import find_doubts, guess_the_rest
@@ -37,6 +37,12 @@ def propose(grid: Grid) -> Proposal | None:
             analytes = _completed(proposal).first("analyte_name")
             if "result" not in proposal.doubts and analytes and analytes.share(looks.is_chemical) >= 0.3:
                 found.append(proposal)
+    if (table := found[0]) and "result" in table.doubts and (result := table.first("result")):
+        alike = [each for each in table.columns if words_of(each.heading) == words_of(result.heading)]
+        if len(alike) > 1:
+            table.doubts["result"] += (
+                ". If it is a crosstab, each sample's name must stand over its first column"
+            )
     return min(
         filter(None, found if any(found) or not is_wide else [_as_table(grid)]),
         key=lambda each: (not is_results(each), bool(each.doubts), "crosstab" not in each.settings),
