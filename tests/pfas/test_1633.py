@@ -247,3 +247,9 @@ def test_a_real_file_under_the_laboratorys_own_method():
     for native, own in pairs:
         is_analog = own.partition("-")[2].replace("-", "") == native.replace("-", "")
         assert is_analog or native in shared_labels[own]
+
+
+def test_with_no_blank_a_detect_needs_judgment_and_earns_no_qualifier():
+    parts = batch("S").split("<SamplePlusMethod>")
+    without = "<SamplePlusMethod>".join(each for each in parts if "Method_Blank" not in each)
+    assert verdict(reviewed(without), "S") == ("?", "U", "U")
