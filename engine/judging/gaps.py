@@ -42,12 +42,12 @@ def with_finding_ids(figures: pl.DataFrame, outcomes: tuple[str, ...]) -> pl.Dat
         .with_columns(alike=pl.when(alike.n_unique().over(_ALIKE[:-1]) <= _MOST_REASONS).then(alike))
         .select("figure_id", first=pl.col("figure_id").min().over(_ALIKE))
     )
-    own = pl.when(pl.col("outcome").is_in(outcomes)).then(
-        pl.when(pl.col("together").is_null())
-        .then("figure_id")
-        .otherwise(pl.col("figure_id").min().over("scope", "together"))
+    alongside = figures.filter(pl.col("together").is_not_null(), ~_GAP)
+    shared = pl.concat(
+        [gaps, alongside.select("figure_id", first=pl.min("figure_id").over("scope", "together"))]
     )
-    return figures.with_columns(finding_id=own.replace(gaps["figure_id"], gaps["first"]))
+    own = pl.when(pl.col("outcome").is_in(outcomes)).then("figure_id")
+    return figures.with_columns(finding_id=own.replace(shared["figure_id"], shared["first"]))
 
 
 def findings(

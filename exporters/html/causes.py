@@ -62,8 +62,6 @@ def kind_of_figure() -> pl.Expr:
 
 def cause_title(check: str, figure: str | None, rule: Rule, lack: str | None, *, by_fraction: bool) -> str:
     which = [figure_name(figure)] if figure and not lack else []
-    if rule.band == "absent":
-        lack = "none is reported, and the method may not require one"
     if by_fraction and rule.fraction != COMMON:
         which.append("other methods" if rule.fraction == "general" else rule.fraction)
     return (

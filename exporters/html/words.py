@@ -20,6 +20,7 @@ __all__ = [
     "check_name",
     "check_order",
     "count",
+    "decisions_mark",
     "figure_name",
     "in_reading_order",
     "limits",
@@ -55,6 +56,11 @@ SOURCES = {
     "method default": "the method, as a default",
     "guideline": "the guideline",
 }
+
+
+def decisions_mark(name: str, mark: str) -> str:
+    """What to call the mark of the decisions. Those from the lasting record alone have its revision, and no hash."""
+    return f"SHA-256 of the decisions, {name}" if len(mark) == 64 else "Revision of the record of decisions"
 
 
 def whose(source: str | None) -> str:

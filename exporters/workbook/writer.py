@@ -8,7 +8,7 @@ from ...engine.hw25.teq import teq_table
 from ...engine.judging.reason_codes import legend
 from ...engine.review import Review
 from ..formats import WriteOptions
-from ..html.words import LABELS, check_name, check_order
+from ..html.words import LABELS, check_name, check_order, decisions_mark
 from ..summary import describe
 from .book import Book
 from .judgment import add_judgment
@@ -69,7 +69,11 @@ def _summary(review: Review) -> list[tuple[str, str | None, int | None]]:
         ),
         ("Project criteria", project["name"] if project else "None given"),
         *((f"SHA-256 of {file['name']}", file["sha256"]) for file in (project["files"] if project else ())),
-        *([(f"SHA-256 of the decisions, {decisions['name']}", decisions["sha256"])] if decisions else ()),
+        *(
+            [(decisions_mark(decisions["name"], decisions["sha256"]), decisions["sha256"])]
+            if decisions
+            else ()
+        ),
         ("Validation label", f"{label}. {LABELS[label]}"),
         *(("Warning", warning) for warning in described["warnings"]),
     ]

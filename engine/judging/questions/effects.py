@@ -21,6 +21,7 @@ _COUNTS = {
     "left to judgment": pl.col("needs_judgment"),
 }
 _MOST_KEPT = 20_000  # results. A larger trail is not held on the chance that its answer will be given
+_NOTHING = "no qualifier changes"
 _NO_FILE = Decisions("", "", ())
 
 
@@ -49,11 +50,12 @@ def _effect(trail: Trail, question: Question, answer: Answer) -> str:
         new = sum((each.kind, each.topic) not in before for each in questions(after) if not each.answered)
         return difference(trail, after) + f"; {count(new, 'new question')} would follow" * bool(new)
     if question.links.is_empty():
-        return _between(trail.results, trail.results)
+        return _NOTHING
     answered = [each for each in questions(trail) if each.key != question.key]
     answered.append(replace(question, given=answer, decision=decision))
-    after_it = ruled(trail.unqualified or trail, ledger, answered)
-    said = _between(trail.results, after_it)
+    base, concerned = trail.unqualified or trail, pl.col("result").is_in(question.links["result"].implode())
+    after_it = ruled(replace(base, results=base.results.filter(concerned)), ledger, answered)
+    said = _between(trail.results.filter(concerned), after_it)
     lifts = question.kind == "confirm" and {answer.detect, answer.nondetect}.isdisjoint((KEEP, "R"))
     if lifts and (
         still := after_it.filter(
@@ -80,7 +82,5 @@ def _between(before: pl.DataFrame, after: pl.DataFrame) -> str:
             after.select("result", now="qualifier"), on="result"
         )
         changed = pairs.filter(pl.col("now") != _QUALIFIER).height
-        parts.insert(
-            0, count(changed, "qualifier changes", "qualifiers change") if changed else "no qualifier changes"
-        )
+        parts.insert(0, count(changed, "qualifier changes", "qualifiers change") if changed else _NOTHING)
     return ", ".join(parts)

@@ -8,7 +8,7 @@ from sedd._version import VERSION
 from ..markup import Child, facts, join, table, tag
 from ..page import Section
 from ..report import Report
-from ..words import listing, methods
+from ..words import decisions_mark, listing, methods
 
 
 def particulars(report: Report) -> Markup:
@@ -69,7 +69,9 @@ def provenance(report: Report) -> Section:
     else:
         recorded.append(("Project criteria", "None given"))
     if ledger := report.trail.decisions:
-        recorded.append((f"SHA-256 of the decisions, {ledger.file.name}", tag("code", ledger.file.sha256)))
+        recorded.append(
+            (decisions_mark(ledger.file.name, ledger.file.sha256), tag("code", ledger.file.sha256))
+        )
     rows = [("; ".join(names), *by) for by, names in judged.items()]
     body = [
         facts(recorded),
