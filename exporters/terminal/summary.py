@@ -14,7 +14,8 @@ def open_questions(summary: dict[str, Any]) -> list[dict[str, Any]]:
 
 def headline(summary: dict[str, Any]) -> str:
     counts = summary["counts"]
-    return f"{count(counts['results'], 'result')} in {count(counts['samples'], 'sample')}, {summary['validation_label']}"
+    results, samples = count(counts["results"], "result"), count(counts["samples"], "sample")
+    return f"{results} in {samples}, {summary['validation_label']}"
 
 
 def lines(summary: dict[str, Any]) -> Iterator[str]:

@@ -23,7 +23,9 @@ def first():
 
 def test_a_clean_deliverable_and_what_could_change_nothing_raise_no_question():
     found = review(waters(field("S1", temperature=None)))
-    assert {"preservation", "initial_calibration"} <= set(found.findings.filter(outcome="not_evaluated")["check"])
+    assert {"preservation", "initial_calibration"} <= set(
+        found.findings.filter(outcome="not_evaluated")["check"]
+    )
     assert found.questions.is_empty()
     assert found.questions.columns[:5] == ["question_key", "kind", "question", "results_at_stake", "status"]
 
@@ -39,12 +41,18 @@ def test_questions_are_ranked_and_say_what_each_answer_would_do(first):
     assert frozen["meanwhile"] == "1 result is rejected (R) and 1 result is estimated."
     assert "frozen = Frozen, so a year is allowed: 1 fewer rejected, 1 fewer estimated" in frozen["answers"]
     assert "(J, UJ): 1 fewer rejected, 1 more estimated" in rejection["answers"]
-    assert rejection["finding_keys"] == first.findings.filter(check="surrogate", outcome="fail")["finding_key"].item()
+    assert (
+        rejection["finding_keys"]
+        == first.findings.filter(check="surrogate", outcome="fail")["finding_key"].item()
+    )
 
 
 def test_a_decision_and_the_project_entry_give_the_same_and_stay_on_record(first, tmp_path):
     frozen, rejection = first.questions.to_dicts()
-    rows = f"{frozen['question_key']},Frozen,Custody log,AB", f"{rejection['question_key']},estimate,Matrix,AB"
+    rows = (
+        f"{frozen['question_key']},Frozen,Custody log,AB",
+        f"{rejection['question_key']},estimate,Matrix,AB",
+    )
     decided = reviewed(tmp_path, sediments(), *rows)
     estimate = next(each for each in first._questions[1].answers if each.key == "estimate")
     by_project = reviewed(tmp_path, sediments(), project=frozen["project_entry"] + estimate.entry)
@@ -57,7 +65,9 @@ def test_a_decision_and_the_project_entry_give_the_same_and_stay_on_record(first
         assert describe(each)["counts"]["questions"] == 0
     assert asked(decided, "frozen")["answered"] == "Frozen, so a year is allowed. AB: Custody log"
     assert describe(decided)["decisions"]["applied"] == [2, 3]
-    assert decided.results.filter(sample_id="S3").select("auto_qualifier", "reviewer", "reason_codes").rows() == [
+    assert decided.results.filter(sample_id="S3").select(
+        "auto_qualifier", "reviewer", "reason_codes"
+    ).rows() == [
         ("J-", None, "SUR"),
         ("R", "AB", "SUR, DEC"),
     ]
@@ -126,7 +136,10 @@ def test_one_answer_raises_the_next_question(tmp_path):
     decided = reviewed(tmp_path, text, paired, f"{limit['question_key']},usual,QAPP,AB")
     by_project = reviewed(tmp_path, text, paired, project=limit["project_entry"])
     for each in (decided, by_project):
-        assert each.results.filter(analyte_id="A").select("qualifier", "reason_codes").rows() == [("J", "FD")] * 2
+        assert (
+            each.results.filter(analyte_id="A").select("qualifier", "reason_codes").rows()
+            == [("J", "FD")] * 2
+        )
     assert decided.questions["status"].to_list() == ["answered"] * 2
 
 
@@ -142,7 +155,9 @@ def test_names_of_field_qc():
 def test_limits_are_asked_for_only_where_they_could_change_a_result():
     def with_lcs(recovery):
         control = sample("LCS", spike("A", recovery, None, None), kind="Laboratory_Control_Sample")
-        return review(document("8270E", sample("S1", result("A", "9")), control)).questions.filter(topic="limits")
+        return review(document("8270E", sample("S1", result("A", "9")), control)).questions.filter(
+            topic="limits"
+        )
 
     assert with_lcs(98).is_empty()
     assert with_lcs(55).select("kind", "results_at_stake").rows() == [("missing", 1)]
@@ -152,7 +167,9 @@ def test_beyond_the_most_questions_the_smallest_are_asked_as_one(monkeypatch):
     lcs = sample("LCS", spike("A", 100), spike("B", 50), kind="Laboratory_Control_Sample")
     blank, _, *spikes = controls()
     late = field("S1", analysis(prepared=9, analyzed=10))
-    text = document("semivolatiles", late, field("S2"), field("S3", analysis(surrogate(5))), blank, lcs, *spikes)
+    text = document(
+        "semivolatiles", late, field("S2"), field("S3", analysis(surrogate(5))), blank, lcs, *spikes
+    )
     apart = review(text).questions
     assert sorted(apart["topic"]) == ["holding_time", "lcs", "surrogate"]
     monkeypatch.setattr(asking, "MOST_OPEN", 2)
@@ -186,5 +203,8 @@ def test_questions_lead_every_output_and_can_be_answered_in_the_csv_or_the_sheet
     book.save(tmp_path / "filled.xlsx")
     for name in ("filled.csv", "filled.xlsx"):
         again = sedd.review(first.deliverable, decisions=tmp_path / name)
-        assert dict(again.questions.select("topic", "status").rows()) == {"surrogate": "open", "frozen": "answered"}
+        assert dict(again.questions.select("topic", "status").rows()) == {
+            "surrogate": "open",
+            "frozen": "answered",
+        }
         assert qualifiers(again)["S1", "B"] == "U"

@@ -57,7 +57,7 @@ def _every_key(trail: Trail, passes: bool) -> tuple[pl.DataFrame, dict[str, str]
     The rest of a key says what was measured, in what, and what was found. So any row of its check will do.
     """
     if (name := (_every_key, passes)) not in trail.worked_out:
-        keyed = with_keys(trail.context, trail.figures.filter(_PASSES == passes))
+        keyed = with_keys(trail.context, trail.figures.filter(_PASSES if passes else ~_PASSES))
         parts = around_rule(trail.context, keyed).hstack(keyed.select("check", "fraction", "finding_key"))
         former = {
             key_of(before, rule, after): key
