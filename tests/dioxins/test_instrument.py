@@ -286,6 +286,8 @@ def test_recalculation(matrix):
     for peak in peaks(made, "S1", HPCDD):
         peak["Response"] = 25 * int(peak["Response"])
     scale(made.result("S1", HPCDD), "Result", 25)
+    for name in (TCDD, PECDD, OCDD, HPCDD):
+        made.analyte("S1", name)["Result"] = made.result("S1", name)["Result"]
     found, verdict = judge(made)
     assert {
         (each["figure"], each["rule"].rpartition(".")[2], each["analyte_name"])
