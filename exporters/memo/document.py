@@ -22,6 +22,7 @@ _INK, _SOFT, _BAD = RGBColor(0x1F, 0x3A, 0x56), RGBColor(0x55, 0x5E, 0x68), RGBC
 _WIDTH = 9792  # twentieths of a point: a letter page between its margins
 _NO_DATE = datetime(2000, 1, 1)
 _W = nsdecls("w")
+_MARGINS = '<w:tblCellMar><w:left w:w="55" w:type="dxa"/><w:right w:w="55" w:type="dxa"/></w:tblCellMar>'
 # Each style's size, whether it is bold, its colour, and the points before and after it.
 _STYLES = {
     "Normal": (9.5, False, None, 0, 4),
@@ -114,7 +115,7 @@ class Memo:
         columns = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
         self._append(
             f'<w:tbl {_W}><w:tblPr><w:tblW w:w="{_WIDTH}" w:type="dxa"/><w:tblBorders>{rules}</w:tblBorders>'
-            f'<w:tblLayout w:type="fixed"/></w:tblPr><w:tblGrid>{columns}</w:tblGrid>'
+            f'<w:tblLayout w:type="fixed"/>{_MARGINS}</w:tblPr><w:tblGrid>{columns}</w:tblGrid>'
             f"{row(heads, True) if heads else ''}{''.join(map(row, rows))}</w:tbl>"
         )
         self._append(

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from ...engine.judging.questions.model import Question
 from ...engine.judging.reason_codes import LEGEND
 from ...engine.judging.signoff import PROJECT
 from ..html.causes import Names, names
@@ -56,11 +57,10 @@ def methods(memo: Memo, report: Report) -> None:
 
 def qualified(memo: Memo, report: Report) -> None:
     """All but the results that stand as the laboratory gave them, with no qualifier or a plain U."""
-    decided = pl.col("reviewer").is_not_null()
     shown = report.trail.results.filter(
         ~_QUALIFIER.is_in(["", "U"])
         | (pl.col("lab_detected") & ~pl.col("detected"))
-        | (_QUALIFIER != pl.col("auto_qualifier"))
+        | (pl.col("auto_qualifier") != _QUALIFIER)
         | pl.col("final_text").ne_missing(pl.col("auto_result_text"))
     )
     memo.add("Qualified results", "Heading 1" if shown.is_empty() else "Attachment")
@@ -86,7 +86,6 @@ def qualified(memo: Memo, report: Report) -> None:
         _QUALIFIER.replace("", "none"),
         pl.concat_str(
             pl.col("reason_codes").replace("", None),
-            pl.when(decided).then(pl.lit("*")),
             pl.when("needs_judgment").then(pl.lit("?")),
             separator=" ",
             ignore_nulls=True,
@@ -95,37 +94,27 @@ def qualified(memo: Memo, report: Report) -> None:
     given = set(shown["qualifier"])
     used = {each.rstrip("CX") for each in given} | {each[-1] for each in given if each.endswith(("C", "X"))}
     codes = set(shown["reason_codes"].str.split(", ").explode().drop_nulls())
-    marks = {"*": "Decided by the reviewer: see Decisions.", "?": "Open to the reviewer's judgment."}
+    legend = [(code, text) for code, text in LEGEND.items() if code in codes]
     memo.add("Qualifiers", "Heading 2")
     memo.facts(((name, text) for name, text in QUALIFIERS.items() if name in used), share=10)
     memo.add("Reason codes", "Heading 2")
-    memo.facts(
-        [
-            *((code, text) for code, text in LEGEND.items() if code in codes),
-            *(
-                (mark, text)
-                for mark, text in marks.items()
-                if rows["reason_codes"].str.contains(mark, literal=True).any()
-            ),
-        ],
-        share=10,
-    )
+    memo.facts([*legend, ("?", "Open to the reviewer's judgment" * shown["needs_judgment"].any())], share=10)
     memo.add("Results", "Heading 2")
     heads = ("Sample", "Method", "Analyte", "Laboratory", "Validated", "Units", "Qualifier", "Reasons")
-    memo.table(heads, rows.iter_rows(), (14, 13, 25, 11, 10, 7, 9, 11), numbers=[3, 4], bold=[6])
+    memo.table(heads, rows.iter_rows(), (13, 12, 23, 11, 10, 8, 9, 14), numbers=[3, 4], bold=[6])
 
 
 def decisions(memo: Memo, report: Report) -> None:
     trail = report.trail
     memo.add("Decisions", "Heading 1")
     questions = report.review._questions
-    answered = [(each.text, each.answered) for each in questions if each.status != "open"]
-    for_project = [
-        (each.body["question"], f"{each.body['answer']}, for the whole project. {each.who}: {each.why}")
-        for each in report.review._record.standing(PROJECT)
-    ]
-    if answered or for_project:
-        memo.table(("Question", "Answer"), answered + for_project, (1, 1))
+    answered = {each.text: _answer(each) for each in questions if each.status != "open"}
+    for each in report.review._record.standing(PROJECT):
+        answered[each.body["question"]] = _by(
+            f"{each.body['answer']}, for the whole project", each.who, each.why
+        )
+    if answered:
+        memo.table(("Question", "Answer"), answered.items(), (1, 1))
     alike = ("auto_qualifier", "qualifier", "value", "decision_reason", "reviewer")
     groups = (
         trail.results.drop_nulls("reviewer")
@@ -148,9 +137,9 @@ def decisions(memo: Memo, report: Report) -> None:
     ]
     if rows:
         memo.table(
-            ("Results", "Automatic", "Decided", "Reason", "Reviewer"), rows, (34, 11, 10, 31, 14), bold=[2]
+            ("Results", "Automatic", "Decided", "Reason", "Reviewer"), rows, (40, 10, 10, 27, 13), bold=[2]
         )
-    elif not answered and not for_project:
+    elif not answered:
         memo.add("The reviewer has made no decisions.")
     if trail.decisions and trail.decisions.refused:
         memo.add("Decisions that were not applied", "Heading 2")
@@ -158,3 +147,14 @@ def decisions(memo: Memo, report: Report) -> None:
     if unanswered := [each for each in questions if each.status == "open"]:
         memo.add("Questions still open", "Heading 2")
         memo.table(("Question", "Meanwhile"), ((each.text, each.meanwhile) for each in unanswered), (3, 2))
+
+
+def _answer(question: Question) -> str:
+    if not (question.given and question.decision):
+        return question.answered
+    return _by(question.given.label, question.decision.reviewer, question.decision.reason)
+
+
+def _by(answer: str, who: str, why: str) -> str:
+    """An answer that was given with no reason has its own words as one."""
+    return f"{answer} ({who})." + f" {why}" * (not answer.startswith(why))

@@ -17,7 +17,8 @@ def serve(
     project: options.Project = None,
     database: options.Database = None,
     port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="N", show_default=False, help="Any free one, if left out.")
+        int,
+        typer.Option(min=0, max=65535, metavar="N", show_default=False, help="Any free one, if left out."),
     ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the link.")] = False,
 ) -> None:

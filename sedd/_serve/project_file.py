@@ -1,6 +1,5 @@
 """Adds an entry to the user's project file, and takes it out again, leaving their comments and layout as they are."""
 
-import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -48,8 +47,8 @@ class ProjectFile:
 
     def edit_to(self, text: str) -> Edit:
         old, new = self.text.splitlines(keepends=True), text.splitlines(keepends=True)
-        start = len(os.path.commonprefix([old, new]))
-        end = len(os.path.commonprefix([old[start:][::-1], new[start:][::-1]]))
+        start = _alike(old, new)
+        end = _alike(old[start:][::-1], new[start:][::-1])
         # A line put between others keeps the one above it, by which its place is found again.
         start -= bool(start and end and start + end == len(old))
         return Edit("".join(old[start : len(old) - end]), "".join(new[start : len(new) - end]))
@@ -102,6 +101,12 @@ class ProjectFile:
             data = text.encode()
         with replacing_file(self.path) as draft:
             draft.write_bytes(data)
+
+
+def _alike(old: list[str], new: list[str]) -> int:
+    """How many lines they start with in common."""
+    pairs = enumerate(zip(old, new, strict=False))
+    return next((at for at, (one, other) in pairs if one != other), min(len(old), len(new)))
 
 
 def _merge(table: Any, addition: Any) -> None:

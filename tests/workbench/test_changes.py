@@ -13,7 +13,10 @@ from tests.reports.pages import faulty, parsed, part
 from tests.workbench.client import Failed, memo_table, memo_text, results_csv, selected, serving, until
 
 PHENOL, PYRENE = ("LOW", "Phenol"), ("LOW", "Pyrene")
-PROJECT = '# From the QAPP\r\nname = "Mill"  # the site\r\n\r\n[[limit]]\r\ncheck = "tic"\r\nfigure = "match"\r\nlow = 80\r\n# The end\r\n'
+PROJECT = (
+    '# From the QAPP\r\nname = "Mill"  # the site\r\n\r\n'
+    '[[limit]]\r\ncheck = "tic"\r\nfigure = "match"\r\nlow = 80\r\n# The end\r\n'
+)
 
 
 def written(folder):

@@ -85,7 +85,10 @@ def test_the_memo_lists_the_qualified_results_and_is_the_same_each_time(tmp_path
     "entry", ["completeness_goal = 90", '[method_aliases]\n"B" = "8270E"', '[[field_blank]]\nsample = "EB"']
 )
 def test_an_entry_is_added_and_taken_out_with_the_rest_untouched(tmp_path, entry, encoding):
-    own = '# µg/L throughout\nname = "Mill"\n\n[method_aliases]\n"A" = "8260D"  # their code\n\n# Blanks\n[[field_blank]]\nsample = "TB"\n'
+    own = (
+        '# µg/L throughout\nname = "Mill"\n\n[method_aliases]\n"A" = "8260D"  # their code\n\n'
+        '# Blanks\n[[field_blank]]\nsample = "TB"\n'
+    )
     (path := tmp_path / "project.toml").write_bytes(own.encode(encoding))
     file = ProjectFile(path)
     text = file.with_entry(entry, "A remark\nx = 1")

@@ -122,26 +122,25 @@ def _opening(report: Report) -> str:
 
 
 def _decided(report: Report) -> dict[int, str]:
-    """For each cause whose results the reviewer has changed, how those stand now."""
+    """For each cause whose results the reviewer has decided, how those stand now."""
     trail = report.trail
-    changed = trail.results.filter(pl.col("qualifier") != pl.col("auto_qualifier")).select(
-        "result", "qualifier"
+    decided = trail.results.drop_nulls("reviewer").select(
+        "result", "qualifier", stays=pl.col("qualifier") == pl.col("auto_qualifier")
     )
-    if changed.is_empty():
+    if decided.is_empty():
         return {}
     reached = (
         trail.links.filter((pl.col("action") != "none") | pl.col("needs_judgment"))
         .select("figure_id", "result")
-        .join(changed, on="result")
+        .join(decided, on="result")
         .join(trail.figures.select("figure_id", "check", "rule"), on="figure_id")
-        .group_by("check", "rule", "qualifier")
+        .group_by("check", "rule", "stays", "qualifier")
         .agg(pl.col("result").n_unique())
     )
     now: dict[tuple[str, str], list[str]] = {}
-    for check, rule, qualifier, total in sorted(reached.rows()):
-        now.setdefault((check, rule), []).append(
-            f"{count(total, 'result is', 'results are')} now {qualifier or 'unqualified'}"
-        )
+    for check, rule, stays, qualifier, total in sorted(reached.rows()):
+        verbs = ("result stays", "results stay") if stays else ("result is now", "results are now")
+        now.setdefault((check, rule), []).append(f"{count(total, *verbs)} {qualifier or 'unqualified'}")
     return {
         cause.number: f"By the reviewer's decision, {listing(stands)}."
         for cause in report.causes
