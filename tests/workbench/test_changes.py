@@ -266,3 +266,17 @@ def test_a_review_whose_input_has_moved_is_taken_up_when_it_is_dropped(out, tmp_
             client.open("lab")
         assert client.drop({"moved.xml": moved.read_bytes()})["folder"] == "lab"
         assert client.open("lab").qualifiers()[PYRENE] == "R"
+
+
+def test_the_watchers_folder_can_be_signed_and_stays_so_when_it_reviews_again(tmp_path, sedd_command):
+    (inbox := tmp_path / "inbox").mkdir()
+    (inbox / "lab.xml").write_text(faulty(), encoding="utf-8")
+    watch = ("watch", inbox, "-o", tmp_path / "out", "--once", "--settle", "0", "--format", "csv")
+    assert sedd_command(*watch)[0] == 0
+    with serving(tmp_path / "out") as client:
+        tab = client.open("lab")
+        tab.decide("LOW Pyrene", "R")
+        tab.save("signature")
+    assert sedd_command(*watch, "--again")[0] == 0
+    assert written(tmp_path / "out" / "lab")[PYRENE] == "R"
+    assert {row["validation_label"] for row in results_csv(tmp_path / "out" / "lab")} == {"S2AVEM"}
