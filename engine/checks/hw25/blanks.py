@@ -21,6 +21,7 @@ from ...association.isotope_dilution.compounds import (
 )
 from ...association.limits import with_limits
 from ...association.reach import same
+from ...association.samples.flags import flagged
 from ...association.samples.roles import BLANKS
 from ...association.samples.runs import runs, with_run
 from ...context import Context
@@ -170,10 +171,10 @@ def _acceptance(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
 
 
 def _unconfirmed_flags(context: Context, found: pl.DataFrame) -> Measured:
-    flagged = results(context).filter("detected", NATIVE, pl.col("lab_qualifiers").str.contains("B"))
-    if not flagged.is_empty():
+    marked = results(context).filter("detected", NATIVE, flagged("blank"))
+    if not marked.is_empty():
         held = found.join(governed_by(context, found), on="analysis").select("analyte", analysis="governed")
-        flagged = flagged.join(held, on=["analysis", "analyte"], how="anti")
+        marked = marked.join(held, on=["analysis", "analyte"], how="anti")
     says = "The laboratory flags {analyte_name} in {sample_id} B, but no blank that governs it holds that analyte."
-    figures = flagged.with_columns(band=pl.lit("lab_marked"))
+    figures = marked.with_columns(band=pl.lit("lab_marked"))
     return Measured("blank", "lab_flag", figures, says, same(context, "result"))

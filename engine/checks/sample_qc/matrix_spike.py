@@ -139,12 +139,17 @@ def _analytes_not_spiked(context: Context, spikes: pl.DataFrame) -> Measured:
     """A spike says nothing of an analyte that it lacks, and that the method's other spikes have."""
     own = spikes.filter(pl.col("role") != "post_spike", pl.col("parent_specimen").is_not_null())
     usual = pl.concat([each.select("scope", "analyte") for each in (own, spiked(context, "lcs", "lcsd"))])
-    results = with_run(context, targets(context).select("result", "analysis", "analyte"), "specimen", "scope")
+    keys = ["specimen", "role", "preparation_batch"]
+    own = with_run(context, own, "preparation_batch").with_columns(specimen="parent_specimen")
+    results = targets(context).select("result", "analysis", "analyte")
+    results = with_run(context, results, "specimen", "scope", "preparation_batch").drop("analysis")
+    # One method may prepare a sample twice, as for total phosphorus and orthophosphate, with a spike for each.
     lacking = (
-        own.group_by("owner", specimen="parent_specimen")
+        own.group_by(keys)
         .agg(pl.col("analysis").min())
-        .join(results.drop("analysis").join(usual, on=["scope", "analyte"], how="semi"), on="specimen")
-        .join(own.select("owner", "analyte"), on=["owner", "analyte"], how="anti")
+        .join(results.join(usual, on=["scope", "analyte"], how="semi"), on="specimen", suffix="_own")
+        .filter((pl.col("preparation_batch") == pl.col("preparation_batch_own")).fill_null(True))
+        .join(own, on=["specimen", "role", "analyte"], how="anti")
     )
     lacking = lacking.filter(owes(context, "matrix_spike"))
     return not_covered(

@@ -108,7 +108,7 @@ def rpd_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
 
 def marks_note() -> pl.Expr:
     """Says why a figure fails, where it is the laboratory's mark that fails it."""
-    stands_in = pl.lit("The laboratory gives no limits, and marks this figure as failing.")
+    stands_in = pl.lit("The laboratory does not give its own limits, and marks this figure as outside them.")
     return pl.when(_BY_MARKS, pl.col("band").is_in(["low", "high", "rpd"])).then(stands_in)
 
 
