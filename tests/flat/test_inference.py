@@ -218,6 +218,13 @@ def test_a_depth_tells_samples_of_one_name_apart(tmp_path):
     ]
 
 
+def test_what_only_resembles_a_date_or_a_recovery_is_not_taken_for_one(tmp_path):
+    text = "Sample,QC,Analyte,Result,Units,Q,Invoice Date\nB-1,N,TOC,2.1,%,,3/14/2024\nQ1,LCS,TOC,1.2,%,,3/14/2024"
+    found = read(table(tmp_path, text))
+    assert (found.samples["collected_date"].count(), found.results["percent_recovery"].count()) == (0, 0)
+    assert "Invoice Date" in messages(found, "unread_column")[0]
+
+
 def test_arithmetic_finds_the_recovery_and_the_lower_limit(tmp_path):
     found = read(
         table(

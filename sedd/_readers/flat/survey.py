@@ -25,6 +25,7 @@ from sedd._readers.flat.working_out import (
 )
 
 _LIKELY_DATA = 0.5  # the share of its column names that a layout knows
+_NEARLY = 0.8
 
 
 def tables_of(file: SourceFile, known: Sequence[Layout]) -> list[tuple[Grid, Table | None]]:
@@ -101,7 +102,7 @@ def _worked_out(grids: list[Grid], known: Sequence[Layout], problems: Problems) 
         return [tables]
     if doubtful:
         share, reason = nearest([doubtful[0].grid], known)
-        raise refusal(doubtful, f"{reason}. " if share >= _LIKELY_DATA else "")
+        raise refusal(doubtful, f"{reason}. " if share >= _NEARLY else "")
     return []
 
 

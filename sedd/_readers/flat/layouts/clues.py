@@ -88,7 +88,8 @@ def has(rows: pl.DataFrame, field: str, pattern: str) -> pl.Expr:
     if field not in rows:
         return pl.lit(False)
     texts = rows[field].drop_nulls().unique()
-    return pl.col(field).is_in(texts.filter(texts.str.contains(pattern)).implode()).fill_null(False)
+    found = texts.filter(texts.str.contains(pattern))
+    return pl.col(field).is_in(found.implode()).fill_null(False) if len(found) else pl.lit(False)
 
 
 def is_recovered(rows: pl.DataFrame) -> pl.Expr:
@@ -148,13 +149,19 @@ def _with_whole_names(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 
 
 def _sample_type(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
-    sample = sample_of(rows)
-    is_spiked = (
-        is_recovered(rows)
-        & ~has(rows, "analyte_name", _SURROGATE)
-        & ~coded(rows, layout, "analyte_type", "Surrogate")
-    )
-    is_spiked = is_spiked.any().over(sample)
+    keys = [*sample_of(rows), *["collected_date"] * ("collected_date" in rows)]
+    is_standard = has(rows, "analyte_name", _SURROGATE) | coded(rows, layout, "analyte_type", "Surrogate")
+    marked = rows.select(*keys, is_spiked=is_recovered(rows) & ~is_standard)
+    samples = marked.group_by(keys).agg(pl.col("is_spiked").any())
+    samples = samples.with_columns(kind=_type_by_name(samples))
+    if not samples["kind"].count():
+        return pl.lit(None, pl.String)
+    return pl.lit(marked.join(samples, on=keys, how="left", nulls_equal=True, maintain_order="left")["kind"])
+
+
+def _type_by_name(rows: pl.DataFrame) -> pl.Expr:
+    """`rows` has one for each sample."""
+    sample, is_spiked = sample_of(rows), pl.col("is_spiked")
     is_dated = has(rows, "collected_date", "[0-9]")
     is_undated = ~is_dated & is_dated.any()
     is_own_name = pl.col(sample[0]) == pl.col(sample[-1])
@@ -179,6 +186,8 @@ def _sample_type(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
 def _parent(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
     """A spike named MW-1 MS, or just MW-1, was made from MW-1, if there is one."""
     is_child = coded(rows, layout, "sample_type", *FROM_A_PARENT)
+    if not rows.select(is_child.any()).item():
+        return pl.lit(None, pl.String)
     stems = []
     for name in sample_of(rows):
         others = rows.filter(~is_child)[name].drop_nulls().unique().implode()
@@ -190,14 +199,23 @@ def _parent(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
 
 def _surrogate(rows: pl.DataFrame, layout: Layout) -> pl.Expr:
     """What is recovered from every sample that was not spiked, or is named as a surrogate."""
-    is_plain = ~coded(rows, layout, "sample_type", *SPIKED, *INSTRUMENT_QC)
-    group = [analyte_of(rows), *(["method"] if "method" in rows else [])]
-    is_always = (is_recovered(rows) & is_plain).sum().over(group) > 0.9 * is_plain.sum().over(group)
     is_named = pl.any_horizontal(has(rows, each, _SURROGATE) for each in ("analyte_name", "analyte_id"))
     is_named |= has(rows, "analyte_name", _SURROGATE_IF_IN_PERCENT) & has(rows, "units", _PERCENT)
-    # Where most results have a recovery, it is their batch's, or they are a spike's.
-    is_always &= ((is_always & ~is_named).mean() < 0.5) & ("sample_type" in rows)
-    return pl.when(is_named | is_always).then(pl.lit("Surrogate"))
+    is_plain = ~coded(rows, layout, "sample_type", *SPIKED, *INSTRUMENT_QC)
+    marked = rows.select(
+        analyte=analyte_of(rows),
+        method="method" if "method" in rows else pl.lit(""),
+        is_named=is_named,
+        is_plain=is_plain,
+        is_recovered=is_recovered(rows) & is_plain,
+    )
+    found = marked["is_named"]
+    if "sample_type" in rows and marked["is_recovered"].any():
+        is_always = (pl.col("is_recovered").sum() > 0.9 * pl.col("is_plain").sum()).over("analyte", "method")
+        others = marked.select(is_always).to_series() & ~found
+        # Where most results have a recovery, it is their batch's, or they are a spike's.
+        found = found | others if 2 * others.sum() < len(others) else found
+    return pl.when(pl.lit(found)).then(pl.lit("Surrogate"))
 
 
 def _dissolved(rows: pl.DataFrame, layout: Layout) -> pl.Expr:

@@ -25,6 +25,7 @@ _UNITS_AT_END = re.compile(
 )
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+(?:st)?")
 _LONGEST = 80
+_VAGUE = {"date", "time", "type", "qualifier"}  # "Invoice Date" is no date of the sample's
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,8 @@ def fields_named(heading: str) -> dict[str, int]:
 
 def fields_hinted(heading: str) -> dict[str, int]:
     """The fields that it may name if its unknown words are left out."""
-    return _phrases().get(frozenset(each for each in words_of(heading) if each in _known()), {})
+    words = frozenset(each for each in words_of(heading) if each in _known())
+    return {} if words <= _VAGUE else _phrases().get(words, {})
 
 
 def yes_no(heading: str) -> YesNo | None:

@@ -129,10 +129,10 @@ def _gathered(grid: Grid, sheet: Sheet, turned: bool) -> Unpivoted:
     unread = tuple(
         (grid.lines[0 if turned else at], next(filter(None, sheet.rows[at]))[:80]) for at in sheet.unread
     )
-    named = tuple(
+    bare = tuple(
         (grid.lines[column if turned else at], name) for column, (at, name) in sheet.passed_over.items()
     )
     made = replace(
         grid, cells=cells, lines=pl.concat([top.alias("line"), lines]), widths=None, first_column=None
     )
-    return Unpivoted(made, headers, long.height - kept.height, unread, named)
+    return Unpivoted(made, headers, long.height - kept.height, unread, bare)

@@ -98,6 +98,13 @@ def find_doubts(proposal: Proposal, layout: Layout) -> None:
             proposal.doubts.setdefault(
                 "sample_id", "Many rows name no sample, and may not belong to the one above"
             )
+    # Where field samples have it in percent too, as organic carbon is, a spike's percent is an amount.
+    in_percent = rows.filter(has(rows, "units", "^%$"))
+    amounts = in_percent.filter(_is_target(rows, layout)).select(analyte_of(rows)).to_series()
+    if in_percent.filter(
+        coded(rows, layout, "sample_type", *SPIKED), analyte_of(rows).is_in(amounts.implode())
+    ).height:
+        proposal.settings["percent_result_is_recovery"] = False
     found = {
         "sample_type": _about_types(proposal, rows, layout),
         "sample_id": _about_repeats(proposal, rows, layout),
