@@ -133,6 +133,8 @@ def test_temperature(fraction):
             ((2, 3), WARM, too_warm),
             ((2, 3), {"temperature": 15, "LabReceiptDate": day(0, hours=14)}, SOUND),
             ((2, 3), {"temperature": 15, "LabReceiptDate": day(0, hours=15)}, too_warm),
+            ((2, 3), {"temperature": 15, "LabReceiptDate": None}, ("?", "U?")),
+            ((0, 0), {"temperature": 15, "LabReceiptDate": None}, SOUND),
         ),
     )
 

@@ -27,6 +27,7 @@ _CORE_SAMPLER = r"(?i)core"
 _EMPTIED_IN_THE_FIELD = r"(?i)terra[-_ ]?core"
 # Words that would pass for a preservative and are none. Ascorbic acid only removes chlorine.
 _NO_PRESERVATIVE = r"(?i)\b(not?|non|un|without)[-_ ]?(froz|acid|hcl|methanol|meoh)|ascorbic[-_ ]?acid"
+_UNDATED = "Receipt on the day of collection would excuse that, but one of the two dates is not given."
 _WATER = (pl.col("matrix") == "water") | pl.col("is_leachate")
 _OF_PROJECT = pl.col("limit_source").str.contains("project").fill_null(False)
 
@@ -65,7 +66,8 @@ def _frozen_by_project(context: Context, frame: pl.DataFrame) -> pl.Expr:
 def conditions(context: Context) -> pl.DataFrame:
     """The reporting analyses, with the temperature's limits, `too_warm`, `warm`, `frozen`, `acidified` and `kept`.
 
-    `warm` is too warm and not excused by same-day receipt. `acidified` and `kept` are null where unknown.
+    `warm` is too warm and not excused by same-day receipt, and `warm_undated` is too warm where a missing date
+    might have excused it. `acidified` and `kept` are null where unknown.
     """
     needs = _needs(context).group_by("owner").agg(pl.col("cooled", "acid").any())
     frame = reporting_runs(context).join(needs, on="owner", how="left", maintain_order="left")
@@ -74,7 +76,10 @@ def conditions(context: Context) -> pl.DataFrame:
     with_ph = with_limits(context, frame.filter(~has("temperature_only")), "preservation", "ph", name="ph")
     frame = pl.concat([with_ph, frame.filter(has("temperature_only"))], how="diagonal")
     frame = with_limits(context, frame, "preservation", "temperature").drop("when")
-    same_day = (pl.col("collected").dt.date() == pl.col("received").dt.date()).fill_null(False)
+    collected = pl.col("collected").dt.date()
+    worked_that_day = pl.when(collected == pl.col("analyzed").dt.date()).then(True)
+    same_day = pl.coalesce(collected == pl.col("received").dt.date(), worked_that_day)
+    warm = above("temperature") & (~same_day | has("temperature_only"))
     preservative = pl.col("preservative").str.replace_all(_NO_PRESERVATIVE, "")
     container = pl.concat_str("bottle_type", "preservative", separator=" ", ignore_nulls=True)
     said_frozen = _frozen_by_project(context, frame)
@@ -83,7 +88,8 @@ def conditions(context: Context) -> pl.DataFrame:
             said_frozen | preservative.str.contains(_SAYS_FROZEN) | (pl.col("temperature") <= _DEEP_FROZEN_AT)
         ).fill_null(False),
         too_warm=above("temperature"),
-        warm=above("temperature") & (~same_day | has("temperature_only")),
+        warm=warm.fill_null(False),
+        warm_undated=above("temperature") & warm.is_null(),
         acidified=pl.when(pl.col("ph").is_not_null())
         .then(pl.when(no_limits("ph")).then(pl.col("ph") < _ACIDIFIED_UNDER).otherwise(~above("ph", "ph")))
         .otherwise(preservative.str.contains(_ACID)),
@@ -133,7 +139,7 @@ def _temperature(context: Context, frame: pl.DataFrame) -> Measured:
         units=pl.lit("°C"),
         band=bands(
             (unknown | no_limits(), "not_evaluated"),
-            (pl.col("warm"), "warm"),
+            (pl.col("warm") | pl.col("warm_undated"), "warm"),
             (pl.col("too_warm"), "same_day"),
             (iced, "frozen_water"),
         ),
@@ -141,15 +147,21 @@ def _temperature(context: Context, frame: pl.DataFrame) -> Measured:
         .then(pl.lit("the deliverable gives no temperature at receipt"))
         .otherwise(pl.lit("no temperature limit is known for this method")),
         defect=False,
+        note=pl.when("warm_undated").then(pl.lit(_UNDATED)),
     )
     says = {
         "warm": "{sample_id} arrived at {observed_text} °C, above {limit_high} °C.",
         "same_day": "{sample_id} arrived at {observed_text} °C, but on the day that it was collected.",
         "frozen_water": "{sample_id} arrived at {observed_text} °C. Water for volatiles must not freeze.",
     }
-    return Measured(
-        "preservation", "temperature", figures, says, _sparing(context, "keeps_warm", ~_OF_PROJECT)
-    )
+
+    def reach(failed: pl.DataFrame) -> pl.DataFrame:
+        rows = failed.select(
+            "figure_id", band=pl.when("warm_undated").then(pl.lit("warm_undated")).otherwise("band")
+        )
+        return _sparing(context, "keeps_warm", ~_OF_PROJECT)(failed).join(rows, on="figure_id")
+
+    return Measured("preservation", "temperature", figures, says, reach)
 
 
 def _ph(context: Context, frame: pl.DataFrame) -> Measured:
