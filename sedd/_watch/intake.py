@@ -224,7 +224,7 @@ def _rejected(rows: Rows) -> list[dict[str, Any]]:
     """The first few reasons for rejection, each with some of its samples and analytes."""
     tables = rows.tables
     reasons = pl.col("reasons").str.split(" | ")
-    rejecting = reasons.list.filter(pl.element().str.starts_with("R: ")).list.join(" ").replace("", None)
+    rejecting = reasons.list.filter(pl.element().str.starts_with("R: ")).list.join(" | ").replace("", None)
     return (
         tables["results"]
         .filter(pl.col("qualifier").str.starts_with("R"))

@@ -311,7 +311,7 @@ def test_a_change_to_a_file_that_the_project_names_asks_for_a_fresh_review(site,
 def test_layouts_that_were_worked_out_are_saved_and_a_folder_of_them_is_watched(site, tmp_path):
     header = "Sample,Analyte,Result,Units"
     drop(site.inbox / "clear.csv", f"{header}\nB-1,Lead,<1,mg/kg\nB-2,Lead,19,mg/kg\n")
-    drop(site.inbox / "doubt.csv", f"{header},Depth\nB-1,Lead,<1,mg/kg,1\nB-1,Lead,19,mg/kg,2\n")
+    drop(site.inbox / "doubt.csv", f"{header},Conc,Q\nW-1,Lead,2.5,ug/L,25,\n")
     (layouts := tmp_path / "layouts").mkdir()
     said = site.once("--layout", layouts).said
     assert f"is in {site.out / 'clear' / 'layout.toml'}" in said
