@@ -139,5 +139,5 @@ def _message(row: dict[str, Any], rule: Rule) -> str:
     else:
         said = f"{within_sentence(rule.criterion)}, for {whom}"
     total = row["results_concerned"]
-    concerns = f"This concerns {count(total, 'result') if total else 'no reported result'}."
+    concerns = f"This concerns {count(total, 'result')}." if total else "No reported result depends on it."
     return f"{figure_title(row['check'], row['figure'])}: {said}. {concerns}"

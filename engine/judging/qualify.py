@@ -27,9 +27,13 @@ _KINDS = {
 }
 
 
-def qualify(context: Context, evaluation: Evaluation) -> tuple[pl.DataFrame, pl.DataFrame]:
+def qualify(
+    context: Context, evaluation: Evaluation, *, linked_only: bool = False
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The qualified results, and the links with the `action` that each took and whether it `needs_judgment`."""
     results = targets(context)
+    if linked_only:
+        results = results.filter(pl.col("result").is_in(evaluation.links["result"].implode()))
     links = _with_actions(context, evaluation, results)
     combined = _combined(links)
     flags = [name for name in combined.columns if name not in ("result", "reasons")]

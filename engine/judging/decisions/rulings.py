@@ -100,7 +100,7 @@ def _on_findings(trail: Trail, ledger: Ledger, questions: Sequence[Question]) ->
         rules[own_id] = replace(rules[name], id=own_id, detect=(detect,), nondetect=(nondetect,))
     own_rule = pl.format("{} {} {}", "rule", "turn", pl.col("at_dl").cast(pl.Int8))
     links = links.select("figure_id", "result", "note", rule=pl.coalesce(own_rule, "rule"))
-    again, _ = qualify(trail.context, Evaluation(trail.figures, links, trail.tally, rules))
+    again, _ = qualify(trail.context, Evaluation(trail.figures, links, trail.tally, rules), linked_only=True)
     again = again.select(
         *("result", "detected", "needs_judgment"),
         qualifier="auto_qualifier",
