@@ -19,7 +19,7 @@ from sedd._watch import command, inbox, state, stop, watcher
 from sedd.exporters import tables
 from sedd.exporters.database import load
 from tests.flat import edds
-from tests.store.cases import FIXTURES, deliverable, detects, drop, dump, query
+from tests.store.cases import FIXTURES, deliverable, detects, drop, dump, query, sedd
 
 
 @pytest.fixture
