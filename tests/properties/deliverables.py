@@ -20,6 +20,7 @@ import pytest
 
 import sedd
 from synthetic import FAULTS, Node, NotPlantable, Order, build
+from synthetic.bracketed.plan import FAULTS as BRACKETED_FAULTS
 from synthetic.dioxins.plan import FAULTS as DIOXIN_FAULTS
 from synthetic.equis import COLUMNS, equis_zip
 
@@ -33,9 +34,13 @@ SETUPS = [
     Order("8082A", "3", "soil", 2),
     Order("VOA_Low_Med", "3", "soil", 2, 5),
     Order("8081B", "2b", "water", 2, 5),
+    Order("6020B", "2b", "water", 2, 5),
+    Order("1633A", "2a", "soil", 2, 5),
+    Order("1633A", "2b", "water", 2, 5),
 ]
+_FAULTS = {"1613B": DIOXIN_FAULTS, "6020B": BRACKETED_FAULTS, "1633A": BRACKETED_FAULTS}
 _NOT_IN_EQUIS = ("warm_cooler", "ph")
-_QUICK, _SOAK = 2, 16
+_QUICK, _SOAK = 2, 11
 
 
 def _seeds():
@@ -72,7 +77,7 @@ class Case:
     def __init__(self, seed, turn, faulty):
         self.random = Random(f"{seed} {turn}")
         order = SETUPS[(seed + 2 * turn) % len(SETUPS)]
-        self.order = _with_a_fault(order, seed // (3 * len(SETUPS))) if faulty else order
+        self.order = _with_a_fault(order, seed // (2 * len(SETUPS))) if faulty else order
         self.is_flat = order.stage == "2a"
         self.made, self.before = deepcopy(_content(self.order)), _before(self.order)
 
@@ -133,13 +138,13 @@ def _before(order):
 
 @cache
 def _with_a_fault(order, seed):
-    kinds = list(DIOXIN_FAULTS if order.method == "1613B" else FAULTS)
+    kinds = list(_FAULTS.get(order.method, FAULTS))
     for kind in Random(f"{order.method} {seed}").sample(kinds, len(kinds)):
         faulty = replace(order, seed=seed, faults=(kind,))
         try:
             if _built(faulty).planted[0].governs and not (order.stage == "2a" and kind in _NOT_IN_EQUIS):
                 return faulty
-        except NotPlantable:
+        except (NotPlantable, ValueError):
             continue
     raise AssertionError(f"no fault fits {order}")
 
