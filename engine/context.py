@@ -13,6 +13,7 @@ from sedd._model.deliverable import Deliverable
 from .criteria.lookup import Criteria
 
 T = TypeVar("T")
+FEW_ROWS = 400  # so many are told apart in Python sooner than a query is planned
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Whose limit applies to a figure, and which side of it the figure falls."""
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 from sys import float_info
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import polars as pl
 from sedd._model.decimals import NOISE, places_of, round_half_up
 from sedd._model.frames import distinct
 
-from ..context import Context, once
+from ..context import FEW_ROWS, Context, once
 from ..criteria.fractions import GENERAL
 from ..criteria.limit_table import LimitQuery
 from ..criteria.rules import guideline_table
@@ -55,27 +56,30 @@ def with_limits(
     say that this side is only the method's default, and `limit_lab_marks` that the laboratory marks failed figures.
     """
     frame = with_run(context, frame, *_RUN_KEYS)
+    present = set(frame.columns)
     own = _OWN_KEYS if name == "limit" else _OWN_KEYS[:3]
-    keys = [*_RUN_KEYS, *(key for key in own if key in frame.columns)]
+    keys = [*_RUN_KEYS, *(key for key in own if key in present)]
     singled_out = _singled_out(context, frame, check, figure) if "analyte" in keys else set()
-    asked = frame[[key for key in keys if singled_out or key != "analyte"]]
-    first_alike = _first_alike(asked)
-    firsts = distinct(first_alike)
+    questions, asks = _distinct_rows(frame, [key for key in keys if singled_out or key != "analyte"])
     numbers: dict[_Answer, int] = {}
-    answers = _answers(context, check, figure, singled_out, asked[firsts].to_dicts())
+    answers = _answers(context, check, figure, singled_out, questions)
     numbered = pl.Series([numbers.setdefault(answer, len(numbers)) for answer in answers], dtype=pl.UInt32)
-    rows = first_alike.clone().scatter(firsts, numbered)[first_alike]
+    marks = name == "limit" and _marks_its_failures(context)
+    columns = _as_frame(name, tuple(numbers), marks)[numbered[asks]]
+    if earlier := present.intersection(columns.columns):
+        frame = frame.drop(earlier)
+    return frame.hstack(columns)
+
+
+@lru_cache(maxsize=512)
+def _as_frame(name: str, answers: tuple[_Answer, ...], lab_marks: bool) -> pl.DataFrame:
     columns = [
-        pl.Series(f"{name}_{column}", [answer[place] for answer in numbers], dtype)[rows]
+        pl.Series(f"{name}_{column}", [answer[place] for answer in answers], dtype)
         for place, (column, dtype) in enumerate(_ANSWER.items())
     ]
     if name == "limit":
-        columns.append(
-            pl.repeat(_marks_its_failures(context), frame.height, eager=True).alias("limit_lab_marks")
-        )
-    if earlier := {column.name for column in columns}.intersection(frame.columns):
-        frame = frame.drop(earlier)
-    return frame.hstack(columns)
+        columns.append(pl.Series("limit_lab_marks", [lab_marks] * len(answers), pl.Boolean))
+    return pl.DataFrame(columns)
 
 
 @once
@@ -85,6 +89,19 @@ def _marks_its_failures(context: Context) -> bool:
     marked |= has_figure & pl.col("lab_qualifiers").str.contains("*", literal=True)
     rows = reported(context), analytes(context)
     return any(each.select(marked.any()).item() for each in rows)
+
+
+def _distinct_rows(frame: pl.DataFrame, keys: list[str]) -> tuple[list[dict[str, str | None]], pl.Series]:
+    """Each combination of the keys once, and for each row the place of its own among them."""
+    if frame.height <= FEW_ROWS:
+        places: dict[tuple[str | None, ...], int] = {}
+        rows = zip(*(frame.get_column(key).to_list() for key in keys), strict=True)
+        own = pl.Series([places.setdefault(row, len(places)) for row in rows], dtype=pl.UInt32)
+        return [dict(zip(keys, row, strict=True)) for row in places], own
+    first_alike = _first_alike(frame[keys])
+    firsts = distinct(first_alike)
+    numbers = pl.int_range(len(firsts), dtype=pl.UInt32, eager=True)
+    return frame[keys][firsts].to_dicts(), first_alike.clone().scatter(firsts, numbers)[first_alike]
 
 
 def _first_alike(frame: pl.DataFrame) -> pl.Series:
@@ -97,16 +114,26 @@ def _first_alike(frame: pl.DataFrame) -> pl.Series:
 
 def below(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
     """Whether the value, rounded half up to the limit's precision, misses the lower limit. Never null."""
-    exact = pl.col(value) if isinstance(value, str) else value
-    misses = round_half_up(exact, pl.col(f"{name}_low_places")) < pl.col(f"{name}_low_value") - _slack(
-        name, "low"
-    )
-    return pl.when(pl.col(f"{name}_low") == DETECTED).then(exact <= 0).otherwise(misses).fill_null(False)
+    return _of_column(_below, value, name) if isinstance(value, str) else _below(value, name)
 
 
 def above(value: pl.Expr | str = "observed", name: str = "limit") -> pl.Expr:
     """As `below`, for the upper limit."""
-    exact = pl.col(value) if isinstance(value, str) else value
+    return _of_column(_above, value, name) if isinstance(value, str) else _above(value, name)
+
+
+@cache
+def _of_column(compare: Callable[[pl.Expr, str], pl.Expr], column: str, name: str) -> pl.Expr:
+    return compare(pl.col(column), name)
+
+
+def _below(exact: pl.Expr, name: str) -> pl.Expr:
+    rounded = round_half_up(exact, pl.col(f"{name}_low_places"))
+    misses = rounded < pl.col(f"{name}_low_value") - _slack(name, "low")
+    return pl.when(pl.col(f"{name}_low") == DETECTED).then(exact <= 0).otherwise(misses).fill_null(False)
+
+
+def _above(exact: pl.Expr, name: str) -> pl.Expr:
     rounded = round_half_up(exact, pl.col(f"{name}_high_places"))
     return (rounded > pl.col(f"{name}_high_value") + _slack(name, "high")).fill_null(False)
 

@@ -10,7 +10,7 @@ from sedd._model.units import conversion
 
 from ...context import Context
 from ...criteria.fractions import has
-from ...measuring.recompute import Span, settle, written
+from ...measuring.recompute import Span, settle
 from ..declared import declares
 from ..instruments.quantities import as_recomputed
 from ..samples.readings import READINGS, analytes, readings, reported
@@ -131,14 +131,15 @@ def with_recovery(frame: pl.DataFrame, net_of_parent: bool = False) -> pl.DataFr
         lab_low="recovery_low",
         lab_high="recovery_high",
     )
-    found, added = written("found_text"), written("expected_text")
+    frame, (found, added) = _with_written(frame, "found_text", "expected_text")
     # A non-detect may hide anything up to its limit.
     most_found = pl.when(absent).then(pl.coalesce("ql", "dl", float("inf"))).otherwise(found.most)
     net = Span(found.value, pl.when(absent).then(0.0).otherwise(found.least), most_found)
     if net_of_parent:
         clean = pl.col("parent_detected").not_()
         frame = frame.with_columns(parent_text=pl.when(clean).then(pl.lit("0")).otherwise("parent_text"))
-        parent = written("parent_text", pl.col("to_own_units"))
+        frame, (theirs,) = _with_written(frame, "parent_text")
+        parent = Span(*(side * pl.col("to_own_units") for side in (theirs.value, theirs.least, theirs.most)))
         most_in_parent = (
             pl.when(clean).then(pl.col("parent_dl") * pl.col("to_own_units")).otherwise(parent.most)
         )
@@ -150,12 +151,23 @@ def with_recovery(frame: pl.DataFrame, net_of_parent: bool = False) -> pl.DataFr
         scale * pl.min_horizontal(net.least / added.most, net.least / added.least),
         scale * pl.max_horizontal(net.most / added.least, net.most / added.most),
     )
-    frame = settle(frame, "recovery_text", own)
+    frame = settle(frame, "recovery_text", own).drop(pl.selectors.starts_with("written_"))
     return frame.with_columns(
         observed=pl.when(absent).then(pl.col("observed").fill_null(0.0)).otherwise("observed"),
         units=pl.lit("%"),
         own_units="units",
     )
+
+
+def _with_written(frame: pl.DataFrame, *texts: str) -> tuple[pl.DataFrame, list[Span]]:
+    """As `written`, but each text is read once, into columns, where a long expression would repeat the reading."""
+    read: list[pl.Expr] = []
+    spans = []
+    for text in texts:
+        value, step = f"written_{text}", f"written_{text}_step"
+        read += number(text).alias(value), half_step(text).alias(step)
+        spans.append(Span(pl.col(value), pl.col(value) - pl.col(step), pl.col(value) + pl.col(step)))
+    return frame.with_columns(read), spans
 
 
 def rpd_span(first: str, second: str, second_to_first: pl.Expr | float = 1.0) -> Span:

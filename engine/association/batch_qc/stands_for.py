@@ -7,7 +7,7 @@ import polars as pl
 from ...context import Context, once
 from ...criteria.schema import Association, StandardKind, alias
 from ...measuring.measured import Reach
-from ..declared import Text, columns, declares, pick
+from ..declared import Text, columns, declares, empty, pick
 from ..instruments.columns import has_ecd, rests_on
 from ..samples.readings import ANALYTES, aliases, analyte_key, analyte_names, analytes
 from ..samples.reportable import from_each_analysis
@@ -29,6 +29,8 @@ DELIVERED_LINKS = columns(
 def delivered_links(context: Context) -> pl.DataFrame:
     """The deliverable's own links from an analyte to a standard."""
     deliverable, own = context.deliverable, analytes(context)
+    if deliverable.peak_comparisons.is_empty() and not deliverable.analytes["analyte_group_id"].count():
+        return empty(DELIVERED_LINKS)
     named = deliverable.peak_comparisons.select(
         peak="parent", standard=analyte_key(context), name="analyte_name"
     )
@@ -64,6 +66,9 @@ def stands_for(context: Context, kind: StandardKind, wanted: pl.DataFrame) -> pl
     frame = with_run(context, wanted, "scope", "criteria")
     links = delivered_links(context).filter(pl.col("kind") == _ANALYTE_TYPES[kind])
     for name, keys in (("in_analysis", ["analysis", "analyte"]), ("in_method", ["scope", "analyte"])):
+        if links.is_empty():
+            frame = frame.with_columns(pl.lit(None, pl.Boolean).alias(name))
+            continue
         linked = links.group_by(keys).agg(pl.col("standard").unique().alias(name))
         frame = frame.join(linked, on=keys, how="left").with_columns(
             pl.col(name).list.contains(pl.col("standard")).alias(name)

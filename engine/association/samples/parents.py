@@ -9,6 +9,14 @@ from .roles import FIELD
 _MADE_FROM_A_SAMPLE = ["ms", "msd", "duplicate", "post_spike", "serial_dilution"]
 _QC_LETTER = r"(?i)[-_ ]*[SDLA]$"  # as the CLP names its QC
 _OF_THE_SAMPLE = ("received", "temperature", "solids")
+_FIT = {
+    "owner": pl.UInt32,
+    "parent_sample": pl.UInt32,
+    "parent_specimen": pl.UInt32,
+    "parent_name": pl.String,
+    "parent_role": pl.String,
+    "parent_certain": pl.Boolean,
+}
 
 
 def with_specimens(frame: pl.DataFrame) -> pl.DataFrame:
@@ -50,6 +58,9 @@ def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
     made = pl.col("role").is_in(_MADE_FROM_A_SAMPLE)
     own = frame.filter(~pl.col("is_standard"))
     parent, parent_lab = pl.col("parent_id"), pl.col("parent_lab_id")
+    asking = own.filter(made | parent.is_not_null() | parent_lab.is_not_null())
+    if asking.is_empty():
+        return pl.DataFrame(schema=_FIT)
     # A spike that names itself, or a duplicate spike that names its partner, has not named a parent.
     names_qc = pl.all_horizontal(
         sample_key(given).is_in(sample_key(pl.col(own_name)).filter(made).implode()).fill_null(True)
@@ -73,14 +84,15 @@ def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
         (without_qc_suffix(lab_id), True),
     ]
     about = ("scope", "sdg", "collected", "is_leachate")
-    asking = own.lazy().filter(made | parent.is_not_null() | parent_lab.is_not_null())
     wanted = (
-        pl.concat(
-            asking.select("owner", *about, key=sample_key(key), by_lab=pl.lit(by_lab), clue=pl.lit(rank))
-            for rank, (key, by_lab) in enumerate(clues)
-        )
+        asking.select("owner", *about, **{str(rank): key for rank, (key, _) in enumerate(clues)})
+        .unpivot(index=["owner", *about], variable_name="clue", value_name="key")
         .drop_nulls("key")
-        .collect(engine="in-memory")
+        .with_columns(
+            key=sample_key(pl.col("key")),
+            by_lab=pl.col("clue").is_in([str(rank) for rank, (_, by_lab) in enumerate(clues) if by_lab]),
+            clue=pl.col("clue").cast(pl.Int32),
+        )
     )
     # A spike often carries its parent's own ID, so it is never taken for a parent.
     offered = pl.concat(
@@ -107,7 +119,7 @@ def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
         .with_columns(parent_certain=pl.len().over("owner", *fit) == 1)
         .sort(*fit, "other_phase", "parent_sample")
         .unique("owner", keep="first")
-        .select("owner", "^parent_.*$")
+        .select(*_FIT)
     )
 
 

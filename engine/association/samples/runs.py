@@ -1,5 +1,6 @@
 """One row for each analysis, with all that is known of its sample and its preparation."""
 
+from functools import cache
 from typing import cast
 
 import polars as pl
@@ -129,6 +130,8 @@ def _preparations(context: Context) -> pl.DataFrame:
 def _share_extracts(frame: pl.DataFrame) -> pl.DataFrame:
     """A dilution or a second column that names no preparation used the sample's extract, if there is only one."""
     unprepared = pl.col("prepared").is_null() & pl.col("preparation_batch").is_null()
+    if not frame.select(unprepared.any()).item():
+        return frame
     reuses = pl.col("column").is_not_null() | pl.col("analysis_type").str.contains("^(Dil|Reinj|Conf)")
     one_extract = (pl.col("prepared").drop_nulls().n_unique() == 1) & (
         pl.col("preparation_batch").drop_nulls().n_unique() <= 1
@@ -141,9 +144,15 @@ def _share_extracts(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def has_role(context: Context, *roles: str) -> bool:
-    return any(role in roles for role in distinct(runs(context)["role"]))
+    return not _roles(context).isdisjoint(roles)
 
 
+@once
+def _roles(context: Context) -> set[str]:
+    return set(distinct(runs(context)["role"]))
+
+
+@cache
 def carries(qc: str) -> pl.Expr:
     """Whether a run's stage and format have a place for this kind of sample-level QC."""
     return (pl.col("stage") != "1") & ~pl.col("omits").str.split(" ").list.contains(qc)
@@ -169,15 +178,18 @@ def has_option(context: Context, option: str) -> pl.Expr:
 
 def with_run(context: Context, frame: pl.DataFrame, *columns: str) -> pl.DataFrame:
     """The frame, which has `analysis`, with those of these columns of `runs` that it lacks."""
-    lacking = [name for name in dict.fromkeys(columns) if name not in frame.columns]
+    present = frame.columns
+    lacking = [name for name in dict.fromkeys(columns) if name not in present]
     if not lacking:
         return frame
     # Hundreds of calls a review come here, and looking rows up by position costs a tenth of a join.
-    positions, analysis = _positions(context), frame["analysis"].cast(pl.UInt32)
+    positions, analysis = _positions(context), frame.get_column("analysis")
+    if analysis.dtype != pl.UInt32:
+        analysis = analysis.cast(pl.UInt32)
     if cast(int, analysis.max() or 0) >= len(positions):
         analysis = analysis.clip(upper_bound=len(positions) - 1)
-    rows = positions[analysis]
-    return frame.hstack([runs(context)[name][rows] for name in lacking])
+    rows, known = positions[analysis], runs(context)
+    return frame.hstack([known.get_column(name)[rows] for name in lacking])
 
 
 @once

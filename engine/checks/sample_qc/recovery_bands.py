@@ -1,5 +1,7 @@
 """What surrogates, matrix spikes, control samples and duplicates share: the bands of a recovery or an RPD."""
 
+from functools import cache
+
 import polars as pl
 
 from sedd._model.units import conversion
@@ -25,6 +27,7 @@ def outside() -> pl.Expr:
     return below() | above()
 
 
+@cache
 def very_low() -> pl.Expr:
     """Below the expanded limit, unless a project or a method has itself set a lower limit beneath that.
 
@@ -43,13 +46,19 @@ def low_level(context: Context) -> pl.Expr:
     )
 
 
+@cache
 def unmarked() -> pl.Expr:
     """Outside a method's guidance, where the laboratory marks its failures and has not marked this."""
-    return _BY_MARKS & _outside_guidance() & ~RECOVERY_MARKED
+    return _BY_MARKS & _outside_guidance(below(), above()) & ~RECOVERY_MARKED
 
 
-def _outside_guidance() -> pl.Expr:
-    return (below() & pl.col("limit_guidance_low")) | (above() & pl.col("limit_guidance_high"))
+def _outside_guidance(low: pl.Expr, high: pl.Expr) -> pl.Expr:
+    return (low & pl.col("limit_guidance_low")) | (high & pl.col("limit_guidance_high"))
+
+
+def _given(band: pl.Expr, **fields: pl.Expr) -> pl.Expr:
+    """The band, in which each `pl.field` is planned and worked out once, however often it is used."""
+    return pl.struct(**fields).struct.with_fields(band=band).struct.field("band")
 
 
 def excusing_absent_limits(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
@@ -62,26 +71,30 @@ def excusing_absent_limits(context: Context, figures: pl.DataFrame) -> pl.DataFr
 def recovery_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
     """The plain bands of a recovery, after a table's own special rows."""
     # One star on a row may be the RPD's. It is the recovery's too only if that is outside the guidance.
-    shared_star = _BY_MARKS & _STARRED & pl.col("rpd_text").is_not_null()
-    marked = _BY_MARKS & RECOVERY_MARKED & (outside() | ~shared_star)
-    is_low = below() | (~above() & (pl.col("observed") < 100))
-    return bands(
+    low, high, by_marks, has_mark = map(pl.field, ("low", "high", "by_marks", "has_mark"))
+    shared_star = by_marks & _STARRED & pl.col("rpd_text").is_not_null()
+    marked = by_marks & has_mark & (low | high | ~shared_star)
+    is_low = low | (~high & (pl.col("observed") < 100))
+    by_guidance = _outside_guidance(low, high)
+    band = bands(
         (_UNKNOWN, "not_evaluated"),
-        (outside() & pl.col("limit_advisory"), "advisory"),
+        ((low | high) & pl.col("limit_advisory"), "advisory"),
         *special,
         (marked & is_low, "low"),
         (marked, "high"),
-        (unmarked(), "unmarked"),
-        (below() & _outside_guidance(), "guidance_low"),
-        (_outside_guidance(), "guidance_high"),
-        (below(), "low"),
-        (above(), "high"),
-        (RECOVERY_MARKED & (no_limits() | ~shared_star), "lab_marked"),
-        (no_limits() & _BY_MARKS, "unmarked_no_limits"),
+        (by_marks & by_guidance & ~has_mark, "unmarked"),
+        (low & by_guidance, "guidance_low"),
+        (by_guidance, "guidance_high"),
+        (low, "low"),
+        (high, "high"),
+        (has_mark & (no_limits() | ~shared_star), "lab_marked"),
+        (no_limits() & by_marks, "unmarked_no_limits"),
         (no_limits(), "no_limits"),
     )
+    return _given(band, low=below(), high=above(), by_marks=_BY_MARKS, has_mark=RECOVERY_MARKED)
 
 
+@cache
 def recovery_failed() -> pl.Expr:
     """For `rpd_band`, once `band` is the recovery's: whether that explains a star on the row."""
     return outside() | pl.col("band").is_in(["low", "high", "very_low", "swamped", "lab_marked"])
@@ -89,23 +102,26 @@ def recovery_failed() -> pl.Expr:
 
 def rpd_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
     """As `recovery_band`. The frame needs `recovery_failed`. The special rows are for an RPD that fails."""
+    high, by_marks = pl.field("high"), pl.field("by_marks")
     starred = _STARRED & pl.col("rpd_text").is_not_null()
-    explained = pl.col("recovery_failed").fill_null(False) & ~above()
+    explained = pl.col("recovery_failed").fill_null(False) & ~high
     marked = (pl.col("rpd_mark").is_not_null() | (starred & ~explained)).fill_null(False)
-    only_guidance = above() & pl.col("limit_guidance_high") & ~(_BY_MARKS & marked)
-    return bands(
+    only_guidance = high & pl.col("limit_guidance_high") & ~(by_marks & marked)
+    band = bands(
         (_UNKNOWN, "not_evaluated"),
-        (above() & pl.col("limit_advisory"), "advisory"),
-        (only_guidance & _BY_MARKS, "unmarked"),
+        (high & pl.col("limit_advisory"), "advisory"),
+        (only_guidance & by_marks, "unmarked"),
         *special,
         (only_guidance, "guidance_rpd"),
-        (above() | (_BY_MARKS & marked), "rpd"),
+        (high | (by_marks & marked), "rpd"),
         (marked, "lab_marked"),
-        (no_limits() & _BY_MARKS, "unmarked_no_limits"),
+        (no_limits() & by_marks, "unmarked_no_limits"),
         (no_limits(), "no_limits"),
     )
+    return _given(band, high=above(), by_marks=_BY_MARKS)
 
 
+@cache
 def marks_note() -> pl.Expr:
     """Says why a figure fails, where it is the laboratory's mark that fails it."""
     stands_in = pl.lit("The laboratory does not give its own limits, and marks this figure as outside them.")

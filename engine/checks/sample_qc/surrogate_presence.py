@@ -28,19 +28,19 @@ def presence(context: Context, surrogates: pl.DataFrame) -> Iterator[Measured]:
         pl.col("analysis").is_in(used.implode()) | _IN_BLANK, ~uses(ISOTOPE_DILUTION)
     )
     frame = frame.with_columns(required=requirement(context, "surrogate").eq_missing("required"))
-    yield _none_at_all(context, frame, held)
+    if not (bare := frame.join(held, on="analysis", how="anti")).is_empty():
+        yield _none_at_all(context, bare, held)
     if not held.is_empty():
-        lacking = _lacking(context, frame, held)
-        yield _some_missing(context, lacking)
+        if not (lacking := _lacking(context, frame, held)).is_empty():
+            yield _some_missing(context, lacking)
         whole = frame.join(held, on="analysis", how="semi").join(lacking, on="analysis", how="anti")
-        yield _targets_without(context, whole.filter("required"), held)
+        if not (whole := whole.filter("required")).is_empty():
+            yield _targets_without(context, whole, held)
 
 
 def _none_at_all(context: Context, frame: pl.DataFrame, held: pl.DataFrame) -> Measured:
     others_have = pl.col("scope").is_in(held["scope"].implode())
-    frame = frame.filter((pl.col("required") & ~_IN_BLANK) | others_have).join(
-        held, on="analysis", how="anti"
-    )
+    frame = frame.filter((pl.col("required") & ~_IN_BLANK) | others_have)
     # Flat files often give a two-column analysis's surrogates once, under either column.
     spiked = runs(context).join(held, on="analysis", how="semi")
     partner = spiked.select("owner", "dilution", other="column").drop_nulls().unique(["owner", "dilution"])
@@ -80,6 +80,8 @@ def _lacking(context: Context, frame: pl.DataFrame, held: pl.DataFrame) -> pl.Da
         .join(usual, on="scope")
         .join(held, on=["analysis", "analyte"], how="anti")
     )
+    if lacking.is_empty():
+        return lacking
     keys = ["owner", "dilution", "analyte"]
     beside = with_run(context, held, "owner", "dilution", "column").drop_nulls("column")
     beside = beside.unique(keys).select(*keys, other="column")
@@ -90,7 +92,7 @@ def _some_missing(context: Context, lacking: pl.DataFrame) -> Measured:
     reach = own_targets(context, "surrogate")
     lacking = lacking.with_row_index("figure_id")
     # An analysis for the acids alone needs no base/neutral surrogate.
-    needed = pl.col("figure_id").is_in(reach(lacking)["figure_id"].implode()) if lacking.height else False
+    needed = pl.col("figure_id").is_in(reach(lacking)["figure_id"].implode())
     lacks = bands(
         (_IN_BLANK, "the method blank lacks a surrogate that the samples have"),
         (pl.col("other").ne_missing(pl.col("column")) & pl.col("other").is_not_null(), _OTHER_COLUMN),

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd._model.decimals import number, shown
-from sedd._model.frames import with_derived
 from sedd._model.units import conversion
 
 from ...association.batch_qc.batches import governed_by
@@ -19,7 +18,7 @@ from ...context import Context, once
 from ...criteria.fractions import GC_ECD, ISOTOPE_DILUTION, has, uses
 from ...measuring.measured import Measured
 from ...measuring.recompute import arithmetic
-from .recovery_bands import marks_note, messages, outside, recovery_band, unmarked, very_low
+from .recovery_bands import marks_note, messages, recovery_band, unmarked, very_low
 from .surrogate_presence import presence
 
 _SUBJECT = "The recovery of the surrogate {analyte_name} in {sample_id}"
@@ -56,6 +55,8 @@ def check(context: Context) -> Iterator[Measured]:
 def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
     frame = with_limits(context, frame, "surrogate", "recovery")
     frame = with_limits(context, frame, "surrogate", "expanded_recovery", name="expanded")
+    frame = frame.with_columns(is_low=below(), is_very_low=very_low())
+    low, far_too_low = pl.col("is_low"), pl.col("is_very_low")
     diluted = pl.col("dilution") > 1
     semivolatile, ecd = has("poor_recoveries_expected"), uses(GC_ECD)
     heavy = reported(context).filter("detected", is_analyte(context, *_HEAVY_AROCLORS))["owner"].implode()
@@ -64,10 +65,10 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
         False
     )
     band = recovery_band(
-        (masked & (outside() | very_low()), "heavy_aroclor"),
-        (diluted & ((semivolatile & ((below() & ~unmarked()) | very_low())) | (ecd & very_low())), "diluted"),
-        (low_by_nature & below(), "low_by_nature"),
-        (very_low() & ~low_by_nature, "very_low"),
+        (masked & (low | above() | far_too_low), "heavy_aroclor"),
+        (diluted & ((semivolatile & ((low & ~unmarked()) | far_too_low)) | (ecd & far_too_low)), "diluted"),
+        (low_by_nature & low, "low_by_nature"),
+        (far_too_low & ~low_by_nature, "very_low"),
         (ecd & above(name="expanded"), "very_high"),
     )
     says = messages(
@@ -79,9 +80,14 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Measured:
     )
     several = pl.col("analysis").min().over("owner") != pl.col("analysis").max().over("owner")
     where = pl.when(several).then(pl.format("This is in analysis {}.", "analysis_id"))
-    figures = with_derived(with_run(context, frame, "analysis_id"), band=band).with_columns(
-        lacks=pl.lit("the surrogate has no recovery, nor the amounts for one"),
-        note=pl.concat_str(marks_note(), where, separator=" ", ignore_nulls=True).replace("", None),
+    figures = (
+        with_run(context, frame, "analysis_id")
+        .with_columns(band=band)
+        .drop("is_low", "is_very_low")
+        .with_columns(
+            lacks=pl.lit("the surrogate has no recovery, nor the amounts for one"),
+            note=pl.concat_str(marks_note(), where, separator=" ", ignore_nulls=True).replace("", None),
+        )
     )
     return Measured("surrogate", "recovery", figures, says, lambda found: _reach(context, found))
 
