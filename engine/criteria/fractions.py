@@ -61,16 +61,19 @@ def taking(check: str) -> list[str]:
     return [name for name, own in fractions().items() if check in own.checks]
 
 
+@cache
 def has(trait: str) -> pl.Expr:
     """Whether a row's `fraction` has this trait."""
     return pl.col("fraction").is_in(having(trait))
 
 
+@cache
 def uses(*techniques: str) -> pl.Expr:
     """Whether a row's `fraction` is measured by one of these techniques."""
     return pl.col("fraction").is_in(using(*techniques))
 
 
+@cache
 def takes(check: str) -> pl.Expr:
     """Whether a row's `fraction` takes this check."""
     return pl.col("fraction").is_in(taking(check))

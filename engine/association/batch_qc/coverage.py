@@ -13,7 +13,13 @@ def uncovered(context: Context, roles: list[str], held: pl.DataFrame) -> pl.Data
     """Each target `result`, with its `group`, whose QC of these roles holds some `analyte` but not that one."""
     heads, members = ties(context)
     owners = with_run(context, heads.filter(pl.col("role").is_in(roles)), "owner").select("owner", "group")
-    covered = owners.unique().join(held.select("owner", "analyte"), on="owner").select("group", "analyte")
+    covered = owners.unique().join(held.select("owner", "analyte").unique(), on="owner")
+    # Two controls may share a long list between them. One that holds most of it is meant to hold it all.
+    whole = 2 * pl.len().over("group", "owner") > pl.col("analyte").n_unique().over("group")
+    covered = covered.with_columns(whole=whole).filter(
+        pl.col("whole").sum().over("group", "analyte")
+        == pl.col("owner").filter("whole").n_unique().over("group")
+    )
     results = from_each_analysis(context).filter(~pl.col("analyte_type").is_in(["TIC", "Derived"]))
     groups = members.filter(pl.col("group").is_in(covered["group"].unique().implode()))
     tied = results.select("result", "analysis", "analyte").join(

@@ -62,10 +62,15 @@ def parameter_is(holds: Callable[[Parameter], object]) -> pl.Expr:
 
 
 def _excused(context: Context, qc: str, key: pl.Expr) -> pl.Series:
+    if qc not in _waived(context):
+        return measurands(context).clear().select(key.implode()).to_series()
     frame = measurands(context).filter(pl.col("role").is_in(FIELD))
-    if not frame.select(waives(qc).any()).item():
-        frame = frame.clear()
     return frame.group_by(key=key).agg(waives(qc).all()).filter("waives")["key"].implode()
+
+
+@once
+def _waived(context: Context) -> set[str]:
+    return {qc for listed in measurands(context)["waives"].unique().drop_nulls() for qc in listed.split()}
 
 
 @once

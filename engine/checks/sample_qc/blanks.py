@@ -34,11 +34,11 @@ def check(context: Context) -> Iterator[Measured]:
     )
     is_tic = pl.col("analyte_type") == "TIC"
     found = pl.col("detected").fill_null(True) & (pl.col("value") > 0).fill_null(True)
-    yield _contaminants(context, frame.filter(found, ~is_tic))
-    yield _tics(
-        context,
-        frame.with_columns(ql=pl.col("ql").filter(~is_tic).min().over("analysis")).filter(found, is_tic),
-    )
+    if not (contaminants := frame.filter(found, ~is_tic)).is_empty():
+        yield _contaminants(context, contaminants)
+    if frame.select((found & is_tic).any()).item():
+        least_ql = pl.col("ql").filter(~is_tic).min().over("analysis")
+        yield _tics(context, frame.with_columns(ql=least_ql).filter(found, is_tic))
     yield _clean_blanks(context, frame.group_by("owner").agg(dirty=found.any()))
     yield _analytes_without_a_blank(context)
     yield _untied_field_blanks(context, frame.filter(found, pl.col("role") == "field_blank"))

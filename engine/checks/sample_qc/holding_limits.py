@@ -1,5 +1,7 @@
 """Which holding time applies to each step of an analysis: in days or in hours, for all its analytes or for one."""
 
+from functools import cache
+
 import polars as pl
 
 from sedd._model.decimals import round_half_up
@@ -92,6 +94,7 @@ def _limited(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     ).drop(f"hours_{name}" for name in own)
 
 
+@cache
 def waited() -> pl.Expr:
     """From `start` to `end`, in calendar days or in hours, as the limit is."""
     days = (pl.col("end").dt.date() - pl.col("start").dt.date()).dt.total_days().cast(pl.Float64)
@@ -100,6 +103,7 @@ def waited() -> pl.Expr:
     return pl.when(pl.col("units") == "hours").then(hours).otherwise(days)
 
 
+@cache
 def turns_on_time_of_day() -> pl.Expr:
     """Whether a limit in hours is met or missed according to a time that is not given."""
     hours, in_hours = pl.col("observed"), pl.col("units") == "hours"

@@ -1,6 +1,7 @@
 """Section I of each fraction: technical holding times."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import polars as pl
 
@@ -50,6 +51,7 @@ def check(context: Context) -> Iterator[Measured]:
         frame.filter(~excused | pl.col("limit_source").eq_missing("project"))
         .with_columns(end=pl.when(set_up).then(pl.min_horizontal("prepared", "end")).otherwise("end"))
         .with_columns(observed=waited())
+        .with_columns(late=above())
         .with_columns(band=_band(has_option(context, "recommended_holding_times")), lacks=_lacks())
     )
     frame = _explained(context, frame)
@@ -59,7 +61,7 @@ def check(context: Context) -> Iterator[Measured]:
 
 def _explained(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """Names the analyte, says when the time is not the method's own, and marks what freezing would excuse."""
-    late = above() & (pl.col("band") != "not_evaluated")
+    late = pl.col("late") & (pl.col("band") != "not_evaluated")
     by_analyte = has("holding_time_by_analyte") & (pl.col("limit_source") == "guideline")
     note = pl.format("No time is on file for this method, so it is the analyte's, from {}.", "limit_citation")
     frame = frame.join(analyte_names(context).select("analyte", "analyte_name"), on="analyte", how="left")
@@ -142,7 +144,7 @@ def _from_receipt(steps: pl.DataFrame) -> pl.DataFrame:
 
 def _band(only_advised: pl.Expr) -> pl.Expr:
     step, warm, leachate = (pl.col(name) for name in ("step", "warm", "is_leachate"))
-    late, water = above(), pl.col("matrix") == "water"
+    late, water = pl.col("late"), pl.col("matrix") == "water"
     acid_matters = (
         water.fill_null(True) & pl.col("acidified").is_null() & (pl.col("limit_source") != "project")
     )
@@ -193,6 +195,7 @@ def _band(only_advised: pl.Expr) -> pl.Expr:
     )
 
 
+@cache
 def _lacks() -> pl.Expr:
     lacks_more = pl.col("receipt_undated") | (_FROM_RECEIPT & pl.col("end").is_null())
     return (
@@ -208,7 +211,7 @@ def _lacks() -> pl.Expr:
         .then(pl.format("the date of {} is not given", "until"))
         .when(pl.col("observed") < 0)
         .then(pl.format("{} is dated before {}", "until", "since"))
-        .when(pl.col("calculated") & above())
+        .when(pl.col("calculated") & pl.col("late"))
         .then(pl.lit("it is calculated, and the results that it rests on are not in the deliverable"))
         .when("receipt_undated")
         .then(pl.lit("the date of receipt is not given"))
@@ -217,7 +220,7 @@ def _lacks() -> pl.Expr:
         .otherwise(
             pl.format(
                 "the limit is in hours, and the time of day of {} is not given",
-                pl.when(above()).then("since").otherwise("until"),
+                pl.when("late").then("since").otherwise("until"),
             )
         )
     )

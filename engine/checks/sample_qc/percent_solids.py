@@ -17,6 +17,8 @@ def check(context: Context) -> Iterator[Measured]:
     waste = (pl.col("matrix") == "waste") & pl.col("solids").is_not_null() & ~has("solids_of_soils_only")
     solid = (pl.col("matrix") == "soil") | waste
     frame = reporting_runs(context).filter(solid, pl.col("role").is_in(SITE), ~pl.col("is_leachate"))
+    if frame.is_empty():
+        return
     frame = frame.sort("analysis_id").unique("owner", keep="first")
     frame = with_limits(context, frame, "percent_solids", "percent_solids").filter(~no_limits())
     figures = with_limits(

@@ -106,9 +106,12 @@ def check(context: Context) -> Iterator[Measured]:
     cooled = _to_be_cooled(context, by_sample)
     treated = by_sample.filter(~has("acid_extends_holding"), ~no_limits("ph"))
     yield _temperature(context, cooled)
-    yield _ph(context, treated)
+    if not treated.is_empty():
+        yield _ph(context, treated)
     yield _assumed(cooled, treated)
     solid = has("acid_extends_holding") & ~_WATER & pl.col("matrix").is_not_null()
+    if not frame.select(solid.any()).item():
+        return
     yield _soil_preservative(context, by_sample.filter(solid, ~pl.col("in_core_sampler")))
     yield _core_transfer(context, frame.filter(solid, "in_core_sampler"))
 
