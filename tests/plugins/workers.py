@@ -1,11 +1,13 @@
 """Sets up the processes that run the tests, which are thousands of small reviews.
 
-The workers of pytest-xdist already fill the cores, so each gets one polars thread. With --soak polars keeps all
-of its threads, so that an answer which depends on their order shows.
+The workers of pytest-xdist already fill the cores, so each keeps to one, with one polars thread. With --soak
+polars has all of its threads, so that an answer which depends on their order shows.
 """
 
 import gc
 import os
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -18,6 +20,19 @@ def pytest_cmdline_main(config):
             config.option.dist = "worksteal"  # neighbours stay together, and so share their fixtures
         if not config.getoption("soak"):
             os.environ.setdefault("POLARS_MAX_THREADS", "1")
+
+
+def pytest_configure(config):
+    """A query passes between Python's thread and polars', which is several times dearer from one core to another."""
+    worker = getattr(config, "workerinput", None)
+    if worker is None or config.getoption("soak") or not hasattr(os, "sched_setaffinity"):
+        return
+    cores = sorted(os.sched_getaffinity(0))
+    if worker["workercount"] == len(cores):
+        own = cores[int(worker["workerid"].removeprefix("gw")) % len(cores)]
+        with suppress(OSError):
+            for thread in Path("/proc/self/task").iterdir():
+                os.sched_setaffinity(int(thread.name), {own})
 
 
 def pytest_collection():

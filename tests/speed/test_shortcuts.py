@@ -75,6 +75,8 @@ def take_the_long_way(monkeypatch):
     monkeypatch.setattr(units, "_factors", row_by_row)
     plainly = {runs.with_run: by_join, frames.with_derived: pl.DataFrame.with_columns}
     for module in [module for name, module in sys.modules.items() if name.startswith("sedd.")]:
+        if "FEW_ROWS" in vars(module):
+            monkeypatch.setattr(module, "FEW_ROWS", -1)
         for quick, plain in plainly.items():
             if vars(module).get(quick.__name__) is quick:
                 monkeypatch.setattr(module, quick.__name__, plain)
@@ -87,7 +89,7 @@ def test_every_file_is_the_same_without_the_shortcuts(name, tmp_path, monkeypatc
         small_blocks.setattr(decoding, "BLOCK_BYTES", 20_011)
         quick = written(path, tmp_path / "quick")
     take_the_long_way(monkeypatch)
-    assert len(quick) == 7
+    assert len(quick) == 9
     assert quick == written(path, tmp_path / "plain")
 
 
