@@ -24,6 +24,8 @@ class Context:
     choice: pl.DataFrame | None = None
     # Each check and figure whose passes are linked to their results too, for a decision on what was once a finding.
     linked_passes: frozenset[tuple[str, str]] = frozenset()
+    # Missing QC is looked for as the first release did, for a decision on one of its findings.
+    as_first_released: bool = False
     worked_out: dict[object, object] = field(default_factory=dict, repr=False)
     locks: dict[object, Lock] = field(default_factory=dict, repr=False)
 

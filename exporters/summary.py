@@ -40,6 +40,10 @@ def counts(review: Review) -> dict[str, int]:
     return of_results.row(0, named=True) | of_figures.row(0, named=True)
 
 
+def open_questions(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    return [each for each in summary.get("questions", ()) if each["status"] == "open"]
+
+
 def describe(review: Review) -> dict[str, Any]:
     deliverable, trail = review.deliverable, review._trail
     used = samples(trail.context).select("method", "criteria", "fraction").unique().sort("method", "criteria")

@@ -13,6 +13,7 @@ from tests.build import document, review
 from tests.engine.cases import batch
 
 RELEASED = Path(__file__).with_name("fixtures") / "released"
+TABLES = ("results", "findings", "teq", "questions")
 
 
 def rule_ids():
@@ -32,7 +33,7 @@ def python_api():
     functions = {
         name: inspect.signature(getattr(sedd, name)).parameters for name in ("read", "review", "write")
     }
-    tables = {name: getattr(found, name).columns for name in ("results", "findings", "teq")}
+    tables = {name: getattr(found, name).columns for name in TABLES}
     return [
         *sedd.__all__,
         *(f"{name} {part}" for name, parts in (functions | tables).items() for part in parts),
@@ -44,3 +45,11 @@ def test_nothing_released_is_taken_away(offered):
     released = (RELEASED / f"{offered.__name__}.txt").read_text(encoding="utf-8").splitlines()
     assert released
     assert set(released) - set(offered()) == set()
+
+
+def test_new_columns_come_after_the_released_ones():
+    released = (RELEASED / "columns.txt").read_text(encoding="utf-8").splitlines()
+    found = review(document("volatiles", batch("S")))
+    for table, *columns in map(str.split, released):
+        assert getattr(found, table).columns[: len(columns)] == columns
+    assert len(released) == len(TABLES)

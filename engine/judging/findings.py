@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import polars as pl
 
@@ -13,10 +14,11 @@ from sedd._model.frames import Schema, distinct
 from ..association.samples.readings import with_analyte_names
 from ..association.samples.reportable import targets
 from ..association.samples.runs import with_run
-from ..context import Context
+from ..context import FEW_ROWS, Context
 from ..criteria.rules import Rule, find_rule
 from ..measuring.measured import Measured, say
 from .gaps import with_finding_ids
+from .wording import check_name, some, within_sentence
 
 FINDING_OUTCOMES = ("fail", "waived", "judgment", "not_evaluated")
 _TEXT = pl.String()
@@ -42,11 +44,13 @@ _MEASURED: Schema = {
     "asks": _TEXT,
     "together": _TEXT,
     "reaches": pl.Boolean(),
+    "rekeyed": pl.Boolean(),
     "concerns": pl.UInt32(),
 }
 _LINKS: Schema = {"figure_id": pl.UInt32(), "result": pl.UInt32(), "rule": _TEXT, "note": _TEXT}
 _TALLY: Schema = {"scope": pl.UInt32(), "check": _TEXT, "figure": _TEXT, "rule": _TEXT, "count": pl.UInt32()}
 _ABOUT_THE_RUN = ("scope", "sdg", "sample_id", "role", "method", "fraction", "analysis_id")
+_MOST_NAMED = 12
 _WIDER = "The laboratory's limits for {analyte_name} in {sample_id} are wider than the method's, {limits}."
 
 
@@ -77,7 +81,7 @@ class Gatherer:
             frame = frame.with_columns(analysis=pl.lit(None, pl.UInt32))
         frame = with_run(self.context, frame, "scope", "fraction")
         rules = {}
-        for scope, fraction, band, count in frame.group_by("scope", "fraction", "band").len().rows():
+        for scope, fraction, band, count in _counted(frame, "scope", "fraction", "band"):
             rule = rules[fraction, band] = self._rule(fraction, measured.check, band)
             self.tally[scope, measured.check, measured.figure, rule.id] += count
         passing = {rule.id for rule in rules.values() if rule.outcome == "pass"}
@@ -125,8 +129,9 @@ class Gatherer:
         absent = {"observed": pl.Float64()} | dict.fromkeys(
             ("analyte", "observed_text", "limit_low", "limit_high", "note", "lacks"), _TEXT
         )
+        given = frame.columns
         frame = frame.with_columns(
-            (pl.col(name) if name in frame.columns else pl.lit(None)).cast(dtype).alias(name)
+            (pl.col(name) if name in given else pl.lit(None)).cast(dtype).alias(name)
             for name, dtype in absent.items()
         )
         frame = with_run(self.context, frame, "sample_id", "analysis_id")
@@ -164,6 +169,14 @@ class Gatherer:
         else:
             links = links.join(figures.select("figure_id", "rule"), on="figure_id")
         self.links.append(_columns_of(links, _LINKS))
+
+
+def _counted(frame: pl.DataFrame, *keys: str) -> list[tuple[Any, ...]]:
+    """Each combination of the keys, with the number of its rows."""
+    if frame.height > FEW_ROWS:
+        return frame[list(keys)].group_by(keys).len().rows()
+    rows = Counter(zip(*(frame.get_column(key).to_list() for key in keys), strict=True))
+    return [(*row, count) for row, count in rows.items()]
 
 
 def _rule_id(rules: dict[tuple[str | None, str], Rule]) -> pl.Expr:
@@ -233,9 +246,27 @@ def evaluate(
         .select("scope", "check", "figure", "rule", "outcome", "count")
         .sort("scope", "check", "figure", "rule")
     )
+    figures = figures.drop("gathered").with_columns(pl.col("rekeyed").fill_null(False))
     return Evaluation(
-        with_finding_ids(figures.drop("gathered"), FINDING_OUTCOMES), links, tally, gatherer.rules
+        with_finding_ids(_wider_limits_together(figures), FINDING_OUTCOMES), links, tally, gatherer.rules
     )
+
+
+def _wider_limits_together(figures: pl.DataFrame) -> pl.DataFrame:
+    """A laboratory sets its limits once, so they are one finding for a method and check."""
+    wider = figures.filter(pl.col("rule").str.ends_with(".wider_limits"))
+    said = {}
+    for (_, check, method), own in wider.partition_by("scope", "check", "method", as_dict=True).items():
+        names = some(own["analyte_name"].drop_nulls().to_list(), "analyte", _MOST_NAMED)
+        text = (
+            f"In {within_sentence(check_name(check))} by {method}, "
+            f"the laboratory's limits{f' for {names}' * bool(names)} are wider than the method's."
+        )
+        said |= dict.fromkeys(own["figure_id"], text) if own.height > 1 else {}
+    if not said:
+        return figures
+    together = pl.col("figure_id").replace_strict(said, default=pl.col("together"), return_dtype=_TEXT)
+    return figures.with_columns(together=together)
 
 
 def _described(context: Context, figures: pl.DataFrame) -> pl.DataFrame:

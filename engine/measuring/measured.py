@@ -20,8 +20,8 @@ class Measured:
     `with_limits` adds, `defect` (to overrule the table's), `note` (a sentence added to the message), `lacks`
     (what a not_evaluated figure needed), `concerns` (how many results one concerns, where there is no `reach`
     and they are not the whole method's), `asks` (the topic of the question that would settle it: see
-    judging/questions/topics.py), `together` (figures that have the same are one finding, with that message), and any
-    column that `says` or `reach` uses.
+    judging/questions/topics.py), `together` (figures that have the same are one finding, with that message),
+    `rekeyed` (see judging/decisions/keys.py), and any column that `says` or `reach` uses.
 
     `says` is the message, or one for each band with "" for the rest. `{name}` stands for a column, for
     `sample_id`, `analysis_id`, `analyte_name` or `observed_text`, or for `limits` or `the_limits` in words.

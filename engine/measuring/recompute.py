@@ -61,6 +61,8 @@ def settle(frame: pl.DataFrame, stated: str, own: Span) -> pl.DataFrame:
 def arithmetic(settled: pl.DataFrame, figure: str, what: str, equation: str) -> Measured:
     """The recalculation check for a frame from `settle`. `what` and `equation` are parts of a message."""
     compared = settled.filter(pl.col("stated").is_not_null(), pl.col("recomputed").is_not_null())
+    if compared.is_empty():
+        return Measured("recalculation", figure, compared, "")
     figures = compared.drop(pl.selectors.starts_with("limit_"), "note", "defect", strict=False).with_columns(
         band=bands((pl.col("mismatch"), "qc_figure"))
     )

@@ -10,7 +10,7 @@ from urllib.parse import quote
 from markupsafe import Markup
 
 from ..folder import replacing_file
-from ..terminal.summary import open_questions
+from ..summary import open_questions
 from .markup import Child, note, separated, table, tag
 from .page import Section, page, save
 from .words import count, listing

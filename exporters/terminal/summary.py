@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..html.words import count
+from ..summary import open_questions
+
+__all__ = ["MOST_QUESTIONS", "headline", "lines", "open_questions"]
 
 MOST_QUESTIONS = 5
-
-
-def open_questions(summary: dict[str, Any]) -> list[dict[str, Any]]:
-    return [each for each in summary.get("questions", ()) if each["status"] == "open"]
 
 
 def headline(summary: dict[str, Any]) -> str:

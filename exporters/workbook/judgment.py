@@ -135,6 +135,11 @@ def _findings(trail: Trail, findings: pl.DataFrame) -> pl.DataFrame:
             needs_judgment=(pl.col("needs_judgment") & pl.col("is_open")).any(),
         )
     )
+    for key, former in trail.decisions.former.items() if trail.decisions else ():
+        own = former.about.with_columns(location(), finding_key=pl.lit(key))
+        total = own.select("finding_key", total=len(former.results), needs_judgment=False)
+        findings = pl.concat([findings, own], how="diagonal_relaxed")
+        reach = pl.concat([reach.filter(pl.col("finding_key") != key), total], how="vertical_relaxed")
     noun = pl.when(total=1).then(pl.lit("result")).otherwise(pl.lit("results"))
     return (
         findings.unique("finding_key", keep="first", maintain_order=True)

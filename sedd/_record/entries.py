@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from sedd.engine.judging.decisions.finding_keys import find
+from sedd.engine.judging.decisions.former_findings import former_findings
 from sedd.engine.judging.decisions.matching import Row
 from sedd.engine.judging.decisions.model import Decision
 from sedd.engine.judging.recognition import RESULT, SAMPLE, scope_of
@@ -72,6 +73,8 @@ def _reach(automatic: Review, decisions: list[Decision]) -> dict[str, tuple[str,
         for key, now in today.items():
             linked = trail.links.filter(pl.col("figure_id").is_in(figures[now]))
             reach[key] = messages.get(now, ""), linked["result"].to_list()
+        for key, former in former_findings(trail, keys).items():
+            reach[key] = former.about["message"].item(), former.results.to_list()
     return reach
 
 

@@ -9,6 +9,7 @@ from ...association.limits import above, with_limits
 from ...association.reach import through
 from ...association.samples.field_qc_names import named_as_blank
 from ...association.samples.measurands import analysis_owes
+from ...association.samples.readings import reported
 from ...association.samples.records import samples
 from ...association.samples.reportable import targets
 from ...association.samples.roles import SITE
@@ -20,18 +21,21 @@ from ...measuring.name_lists import some_samples
 
 _NO_PLACE = "a deliverable of this stage or format has no place for {}"
 _ABSENT = "common.any.absent"
+_USUAL_QC = ("method_blank", "lcs", "matrix_spike")
 _UNKNOWN_NEED = " The method may not call for one in this deliverable."
 
 
 def check(context: Context) -> Iterator[Measured]:
     frame = reporting_runs(context).sort("sample_id", "analysis_id")
+    if context.as_first_released:
+        frame = frame.filter(pl.col("analysis").is_in(reported(context)["analysis"].implode()))
     others = frame.filter(~takes("hw25.blanks"))  # which has actions of its own for a missing blank
     yield for_each_batch(context, others, "blank", "method_blank", ["method_blank"], "method blank")
     yield for_each_batch(context, frame, "lcs", "lcs", ["lcs", "lcsd"], "laboratory control sample")
     yield for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")
     leachates = frame.filter("is_leachate")
     yield for_each_batch(context, leachates, "blank", "leachate_blank", ["leachate_blank"], "leachate blank")
-    yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE), ~named_as_blank()))
+    yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE)))
 
 
 def for_each_batch(
@@ -39,7 +43,7 @@ def for_each_batch(
 ) -> Measured:
     # The NFG asks for a leachate blank wherever there is a leachate, whatever the method.
     need = pl.lit("required") if qc == "leachate_blank" else requirement(context, qc)
-    frame = frame.with_columns(need=need).drop_nulls("need").filter(analysis_owes(context, qc))
+    frame = _owing(context, frame, qc, need, analysis_owes(context, qc), ["scope"])
     if frame.is_empty():
         return Measured(check, "frequency", frame, "")
     every_run = runs(context).select("analysis", "owner", "specimen", "scope", "role")
@@ -101,8 +105,24 @@ def for_each_batch(
     # QC that no batch of a method has, and that may not be owed, is one gap.
     throughout = (pl.col("band") == "absent") & ~pl.col("scope").is_in(present)
     several = throughout & (pl.col("batch").n_unique().over("scope") > 1)
-    frame = frame.with_columns(batch=pl.when(several).then(pl.lit("the whole method")).otherwise("batch"))
+    if not context.as_first_released:
+        frame = frame.with_columns(
+            batch=pl.when(several).then(pl.lit("the whole method")).otherwise("batch"),
+            rekeyed=pl.col("rekeyed") | several,
+        )
     return _once_for_each(context, frame, ["scope", pl.when(carries(qc)).then("batch"), "band"], check, says)
+
+
+def _owing(
+    context: Context, frame: pl.DataFrame, qc: str, need: pl.Expr, owes: pl.Expr, group: list[str]
+) -> pl.DataFrame:
+    """The analyses that this QC applies to, with their `need`. The first release excused none from the usual QC."""
+    if frame.is_empty():
+        return frame
+    if context.as_first_released:
+        need, owes = need.fill_null("expected") if qc in _USUAL_QC else need, pl.lit(True)
+    frame = frame.with_columns(need=need, owes=owes).drop_nulls("need")
+    return frame.with_columns(rekeyed=~pl.col("owes").all().over(group)).filter("owes")
 
 
 def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
@@ -110,8 +130,11 @@ def _matrix_spikes(context: Context, frame: pl.DataFrame) -> Measured:
     raised = pl.when(
         has_option(context, "spike_for_each_level"), pl.col("level").is_in(["medium", "high"])
     ).then("level")
-    frame = frame.with_columns(need=requirement(context, "matrix_spike"), raised=raised).drop_nulls("need")
-    frame = frame.filter(analysis_owes(context, "matrix_spike"))
+    need, owes = requirement(context, "matrix_spike"), analysis_owes(context, "matrix_spike")
+    frame = frame.with_columns(raised=raised)
+    frame = _owing(context, frame, "matrix_spike", need, owes & ~named_as_blank(), keys)
+    if frame.is_empty():
+        return Measured("matrix_spike", "frequency", frame, "")
     role, of_ours = pl.col("role"), pl.col("parent_role").is_in(SITE)
     counts = {
         "ms": role == "ms",

@@ -29,6 +29,7 @@ def decide(automatic: Trail, file: Decisions) -> Trail:
         # The findings are now those of the analyses that are reported.
         again = match(trail, replace(file, rows=tuple(row for row in file.rows if row.finding_key)))
         ledger.on_findings, ledger.on_figures = again.on_findings, again.on_figures
+        ledger.former = again.former
         ledger.refused = {
             row: why for row, why in ledger.refused.items() if not row.finding_key
         } | again.refused

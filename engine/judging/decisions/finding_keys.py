@@ -8,7 +8,7 @@ import polars as pl
 from ...context import Context
 from ...criteria.rules import ANY_CHECK, COMMON, find_rule, rules_of
 from ..trail import Trail
-from .keys import around_rule, key_of, with_keys
+from .keys import around_rule, key_of, with_keys, without_sdg
 
 _PASSES = pl.col("outcome") == "pass"
 
@@ -22,11 +22,10 @@ def find(trail: Trail, wanted: set[str]) -> tuple[dict[str, str], dict[str, list
         trail.figures.select("figure_id", "finding_id").join(findings, on="finding_id").drop("finding_id")
     ]
     today = {key: key for key in findings["finding_key"]}
-    for passes in (False, True):
-        if lost := wanted - set(today):
-            keyed, known = _every_key(trail, passes)
-            today |= {key: known[key] for key in lost if key in known}
-            named.append(keyed.filter(pl.col("finding_key").is_in(set(today.values()))))
+    if lost := wanted - set(today):
+        still = measured_still(trail, lost)
+        today |= dict(still.select("stored_key", "finding_key").rows())
+        named.append(still.select("figure_id", "finding_key"))
     every = pl.concat(named)
     linked = pl.col("figure_id").is_in(links_of(trail, every["figure_id"].to_list())["figure_id"].implode())
     return today, dict(every.group_by("finding_key").agg(pl.col("figure_id").filter(linked).unique()).rows())
@@ -51,22 +50,42 @@ def links_of(trail: Trail, figure_ids: list[int]) -> pl.DataFrame:
     return pl.concat([trail.links.filter(named), found.select(trail.links.columns)])
 
 
-def _every_key(trail: Trail, passes: bool) -> tuple[pl.DataFrame, dict[str, str]]:
-    """Each figure's key, and the key of today for any that it may have had.
+def covered(links: pl.DataFrame) -> pl.DataFrame:
+    """The links that a decision on their finding changes: those that act, or all of them if none does.
+
+    Absent QC leaves only detects open, but is absent for every result.
+    """
+    acts = (pl.col("action") != "none") | pl.col("needs_judgment")
+    absent = (pl.col("rule") == find_rule(None, ANY_CHECK, "absent").id).any().over("figure_id")
+    return links.filter(acts | absent | ~acts.any().over("figure_id"))
+
+
+def once_named(context: Context, figures: pl.DataFrame, wanted: set[str]) -> pl.DataFrame:
+    """The figures that had one of these keys, with that `stored_key` and the `stored_rule` that is in it.
 
     The rest of a key says what was measured, in what, and what was found. So any row of its check will do.
     """
-    if (name := (_every_key, passes)) not in trail.worked_out:
-        keyed = with_keys(trail.context, trail.figures.filter(_PASSES if passes else ~_PASSES))
-        parts = around_rule(trail.context, keyed).hstack(keyed.select("check", "fraction", "finding_key"))
-        former = {
-            key_of(before, rule, after): key
-            for before, _, after, check, fraction, key in parts.iter_rows()
-            for rule in _rows_for(check, fraction)
-        }
-        own = {key: key for key in keyed["finding_key"]}
-        trail.worked_out[name] = keyed.select("figure_id", "finding_key"), former | own
-    return cast(tuple[pl.DataFrame, dict[str, str]], trail.worked_out[name])
+    parts = around_rule(context, figures.with_columns(rule=pl.lit(""), rekeyed=False))
+    rows = parts.hstack(figures.select("check", "fraction")).iter_rows()
+    hits = [
+        (row, key, rule)
+        for row, (before, _, after, check, fraction) in enumerate(rows)
+        for start in {before, without_sdg(before)}
+        for rule in _rows_for(check, fraction)
+        if (key := key_of(start, rule, after)) in wanted
+    ]
+    schema = {"row": pl.UInt32, "stored_key": pl.String, "stored_rule": pl.String}
+    return figures.with_row_index("row").join(pl.DataFrame(hits, schema, orient="row"), on="row").drop("row")
+
+
+def measured_still(trail: Trail, wanted: set[str]) -> pl.DataFrame:
+    """The figures of today that these keys name, as `once_named` gives them, with today's `finding_key`."""
+    if (name := (measured_still, frozenset(wanted))) not in trail.worked_out:
+        found = once_named(trail.context, trail.figures.filter(~_PASSES), wanted)
+        if lost := wanted.difference(found["stored_key"]):
+            found = pl.concat([found, once_named(trail.context, trail.figures.filter(_PASSES), lost)])
+        trail.worked_out[name] = with_keys(trail.context, found)
+    return cast(pl.DataFrame, trail.worked_out[name])
 
 
 @cache

@@ -25,7 +25,10 @@ def with_keys(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
 
 
 def around_rule(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
-    """What a key is made of: the text `before` the rule's ID, the `rule`, and the text `after`."""
+    """What a key is made of: the text `before` the rule's ID, the `rule`, and the text `after`.
+
+    A `rekeyed` figure reaches other results than it did in the first release, so it leaves its old key to those.
+    """
 
     def joined(*parts: pl.Expr) -> pl.Expr:
         return pl.concat_str([part.fill_null("") for part in parts], separator="\x1f")
@@ -33,8 +36,14 @@ def around_rule(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
     return figures.select(
         before=joined(stated_sdg(context), pl.col("method")),
         rule="rule",
-        after=joined(*map(pl.col, _IDENTITY)),
+        after=joined(*map(pl.col, _IDENTITY))
+        + pl.when("rekeyed").then(pl.lit("\x1f2")).otherwise(pl.lit("")),
     )
+
+
+def without_sdg(before: str) -> str:
+    """As it was for a deliverable whose SDG the first release did not find."""
+    return before[before.index("\x1f") :]
 
 
 def key_of(before: str, rule: str, after: str) -> str:

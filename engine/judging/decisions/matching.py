@@ -10,10 +10,12 @@ import polars as pl
 from ...association.samples.readings import analyte_names
 from ..trail import Trail, location
 from .finding_keys import find
+from .former_findings import former_findings
 from .model import NO_QUALIFIER, Decision, Decisions, Ledger
 
 Row = dict[str, Any]
 _Key = TypeVar("_Key")
+_NO_RESULT = "that finding bears on no result"
 _COLUMNS = (
     *("result", "sdg", "sample_id", "lab_sample_id", "method", "suite", "analyte", "analyte_name", "phase"),
     *("value_text", "auto_qualifier", "lab_detected"),
@@ -30,11 +32,16 @@ def match(trail: Trail, file: Decisions) -> Ledger:
             ledger.refused[decision] = decision.lapsed
         elif decision.question_key:
             continue  # answering.py takes these
+        elif decision.finding_key in index.former:
+            if len(index.former[decision.finding_key].results):
+                on_findings[decision.finding_key].append(decision)
+            else:
+                ledger.refused[decision] = _NO_RESULT
         elif key := index.findings.get(decision.finding_key):
             if index.figures[key]:
                 on_findings[key].append(decision)
             else:
-                ledger.refused[decision] = "that finding bears on no result"
+                ledger.refused[decision] = _NO_RESULT
         elif absent := index.lacks(decision):
             if file.shared or decision.entry:
                 ledger.elsewhere.append(decision)
@@ -59,7 +66,9 @@ def match(trail: Trail, file: Decisions) -> Ledger:
             on_findings[key] = current
     ledger.on_results, ledger.on_findings = agreed(ledger, on_results), agreed(ledger, on_findings)
     # A decision on one figure of a shared gap outranks one on the whole.
-    for key in sorted(ledger.on_findings, key=lambda key: -len(index.figures[key])):
+    ledger.former = {key: index.former[key] for key in ledger.on_findings if key in index.former}
+    of_today = (key for key in ledger.on_findings if key not in ledger.former)
+    for key in sorted(of_today, key=lambda key: -len(index.figures[key])):
         ledger.on_figures |= dict.fromkeys(index.figures[key], ledger.on_findings[key])
     return ledger
 
@@ -141,7 +150,9 @@ class _Index:
             self.by_id[sample, plain_id(row["analyte"])].append(row)
             for name in {plain_id(row["analyte_name"]), plain_id(row["cas"])}:
                 self.by_name[sample, name].append(row)
-        self.findings, self.figures = find(trail, {each.finding_key for each in file.rows} - {""})
+        keys = {each.finding_key for each in file.rows} - {""}
+        self.findings, self.figures = find(trail, keys)
+        self.former = former_findings(trail, keys)
 
     def lacks(self, decision: Decision) -> str | None:
         """What shows that the decision may be about another deliverable."""

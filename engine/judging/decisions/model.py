@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import polars as pl
+
 NO_QUALIFIER = "none"
 QUALIFIERS = (NO_QUALIFIER, "U", "UJ", "J", "J+", "J-", "NJ", "R")
 REFUSED = "decision"  # the `figure` of the finding that reports a decision as not applied
@@ -55,6 +57,15 @@ class Decisions:
     shared: bool = False  # with other deliverables, to which a row that names nothing here may belong
 
 
+@dataclass(frozen=True, eq=False)
+class Former:
+    """A finding of an earlier release, whose results no finding of today has just so."""
+
+    about: pl.DataFrame  # one row, like a figure's
+    results: pl.Series
+    replaces: pl.DataFrame  # each `figure_id` and `result` of today that stands where it stood
+
+
 @dataclass
 class Ledger:
     """Every row of `file` ends in one of these, or repeats one that does. A finding is under its key of today."""
@@ -63,6 +74,7 @@ class Ledger:
     on_results: dict[int, Decision] = field(default_factory=dict)
     on_findings: dict[str, Decision] = field(default_factory=dict)
     on_figures: dict[int, Decision] = field(default_factory=dict)  # `on_findings` again, by `figure_id`
+    former: dict[str, Former] = field(default_factory=dict)  # those of `on_findings` that have no figure
     on_questions: dict[str, Decision] = field(default_factory=dict)
     refused: dict[Decision, str] = field(default_factory=dict)
     elsewhere: list[Decision] = field(default_factory=list)
@@ -71,6 +83,12 @@ class Ledger:
     def applied(self) -> list[Decision]:
         kinds = self.on_results.values(), self.on_findings.values(), self.on_questions.values()
         return sorted({each for kind in kinds for each in kind}, key=lambda each: each.line)
+
+    @property
+    def replaced(self) -> pl.DataFrame:
+        """The links whose place a decision on a former finding takes."""
+        none = pl.DataFrame(schema=dict.fromkeys(("figure_id", "result"), pl.UInt32))
+        return pl.concat([none, *(each.replaces for each in self.former.values())])
 
     def refusal(self, decision: Decision) -> str:
         place = f"{self.file.name}, row {decision.line}"

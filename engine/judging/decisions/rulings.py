@@ -13,8 +13,10 @@ from ..questions.answers import actions
 from ..questions.model import KEEP, Answer, Question
 from ..reason_codes import DECIDED
 from ..trail import Trail
-from .finding_keys import links_of
+from .finding_keys import covered, links_of
 from .model import NO_QUALIFIER, Decision, Ledger
+
+__all__ = ["covered", "of_qualifier", "ruled"]
 
 _TEXT = pl.String()
 _DECIDED = (
@@ -46,19 +48,13 @@ def of_qualifier(qualifier: str) -> Answer:
     )
 
 
-def covered(links: pl.DataFrame) -> pl.DataFrame:
-    """The links that a decision on their finding changes: those that act, or all of them if none does."""
-    acts = (pl.col("action") != "none") | pl.col("needs_judgment")
-    return links.filter(acts | ~acts.any().over("figure_id"))
-
-
 def _on_findings(trail: Trail, ledger: Ledger, questions: Sequence[Question]) -> pl.DataFrame:
     """A ruling takes the place of its finding's action, and is combined with the result's other findings."""
     rulings: list[tuple[Decision, Answer, bool]] = []
     reached, every_link, rules = [], trail.links, dict(trail.rules)
+    passing, figures = find_rule(None, ANY_CHECK, "pass"), trail.figures
+    rules[passing.id] = passing
     if ledger.on_figures:
-        passing = find_rule(None, ANY_CHECK, "pass")
-        rules[passing.id] = passing
         turns = {decision: turn for turn, decision in enumerate(dict.fromkeys(ledger.on_figures.values()))}
         rulings += [(decision, of_qualifier(decision.qualifier), True) for decision in turns]
         named = pl.DataFrame(
@@ -69,6 +65,22 @@ def _on_findings(trail: Trail, ledger: Ledger, questions: Sequence[Question]) ->
         own = links_of(trail, list(ledger.on_figures))
         reached.append(covered(own).join(named, on="figure_id").select("figure_id", "result", "turn"))
         every_link = pl.concat([every_link, own.join(every_link, on="figure_id", how="anti")])
+    if ledger.former:
+        # Each stands as a figure of its own, numbered after the others.
+        first, turn = figures.height + 1, len(rulings)
+        rulings += [
+            (on := ledger.on_findings[key], of_qualifier(on.qualifier), True) for key in ledger.former
+        ]
+        own = pl.concat(
+            pl.DataFrame({"result": former.results}).with_columns(
+                figure_id=pl.lit(first + place, pl.UInt32), turn=pl.lit(turn + place, pl.Int32)
+            )
+            for place, former in enumerate(ledger.former.values())
+        )
+        kept = every_link.join(ledger.replaced, on=["figure_id", "result"], how="anti")
+        every_link = pl.concat([kept, own.drop("turn").with_columns(rule=pl.lit(passing.id))], how="diagonal")
+        figures = pl.concat([figures, own.select("figure_id").unique()], how="diagonal")
+        reached.append(own.select("figure_id", "result", "turn"))
     for each in questions:
         if each.given and each.decision and not each.given.wishes:
             keeps = each.given.detect == each.given.nondetect == KEEP
@@ -100,7 +112,7 @@ def _on_findings(trail: Trail, ledger: Ledger, questions: Sequence[Question]) ->
         rules[own_id] = replace(rules[name], id=own_id, detect=(detect,), nondetect=(nondetect,))
     own_rule = pl.format("{} {} {}", "rule", "turn", pl.col("at_dl").cast(pl.Int8))
     links = links.select("figure_id", "result", "note", rule=pl.coalesce(own_rule, "rule"))
-    again, _ = qualify(trail.context, Evaluation(trail.figures, links, trail.tally, rules), linked_only=True)
+    again, _ = qualify(trail.context, Evaluation(figures, links, trail.tally, rules), linked_only=True)
     again = again.select(
         *("result", "detected", "needs_judgment"),
         qualifier="auto_qualifier",

@@ -206,10 +206,10 @@ def _words(
     )
     if len(checks) == 1:
         named = links.filter(_REJECTS) if kind == "confirm" else links
-        rules = named.group_by("rule").len().sort("len", "rule", descending=[True, False])["rule"]
-        criteria = list(dict.fromkeys(within_sentence(trail.rules[rule].criterion) for rule in rules))
-        more = f"; and {count(len(criteria) - 1, 'other cause')}" * (len(criteria) > 1)
-        causes += f" ({criteria[0]}{more})" if criteria else ""
+        criteria = list({within_sentence(trail.rules[rule].criterion) for rule in named["rule"].unique()})
+        # The evidence tells several causes, or one with conditions, better than an aside could.
+        if len(criteria) == 1 and not set(criteria[0]) & set(",;:("):
+            causes += f" ({criteria[0]})"
     return {
         "results": count(total, "result"),
         "rejected": count(links.filter(_REJECTS)["result"].n_unique(), "result"),
