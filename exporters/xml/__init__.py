@@ -25,7 +25,8 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
             splice(file, spans, additions, in_comments, _path(folder, index))
     else:
         for index, document in enumerate(build(deliverable, additions, in_comments)):
-            _path(folder, index).write_bytes(document.encode())
+            with _path(folder, index).open("wb", buffering=1 << 20) as out:
+                out.writelines(document)
 
 
 def _path(folder: Path, index: int) -> Path:

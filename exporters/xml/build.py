@@ -1,32 +1,60 @@
 """Writes SEDD from the frames, for a deliverable that came as a flat EDD."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import polars as pl
 
 from sedd._model.deliverable import Deliverable
+from sedd._model.frames import each_distinct
 from sedd._readers.xml.annotations import SOURCE_MARK
 from sedd._readers.xml.values import as_number
 
 from ...schemas.vocabulary import Element, Node, nodes
-from .markup import as_annotation, as_elements, escaped
+from .markup import as_annotation, escaped, tagged
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_CHILDREN = "\x00"  # stands in for a header's children: no escaped text has it
+_NODES_AT_ONCE = 8_000
 
 
-def build(deliverable: Deliverable, additions: pl.DataFrame, in_comments: bool) -> Iterator[str]:
-    """A document for each header. `additions` are placed just as `splice` places them."""
+def build(deliverable: Deliverable, additions: pl.DataFrame, in_comments: bool) -> Iterator[Iterator[bytes]]:
+    """A document for each header, in pieces. `additions` are placed just as `splice` places them."""
+    *inner, header = sorted(nodes().values(), key=lambda each: -_depth(each.name))
+    frames = [(node, frame) for node in inner if (frame := getattr(deliverable, node.frame)).height]
+    parts = [(node, _parts(node, frame, additions)) for node, frame in frames]
+    headers = _parts(header, _header(deliverable), additions)
+    shells = _as_xml(header, headers.with_columns(children=pl.lit(_CHILDREN)), in_comments)
+    for document, shell in zip(headers["node"], shells["xml"], strict=True):
+        yield _document(document, shell, parts, in_comments)
+
+
+def _document(
+    header: int, shell: str, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool
+) -> Iterator[bytes]:
+    """The header's children are written some at a time, since all their text is several times the EDD's size."""
+    start, end = shell.split(_CHILDREN)
+    yield (_DECLARATION + start).encode()
+    for _, outermost in parts:
+        for block in outermost.select("node", "parent").filter(parent=header).iter_slices(_NODES_AT_ONCE):
+            yield from _block(block["node"], parts, in_comments).cast(pl.Binary)
+    yield end.encode()
+
+
+def _block(outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool) -> pl.Series:
+    """The text of each of these children of a header."""
     held = pl.DataFrame(schema={"parent": pl.UInt32, "xml": pl.String})
-    for node in sorted(nodes().values(), key=lambda each: -_depth(each.name)):
-        frame = _header(deliverable) if node.name == "Header" else getattr(deliverable, node.frame)
-        if frame.height:
-            children = held.group_by(node="parent").agg(children=pl.col("xml").str.join(""))
-            held = held.join(frame.select(parent="node"), on="parent", how="anti", maintain_order="left")
-            held = pl.concat([held, _nodes(node, frame, children, additions, in_comments)])
-    for document in held.filter(pl.col("parent").is_null())["xml"]:
-        yield _DECLARATION + document
+    for node, whole in parts:
+        near = whole.filter(pl.col("owner").is_between(outermost.min(), outermost.max()))
+        if (own := near.filter(pl.col("owner").is_in(outermost.implode()))).height:
+            is_child = held["parent"].is_in(own["node"].implode())
+            children = held.filter(is_child).group_by(node="parent").agg(children=pl.col("xml").str.join(""))
+            own = own.join(children, on="node", how="left", maintain_order="left")
+            held = pl.concat([held.filter(~is_child), _as_xml(node, own, in_comments)])
+    return held["xml"]
 
 
+@cache
 def _depth(name: str) -> int:
     """The longest way down from Header, so that a node is always deeper than any that may hold it."""
     return max((1 + _depth(each.name) for each in nodes().values() if name in each.children), default=0)
@@ -45,10 +73,8 @@ def _header(deliverable: Deliverable) -> pl.DataFrame:
     )
 
 
-def _nodes(
-    node: Node, frame: pl.DataFrame, children: pl.DataFrame, additions: pl.DataFrame, in_comments: bool
-) -> pl.DataFrame:
-    indent = " " * _depth(node.name)
+def _parts(node: Node, frame: pl.DataFrame, additions: pl.DataFrame) -> pl.DataFrame:
+    """Each node's place, `comment` and `addition`, and the escaped text of each element under the element's name."""
     elements, source = _fields(node, frame)
     comment = frame["comment"]
     if source:
@@ -56,12 +82,16 @@ def _nodes(
         comment = (
             pl.DataFrame(noted).select(pl.concat_str(pl.all(), separator=" ", ignore_nulls=True)).to_series()
         )
-    own = as_elements(pl.DataFrame(elements or [frame["comment"].clear(frame.height)]), indent + " ", "\n")
-    parts = (
-        frame.select("node", "parent", own=own, comment=escaped(comment.replace("", None)))
-        .join(additions, on="node", how="left", maintain_order="left")
-        .join(children, on="node", how="left", maintain_order="left")
+    place = frame.select(
+        "node", "parent", owner=pl.coalesce("owner", "node"), comment=escaped(comment.replace("", None))
     )
+    place = place.join(additions, on="node", how="left", maintain_order="left")
+    return place.hstack([escaped(each) for each in elements])
+
+
+def _as_xml(node: Node, parts: pl.DataFrame, in_comments: bool) -> pl.DataFrame:
+    indent = " " * _depth(node.name)
+    own = tagged(parts[[name for name in parts.columns if name in node.elements]], indent + " ", "\n")
     text, addition = pl.col("comment"), pl.col("addition")
     if in_comments:
         appended = pl.when(text.is_not_null()).then(
@@ -69,7 +99,7 @@ def _nodes(
         )
         text, addition = appended, pl.when(text.is_null()).then("<Comment>" + addition + "</Comment>")
     pieces = [
-        *(pl.lit(f"{indent}<{node.name}>\n"), pl.col("own"), f"{indent} <Comment>" + text + "</Comment>\n"),
+        *(pl.lit(f"{indent}<{node.name}>\n"), *own, f"{indent} <Comment>" + text + "</Comment>\n"),
         *(pl.col("children"), pl.lit(indent), addition, pl.lit(f"</{node.name}>\n")),
     ]
     return parts.select("parent", xml=pl.concat_str(pieces, ignore_nulls=True))
@@ -94,9 +124,16 @@ def _fields(node: Node, frame: pl.DataFrame) -> tuple[list[pl.Series], list[pl.S
 
 def number_as_sedd(value: pl.Series, spelling: pl.Series) -> pl.Series:
     """The laboratory's spelling wherever SEDD reads it as the same number."""
+    is_finite = value.is_finite().all()
+    if is_finite and spelling.null_count() == value.null_count() and _reads_as(spelling, value):
+        return spelling
     respelled = spelling.str.replace(",", ".", literal=True)
     is_same = as_number(respelled).eq_missing(value) & value.is_not_null()
     return respelled.zip_with(is_same, value.cast(pl.String).str.strip_suffix(".0"))
+
+
+def _reads_as(spelling: pl.Series, value: pl.Series) -> bool:
+    return spelling.cast(pl.Float64, strict=False).eq_missing(value).all()
 
 
 def _as_sedd(element: Element, value: pl.Series, spelling: pl.Series) -> pl.Series:
@@ -104,6 +141,6 @@ def _as_sedd(element: Element, value: pl.Series, spelling: pl.Series) -> pl.Seri
         return value
     if element.kind == "number":
         return number_as_sedd(value, spelling)
-    stamp = value.dt.to_string("%Y-%m-%dT%H:%M:%S%.f")
+    stamp = each_distinct(value, lambda moments: moments.dt.to_string("%Y-%m-%dT%H:%M:%S%.f"))
     has_time = spelling.str.contains(":", literal=True).fill_null(False)
     return stamp.zip_with(has_time, stamp.str.strip_suffix("T00:00:00"))

@@ -1,6 +1,10 @@
 """Text columns as XML: data elements, or a marked JSON object for a Comment."""
 
+from collections.abc import Iterator
+
 import polars as pl
+
+from sedd._model.frames import each_distinct
 
 _NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]"
 # Line breaks are escaped too, so that an addition moves no line of the file.
@@ -8,21 +12,33 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\n": "&#10;", "\r": "&#13;"
 
 
 def escaped(text: pl.Series) -> pl.Series:
-    if not text.str.contains(f"[&<>\n\r]|{_NOT_IN_XML}").any():
+    # One search of all the text costs less than a search of each short cell.
+    if not text.str.join("").str.contains(f"[&<>\n\r]|{_NOT_IN_XML}").any():
         return text
-    return text.str.replace_many(_ESCAPES).str.replace_all(_NOT_IN_XML, "\ufffd")
+    return each_distinct(text, lambda own: own.str.replace_many(_ESCAPES).str.replace_all(_NOT_IN_XML, "\ufffd"))
 
 
-def as_elements(fields: pl.DataFrame, before: str = "", after: str = "") -> pl.Series:
+def as_elements(fields: pl.DataFrame) -> pl.Series:
     """An element for each column, named for it, in each row where it is not null."""
-    columns = [escaped(column) for column in fields.get_columns() if column.count()]
-    if not columns:
+    columns = pl.DataFrame([escaped(column) for column in fields.get_columns() if column.count()])
+    if not columns.width:
         return pl.repeat("", fields.height, eager=True)
-    elements = (
-        pl.concat_str(pl.lit(f"{before}<{column.name}>"), column.name, pl.lit(f"</{column.name}>{after}"))
-        for column in columns
-    )
-    return pl.DataFrame(columns).select(pl.concat_str(elements, ignore_nulls=True)).to_series()
+    return columns.select(pl.concat_str(tagged(columns), ignore_nulls=True)).to_series()
+
+
+def tagged(fields: pl.DataFrame, before: str = "", after: str = "") -> Iterator[pl.Expr]:
+    """The pieces of those elements, from escaped text, for a `concat_str` that ignores nulls."""
+    waiting = ""  # tags that every row has, which make one piece
+    for column in fields:
+        start, end = f"{before}<{column.name}>", f"</{column.name}>{after}"
+        if not column.has_nulls():
+            yield from (pl.lit(waiting + start), pl.col(column.name))
+            waiting = end
+        elif column.count():
+            yield from [pl.lit(waiting)] * bool(waiting)
+            yield pl.concat_str(pl.lit(start), column.name, pl.lit(end))
+            waiting = ""
+    yield pl.lit(waiting)
 
 
 def as_annotation(fields: pl.DataFrame, mark: str) -> pl.Series:

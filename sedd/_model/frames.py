@@ -13,6 +13,7 @@ own spelling; the typed column is null where that could not be read. Text is tri
 valid value is in its standard spelling. Dates carry no zone: they are the clock times as written.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import polars as pl
@@ -46,6 +47,7 @@ PROBLEMS: Schema = {
 }
 
 _TYPES: Schema = {"text": pl.String(), "number": pl.Float64(), "date": pl.Datetime("us")}
+_LONG = 5_000  # rows. In a shorter column, finding the distinct values costs more than it saves
 
 
 @cache
@@ -71,6 +73,15 @@ def with_derived(frame: pl.DataFrame, **columns: pl.Expr | str) -> pl.DataFrame:
 def distinct(series: pl.Series) -> pl.Series:
     """As `unique`, in no order, at a sixth of its fixed cost."""
     return series.alias("value").value_counts().to_series()
+
+
+def each_distinct(series: pl.Series, work_out: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """`work_out(series)`, for a function of one cell at a time. A long column has few values, each done once."""
+    if len(series) < _LONG or len(values := series.unique()) > len(series) / 2:
+        return work_out(series)
+    answers = pl.DataFrame({"value": values, "answer": work_out(values)})
+    found = series.to_frame("value").join(answers, on="value", how="left", nulls_equal=True, maintain_order="left")
+    return found["answer"].alias(series.name)
 
 
 def conform(frame: pl.DataFrame | None, name: str) -> pl.DataFrame:
