@@ -80,6 +80,8 @@ def each_distinct(series: pl.Series, work_out: Callable[[pl.Series], pl.Series])
     if len(series) < _LONG or len(values := series.unique()) > len(series) / 2:
         return work_out(series)
     answers = pl.DataFrame({"value": values, "answer": work_out(values)})
+    if answers["answer"].equals(values, check_dtypes=True):
+        return series
     found = series.to_frame("value").join(answers, on="value", how="left", nulls_equal=True, maintain_order="left")
     return found["answer"].alias(series.name)
 

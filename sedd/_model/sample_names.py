@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from sedd._model.frames import distinct
+from sedd._model.frames import distinct, each_distinct
 
 RESPELLED = 'Sample "{}" is taken to be "{}", from which it differs only in case, spaces or dashes'
 _QC = r"(?:MS ?/ ?MSD|MSD|MS|DUP(?:LICATE)?|SD|PDS|MATRIX SPIKE(?: DUP(?:LICATE)?)?|SPIKE|SPK)"
@@ -14,6 +14,11 @@ def sample_key(name: pl.Expr) -> pl.Expr:
     """Case, spaces and the kind of dash tell no two samples apart. A space between digits does."""
     plain = name.str.to_uppercase().str.replace_all("[\u2010-\u2015\u2212]", "-")
     return plain.str.replace_all(r"(\d)\s+(\d)", "${1}\x1f${2}").str.replace_all(r"[\s\u200b\ufeff]", "")
+
+
+def sample_keys(names: pl.Series) -> pl.Series:
+    """`sample_key` for a column that may be long."""
+    return each_distinct(names, lambda own: pl.select(sample_key(pl.lit(own))).to_series())
 
 
 def without_qc_suffix(name: pl.Expr) -> pl.Expr:

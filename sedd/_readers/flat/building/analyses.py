@@ -50,9 +50,10 @@ def describe_analyses(rows: pl.DataFrame) -> pl.DataFrame:
     """One row for each analysis, with its `analysis_id` and `analysis_type`."""
     alike = ("sample", "is_dissolved", "column")
     in_time = ("analyzed_date", "dilution_factor", "analysis")
+    has_several = pl.col("analysis").min().over("sample") != pl.col("analysis").max().over("sample")
     repeats = (
         rows.select(*alike, *in_time, "analyte_id", "analyte_type")
-        .filter(pl.col("analyte_type").is_in(["Target", "Spike"]))
+        .filter(pl.col("analyte_type").is_in(["Target", "Spike"]), has_several)
         .sort(in_time)
         .filter(pl.col("analysis") != pl.col("analysis").first().over(*alike, "analyte_id"))
     )
@@ -67,7 +68,8 @@ def describe_analyses(rows: pl.DataFrame) -> pl.DataFrame:
         .otherwise(pl.lit("Initial"))
     )
     kind, name = pl.col("kind"), pl.col("name")
-    analyses = analyses.sort(in_time).with_columns(
+    narrow = analyses.select(*alike, *in_time, "test_type", "lab_sample_id", "sample_id")
+    narrow = narrow.sort(in_time).with_columns(
         kind=pl.coalesce("test_type", inferred),
         name=pl.concat_str(
             pl.coalesce("lab_sample_id", "sample_id"), "column", separator="-", ignore_nulls=True
@@ -75,9 +77,11 @@ def describe_analyses(rows: pl.DataFrame) -> pl.DataFrame:
     )
     count = (pl.int_range(pl.len()).over(*alike, kind) + 1).cast(pl.String).str.zfill(2)
     copy = pl.int_range(pl.len()).over("sample", name) + 1
-    return analyses.with_columns(
+    named = narrow.select(
+        "analysis",
         analysis_type=pl.when(kind.is_in(["Initial", "Confirmation"]))
         .then(kind)
         .otherwise(kind + "-" + count),
         analysis_id=pl.when(copy == 1).then(name).otherwise(pl.format("{}#{}", name, copy)),
-    ).sort("analysis")
+    )
+    return analyses.hstack(named.sort("analysis").drop("analysis"))

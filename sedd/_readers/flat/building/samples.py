@@ -1,8 +1,11 @@
 """Tells which rows are one sample, and finds the parents of spikes and duplicates."""
 
+from functools import partial
+
 import polars as pl
 
-from sedd._model.sample_names import sample_key, without_qc_suffix
+from sedd._model.frames import each_distinct
+from sedd._model.sample_names import sample_key, sample_keys, without_qc_suffix
 from sedd._readers.flat.layouts.fields import FROM_A_PARENT, INSTRUMENT_QC, is_from_field
 from sedd._readers.flat.layouts.layout import Layout
 from sedd._readers.flat.problems import Problems
@@ -74,7 +77,10 @@ def with_samples(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 
 def describe_samples(rows: pl.DataFrame, layout: Layout, problems: Problems) -> pl.DataFrame:
     """One row for each sample and method, calibration checks included."""
-    units = pl.col("units").str.to_lowercase()
+    rows = rows.with_columns(
+        each_distinct(rows["units"], partial(_is_per, unit)).alias(name)
+        for name, unit in {"per_volume": "m?l", "per_mass": "k?g"}.items()
+    )
     is_solids = pl.col("analyte_id").is_in(layout.solids_analytes) & (pl.col("result_type") == "=")
     samples = rows.group_by("sample", maintain_order=True).agg(
         pl.col(_DESCRIBED_BY).drop_nulls().first(),
@@ -83,8 +89,8 @@ def describe_samples(rows: pl.DataFrame, layout: Layout, problems: Problems) -> 
         .first(),
         file=pl.col("sample_file").first(),
         line=pl.col("sample_line").first(),
-        per_volume=units.str.contains(r"/ ?m?l\b").any(),
-        per_mass=units.str.contains(r"/ ?k?g\b").any(),
+        per_volume=pl.col("per_volume").any(),
+        per_mass=pl.col("per_mass").any(),
         is_dry=(pl.col("basis") == "Dry").any(),
         solids=pl.col("result").filter(is_solids).first(),
         solids_text=pl.col("result_text").filter(is_solids).first(),
@@ -97,6 +103,10 @@ def describe_samples(rows: pl.DataFrame, layout: Layout, problems: Problems) -> 
         pl.when(~made_in_lab).then(pl.col("^(collected|received)_date(_text)?$")).name.keep(),
         sdg=pl.coalesce("sdg", only_sdg),
     )
+
+
+def _is_per(unit: str, units: pl.Series) -> pl.Series:
+    return units.str.to_lowercase().str.contains(rf"/ ?{unit}\b")
 
 
 def _with_matrix(samples: pl.DataFrame) -> pl.DataFrame:
@@ -134,7 +144,7 @@ def _with_parents(samples: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     made = kind.is_in(FROM_A_PARENT)
     is_shared = pl.col("bottle").n_unique().over("sample_id") > 1
     is_no_name = parent.is_in(NOT_APPLICABLE) & ~parent.is_in(pl.col("key").implode())
-    names_itself = ~is_shared & (sample_key(parent) == sample_key(name))
+    names_itself = ~is_shared & (sample_key(parent) == sample_key(pl.when(parent.is_not_null()).then(name)))
     # A spike under its parent's name is renamed here, so the name is kept as its parent's.
     shares_a_name = made & is_shared & (~made).any().over("sample_id")
     samples = samples.with_columns(
@@ -149,20 +159,18 @@ def _with_parents(samples: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     samples = samples.with_columns(
         sample_id=pl.when(is_alike).then(pl.format("{} {}", name, kind)).otherwise(name)
     )
+    originals = samples.filter(~made)
     offered = pl.concat(
-        samples.filter(~made).select(
-            "method",
-            "collected_date",
-            "bottle",
-            word=sample_key(pl.col(each)),
-            parent_name=name,
-            parent_lab_id="lab_sample_id",
+        originals.select(
+            "method", "collected_date", "bottle", word=each, parent_name=name, parent_lab_id="lab_sample_id"
         )
         for each in ("key", "delivered_id", "lab_sample_id", "lab_root")
     )
+    offered = offered.with_columns(sample_keys(offered["word"]))
     fit = [pl.col(each).ne_missing(pl.col(f"{each}_right")) for each in ("method", "collected_date")]
     found = (
-        samples.select("sample", "method", "collected_date", "bottle", word=sample_key(parent))
+        samples.drop_nulls("parent_id")
+        .select("sample", "method", "collected_date", "bottle", word=sample_key(parent))
         .join(offered, on="word")
         .filter(pl.col("bottle") != pl.col("bottle_right"))
         .sort(*fit, "bottle_right")
@@ -171,11 +179,14 @@ def _with_parents(samples: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     samples = samples.join(
         found["sample", "parent_name", "parent_lab_id"], on="sample", how="left", maintain_order="left"
     )
-    known = offered["word"].implode()
-    orphans = samples.filter(
-        pl.col("parent_name").is_null(),
-        ~(made & sample_key(without_qc_suffix(pl.coalesce(parent, name))).is_in(known).fill_null(False)),
-    ).unique("bottle", keep="first", maintain_order=True)
+    known = offered["word"].unique().implode()
+    by_its_name = sample_key(without_qc_suffix(pl.when(made).then(pl.coalesce(parent, name)))).is_in(known)
+    orphans = (
+        samples.select("file", "line", "bottle", name, kind, parent)
+        .filter(samples["parent_name"].is_null())
+        .filter(~by_its_name.fill_null(False))
+        .unique("bottle", keep="first", maintain_order=True)
+    )
     message = pl.format('The parent of "{}", "{}", has no results in this deliverable', name, parent)
     problems.add_rows("warning", "broken_link", message, orphans.drop_nulls("parent_id"))
     unnamed = orphans.filter(parent.is_null(), made | (kind == "Field_Duplicate"))

@@ -18,6 +18,7 @@ WORDS = {"mdy": "month first", "dmy": "day first"}
 _OTHER = {"mdy": "dmy", "dmy": "mdy"}
 _IN_TURN = ("collected_date", "received_date", "prep_date", "analyzed_date")
 _FORTNIGHT, _MONTH, _USUAL_SPAN = 14, 28, 120  # days from a deliverable's first date to its last
+_SOON = 5_000  # rows
 _COUNTRIES = {
     "dmy": r"sydney|melbourne|brisbane|perth|adelaide|australia|zealand|envirolab|chemtest"
     r"|\b(?:pty|nata|ukas|mcerts|alse|nepm)\b|^e[adgkp]\d{3}|^ltm-",
@@ -53,6 +54,15 @@ class _Dates:
 
     def only(self, order: str) -> list[str]:
         return [text for text, read in self.both.items() if not read[order == "mdy"]]
+
+    def soon_shows(self, order: str) -> bool:
+        """Whether one of the first dates can be read only so, which spares reading an archive's thousands."""
+        for rows in self.tables.values():
+            for name in (each for each in of_kind("date") if each in rows.columns):
+                for text in rows[name].head(_SOON).drop_nulls().unique():
+                    if read_date(text, order) and not read_date(text, _OTHER[order]):
+                        return True
+        return False
 
     def span(self, order: str) -> int:
         days = self.days[order].values()
@@ -109,6 +119,8 @@ def settle_order(tables: dict[Table, pl.DataFrame], given: str | None, problems:
         return given
     layout, dates = next(iter(tables)).layout, _Dates(tables)
     convention = layout.date_order
+    if convention and dates.soon_shows(convention):
+        return convention
     shown = [order for order in WORDS if dates.only(order)]
     unclear = [text for text, read in dates.both.items() if all(read)]
     if convention in shown or not dates.both:

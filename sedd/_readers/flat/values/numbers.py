@@ -48,6 +48,7 @@ def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.Dat
     distinct = {name: rows[name].drop_nulls().unique(maintain_order=True) for name in names}
     everything = pl.concat(distinct.values())
     everywhere = _marks_shown(everything)
+    plain = []
     sentinels = [float(each) for each in table.layout.empty if re.match(PLAIN, each)]
     for name in names:
         texts = distinct[name]
@@ -61,14 +62,18 @@ def type_numbers(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.Dat
                 odd |= texts.str.contains(f"^{_GROUPED['.']}$")
         if odd.any():
             rows = _respell(table, rows, name, texts.filter(odd).to_list(), mark, problems)
+        else:
+            plain.append(name)
         if sentinels:
             is_empty = pl.col(name).cast(pl.Float64, strict=False).is_in(sentinels).fill_null(False)
             rows = rows.with_columns(pl.when(~is_empty).then(pl.col(name)))
     return rows.with_columns(
         *(pl.col(name).alias(f"{name}_text") for name in names),
+        pl.col(plain).cast(pl.Float64, strict=False),
         *(
             pl.when(pl.col(name).str.contains(PLAIN)).then(pl.col(name).cast(pl.Float64, strict=False))
             for name in names
+            if name not in plain
         ),
     )
 

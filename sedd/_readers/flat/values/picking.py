@@ -22,6 +22,8 @@ _NEVER_NAMED_NA = (
     *("aliquot_units", "final_units", "limit_units", "result_prefix"),
 )
 _SPREADSHEET_ERROR = r"^#(N/A|[A-Z/0]+[!?]|#+)$"
+_SAVED_AS_NUMBER = r"^([0-9]{5,})\.0+$"
+_PADDED = f"^[{PADDING}]|[{PADDING}]$|^$"
 _TYPE_OR_UNIT = re.compile(r"[(\[].*[)\]]|-+|(text|string|n?(var)?char2?)\b.*", re.IGNORECASE)
 
 
@@ -29,7 +31,7 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
     """The data rows: `file`, `line`, and trimmed text for each field that has a column."""
     grid, layout = table.grid, table.layout
     start = 0 if table.header_row is None else table.header_row + 1
-    trimmed = (pl.col(each.name).str.strip_chars(PADDING) for each in grid.cells if each.count())
+    trimmed = (pl.col(name).str.strip_chars(PADDING) for name in _holding(grid.cells, _PADDED))
     cells = grid.cells.lazy().with_columns(pl.when(each != "").then(each) for each in trimmed).collect()
     filled = pl.sum_horizontal(pl.all().is_not_null())
     cells = cells.with_columns(filled=filled, file=pl.lit(table.name), line=grid.lines, width=grid.widths)
@@ -58,6 +60,12 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
     if table.crosstab:
         _report_crosstab(table, table.crosstab, problems)
     return with_clues(_folded(_tidied(rows), layout), layout)
+
+
+def _holding(cells: pl.DataFrame, pattern: str) -> list[str]:
+    """The columns in which some cell has the pattern. Most have few values, and each is searched once."""
+    found = cells.select(pl.all().unique().str.contains(pattern).any())
+    return [column.name for column in found if column[0]]
 
 
 def _all_flags(cells: list[pl.Expr]) -> pl.Expr:
@@ -133,26 +141,27 @@ def _report_errors(table: Table, rows: pl.DataFrame, problems: Problems) -> None
 def _tidied(rows: pl.DataFrame) -> pl.DataFrame:
     """Text that looks the same is the same, and an ID saved as a number (1627292.0) is an ID again."""
     texts = [name for name in of_kind("text") if name in rows]
-    unusual = [name for name in texts if (rows[name].str.len_bytes() != rows[name].str.len_chars()).any()]
+    unusual = _holding(rows.select(texts), r"[^\x00-\x7f]")
     rows = rows.with_columns(pl.col(unusual).str.normalize("NFC").str.replace_all("\xa0", " ", literal=True))
     optional = [name for name in (*of_kind("date"), *of_kind("time"), *_NEVER_NAMED_NA) if name in rows]
     rows = rows.with_columns(
         pl.when(~pl.col(name).is_in(NOT_APPLICABLE)).then(pl.col(name)) for name in optional
     )
     ids = [name for name in texts if name.endswith(("_id", "_key", "_batch", "sdg"))]
-    return rows.with_columns(pl.col(ids).str.replace(r"^([0-9]{5,})\.0+$", "$1"))
+    return rows.with_columns(pl.col(_holding(rows.select(ids), _SAVED_AS_NUMBER)).str.replace(_SAVED_AS_NUMBER, "$1"))
 
 
 def _without_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     """Drops a repeated header, EQuIS's second header (#Text(40), ...), a row of units, and ruled lines."""
     required = table.layout.tables[table.role].requires
     columns = {at: pl.col(str(at)) for field in required for at in table.positions(field)[:1]}
-    repeated = pl.all_horizontal(
+    repeated = [
         cell.str.strip_chars_start("#").str.to_lowercase() == table.headers[at].lstrip("#").lower()
         for at, cell in columns.items()
-    )
-    ruled = pl.all_horizontal(cell.str.contains(r"^[-=_]{2,}$") for cell in columns.values())
-    cells = cells.filter(~(repeated | ruled).fill_null(False))
+    ]
+    ruled = [cell.str.contains(r"^[-=_]{2,}$") for cell in columns.values()]
+    if cells.select(next(iter(columns.values()))).unique().select((repeated[0] | ruled[0]).any()).item():
+        cells = cells.filter(~(pl.all_horizontal(repeated) | pl.all_horizontal(ruled)).fill_null(False))
     typed = [
         at
         for name in table.layout.columns

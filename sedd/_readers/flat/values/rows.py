@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from sedd._errors import InputError
-from sedd._model.sample_names import RESPELLED, in_one_case, one_spelling, sample_key
+from sedd._model.sample_names import RESPELLED, in_one_case, one_spelling, sample_keys
 from sedd._readers.flat.layouts.fields import FIELDS, meanings, of_kind
 from sedd._readers.flat.layouts.layout import Layout
 from sedd._readers.flat.layouts.tables import Table
@@ -105,13 +105,14 @@ def _decoded(table: Table, rows: pl.DataFrame, problems: Problems) -> pl.DataFra
 def _matched(rows: pl.DataFrame, other: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame, list[str]]:
     """Both frames with columns to join tests on, spelled alike."""
     names = [name for name in _TEST_KEY if name in rows and name in other]
-    keys = {"_sample": sample_key(pl.col("key")), "_method": pl.col("method").str.to_uppercase()}
+    keys = {"_method": pl.col("method").str.to_uppercase()}
     keys |= {f"_{name}": pl.col(name) for name in names}
     if "analyzed_date" in names:
         # A spreadsheet drops the seconds from one file, and a layout may give one table no times.
         timed = all(frame["analyzed_date_text"].str.contains("T").any() for frame in (rows, other))
         keys["_analyzed_date"] = pl.col("analyzed_date").dt.truncate("1m" if timed else "1d")
-    return rows.with_columns(**keys), other.with_columns(**keys), list(keys)
+    rows, other = (each.with_columns(_sample=sample_keys(each["key"]), **keys) for each in (rows, other))
+    return rows, other, ["_sample", *keys]
 
 
 def _with_tests(rows: pl.DataFrame, tests: pl.DataFrame, problems: Problems) -> pl.DataFrame:
@@ -217,6 +218,12 @@ def _filled_from(rows: pl.DataFrame, other: pl.DataFrame, keys: list[str]) -> pl
     )
 
 
+def _as_first_spelled(names: pl.Series) -> pl.Series:
+    spellings = names.unique(maintain_order=True).to_frame("name")
+    first = spellings.select(pl.col("name").first().over(pl.col("name").str.to_uppercase())).to_series()
+    return names if first.equals(spellings["name"]) else names.replace(spellings["name"], first)
+
+
 def _completed(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     rows = _batches_by_kind(rows)
     types: dict[str, pl.DataType] = {"result_flags": pl.String(), "no_result": pl.String()}
@@ -237,7 +244,7 @@ def _completed(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         sample_type=pl.when(kind.is_null() | is_unknown_from_field)
         .then(pl.lit("Field_Sample"))
         .otherwise(kind),
-        method=pl.col("method").first().over(pl.col("method").str.to_uppercase()),
+        method=_as_first_spelled(rows["method"]),
     )
     rows = rows.with_columns(in_one_case(rows[name]) for name in _TELL_ANALYSES_APART)
     # Analytes that have no CAS number may all have one placeholder, and are not one analyte for that.
