@@ -1,4 +1,4 @@
-"""The stage 3 deliverables that are timed. Each is generated when first asked for."""
+"""The deliverables that are timed. Each is generated when first asked for."""
 
 import shutil
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from synthetic import Fault, Order, sized, stream
+from synthetic.inorganic_tables import JOBS_A_MEGABYTE, write_text, write_workbook
 
 USUAL = Order("8270E", "3", samples=20)
 SHAPES = ("many_analytes", "many_samples")
@@ -30,6 +31,7 @@ class Inputs:
     folder: Path
     megabytes: float
     count: int
+    flat_megabytes: float
 
     def usual(self, seed: int = 1) -> Path:
         return self._made(f"usual-{seed}", lambda: replace(USUAL, seed=seed))
@@ -37,6 +39,16 @@ class Inputs:
     def large(self, shape: str, times: int = 1) -> Path:
         megabytes = self.megabytes * times
         return self._made(f"{shape}-{megabytes:g}", lambda: large_order(megabytes, shape))
+
+    def flat(self, one_sdg: bool, share: float = 1, workbook: bool = False) -> Path:
+        """The folder of an EDD's three tables, or a workbook of the same rows."""
+        jobs = max(1, round(self.flat_megabytes * share * JOBS_A_MEGABYTE))
+        sdgs = 1 if one_sdg else jobs
+        if not (path := self.folder / f"flat-{jobs}-jobs-{sdgs}-sdgs{'.xlsx' * workbook}").exists():
+            self.folder.mkdir(parents=True, exist_ok=True)
+            (write_workbook if workbook else write_text)(part := path.with_suffix(".part"), jobs, sdgs)
+            part.replace(path)
+        return path
 
     def archive(self) -> Path:
         """A folder of usual deliverables. Nothing is kept from one review to the next, so a few are repeated."""

@@ -4,12 +4,18 @@ import hashlib
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from benchmarks.inputs import DIRTY, SHAPES, Inputs
 from benchmarks.timing import Clock, Command
 
 _HERE = Path(__file__).parent
+_READ_CSV = (
+    "import pathlib, sys, polars;"
+    "[polars.read_csv(path, infer_schema=False) for path in pathlib.Path(sys.argv[1]).iterdir()]"
+)
+_READ_EXCEL = "import sys, polars; polars.read_excel(sys.argv[1], sheet_id=0, infer_schema_length=0)"
 
 
 class Figure(NamedTuple):
@@ -38,7 +44,34 @@ def large(inputs: Inputs, clock: Clock) -> Iterator[Figure]:
         path = inputs.large(shape)
         parse: Command = ["-c", "import sys, lxml.etree; lxml.etree.parse(sys.argv[1])", path]
         ours, floor = clock.side_by_side(_review(path, clock), parse)
-        yield _at_most(f"{_named(path, shape)}, against a bare parse", ours, floor, 6)
+        yield _at_most(f"{_named(path, shape)}, against a bare parse", ours, floor, 3.5)
+
+
+def flat(inputs: Inputs, clock: Clock) -> Iterator[Figure]:
+    for one_sdg in (False, True):
+        big, small = inputs.flat(one_sdg), inputs.flat(one_sdg, share=0.1)
+        clock.run(_review(small, clock))
+        runs = clock.in_turns(_with_peak(big, clock), ["-c", _READ_CSV, big], _with_peak(small, clock))
+        ours, floor, tenth = (median(seconds for seconds, _ in each) for each in runs)
+        name = f"a flat EDD of {_size(big)} in {'one SDG' if one_sdg else 'many SDGs'}"
+        yield _at_most(f"{name}, against `polars.read_csv`", ours, floor, 25)
+        yield _peak(name, big, 12, *(printed for _, printed in runs[0]))
+        yield _at_most(f"{name}, against {_size(small)}", ours, tenth, 11)
+        yield _peak(f"the same at {_size(small)}", small, 12, *(printed for _, printed in runs[2]))
+
+
+def workbook(inputs: Inputs, clock: Clock) -> Iterator[Figure]:
+    """Its memory is held to what is allowed for the same rows as text."""
+    clock.run(_review(inputs.flat(True, share=0.001, workbook=True), clock))
+    for one_sdg in (False, True):
+        book, text = inputs.flat(one_sdg, share=0.1, workbook=True), inputs.flat(one_sdg, share=0.1)
+        runs = clock.in_turns(_with_peak(book, clock), ["-c", _READ_EXCEL, book])
+        ours, floor = (median(seconds for seconds, _ in each) for each in runs)
+        name = (
+            f"a workbook of {_size(book)} ({_size(text)} as text) in {'one SDG' if one_sdg else 'many SDGs'}"
+        )
+        yield _at_most(f"{name}, against `polars.read_excel`", ours, floor, 25)
+        yield _peak(name, text, 12, *(printed for _, printed in runs[0]))
 
 
 def rival(inputs: Inputs, clock: Clock) -> Iterator[Figure]:
@@ -74,6 +107,8 @@ def jobs(inputs: Inputs, clock: Clock) -> Iterator[Figure]:
 SECTIONS: dict[str, Callable[[Inputs, Clock], Iterator[Figure]]] = {
     "usual": usual,
     "help": help_imports,
+    "flat": flat,
+    "workbook": workbook,
     "large": large,
     "growth": growth,
     "rival": rival,
@@ -85,11 +120,18 @@ def _review(path: Path, clock: Clock) -> Command:
     return ["-m", "sedd", "review", path, "-o", clock.output]
 
 
+def _with_peak(path: Path, clock: Clock) -> Command:
+    return [_HERE / "peak.py", "review", path, "-o", clock.output]
+
+
 def _memory(path: Path, shape: str, clock: Clock) -> tuple[float, Figure]:
-    seconds, printed = clock.run([_HERE / "peak.py", "review", path, "-o", clock.output])
-    peak, allowed = int(printed.split()[-1]) / 1e6, 300 + 4 * path.stat().st_size / 1e6
-    what = f"{_named(path, shape)}, peak memory"
-    return seconds, Figure(what, f"{peak:,.0f} MB", f"at most {allowed:,.0f} MB", peak <= allowed)
+    seconds, printed = clock.run(_with_peak(path, clock))
+    return seconds, _peak(_named(path, shape), path, 4, printed)
+
+
+def _peak(name: str, path: Path, times: int, *printed: str) -> Figure:
+    peak, allowed = max(int(each.split()[-1]) for each in printed) / 1e6, 300 + times * _megabytes(path)
+    return Figure(f"{name}, peak memory", f"{peak:,.0f} MB", f"at most {allowed:,.0f} MB", peak <= allowed)
 
 
 def _at_most(what: str, ours: float, other: float, times: float) -> Figure:
@@ -107,7 +149,11 @@ def _named(path: Path, shape: str) -> str:
 
 
 def _size(path: Path) -> str:
-    return f"{path.stat().st_size / 1e6:.0f} MB"
+    return f"{_megabytes(path):.0f} MB"
+
+
+def _megabytes(path: Path) -> float:
+    return sum(each.stat().st_size for each in (path.iterdir() if path.is_dir() else [path])) / 1e6
 
 
 def _digests(folder: Path) -> set[tuple[Path, bytes]]:

@@ -36,7 +36,13 @@ class Clock:
             raise SystemExit(f"python {' '.join(map(str, command))} failed:\n{done.stdout}")
         return seconds, done.stdout
 
+    def in_turns(self, *commands: Command) -> list[tuple[tuple[float, str], ...]]:
+        """Each command's runs. They take turns, so that a busy moment falls on all."""
+        turns = [[self.run(command) for command in commands] for _ in range(self._runs)]
+        return list(zip(*turns, strict=True))
+
     def side_by_side(self, *commands: Command) -> list[float]:
-        """Each command's median. They take turns, so that a busy moment falls on all, and the first turn is dropped."""
-        turns = [[self.run(command)[0] for command in commands] for _ in range(1 + self._runs)]
-        return [median(seconds) for seconds in zip(*turns[1:], strict=True)]
+        """Each command's median, after a run to warm up."""
+        for command in commands:
+            self.run(command)
+        return [median(seconds for seconds, _ in runs) for runs in self.in_turns(*commands)]

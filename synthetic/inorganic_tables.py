@@ -18,7 +18,7 @@ from synthetic.noise import Noise
 from synthetic.tree import Fields
 
 SAMPLES, RESULTS, BATCHES = COLUMNS
-RESULTS_A_JOB = 186
+JOBS_A_MEGABYTE = 10
 _STREAMS = 5
 _FIRST_DAY = datetime(2023, 1, 2, 9)
 
@@ -119,7 +119,9 @@ class _Job:
         return _FIRST_DAY + timedelta(days=self.number)
 
     def rows(self) -> Iterator[tuple[str, Fields]]:
-        streams = [f"{self.number % 17 + 1:02}-RIVR-{n}.0-{self.day:%m%d%Y}-W" for n in range(1, _STREAMS + 1)]
+        streams = [
+            f"{self.number % 17 + 1:02}-RIVR-{n}.0-{self.day:%m%d%Y}-W" for n in range(1, _STREAMS + 1)
+        ]
         for hour, name in enumerate(streams):
             self._add(name, "N", collected=self.day + timedelta(hours=hour))
         self._add(f"{streams[0]}-EB", "EB", collected=self.day)
@@ -143,6 +145,7 @@ class _Job:
         if collected:
             sample["sample_date"] = _date(collected)
             sample["sample_receipt_date"] = _date(self.day + timedelta(hours=22))
+            sample["sampling_company_code"] = "AGENCY"
             sample["sys_loc_code"] = name.rpartition(".0")[0]
         self.samples.setdefault(name, sample)
         return name
@@ -187,11 +190,16 @@ class _Job:
             "lab_name_code": "SYNLAB",
             "qc_level": "quant",
             "lab_sample_id": sample["lab_sample_id"],
+            "container_id": f"{sample['lab_sample_id']}.{test.phase}01",
+            "analyst_name": "Wet chemistry" if test.units != "ug/l" else "Metals",
+            "instrument_id": f"INST-{test.method}",
             "subsample_amount": "10",
             "subsample_amount_unit": "mL",
             "final_volume": "10",
             "final_volume_unit": "mL",
             "reportable_result": "Yes",
+            "organic_yn": "N",
+            "validated_yn": "N",
             "result_unit": test.units,
             "detection_limit_unit": test.units,
             "lab_sdg": self.sdg,
@@ -222,6 +230,8 @@ class _Job:
             "method_detection_limit": exact(least),
             "reporting_detection_limit": exact(least),
             "quantitation_limit": exact(limit),
+            "minimum_detectable_conc": exact(least),
+            "result_comment": "" if value else "not detected",
         }
         if kind in ("BS", "MS", "SD"):
             qc, width = "qc_dup" if kind == "SD" else "qc", 15 if kind == "BS" else 25

@@ -56,21 +56,24 @@ def findings(
     """A row like a figure's for each finding, with its number of `figures` and its `results_concerned`."""
     found = figures.filter(pl.col("finding_id").is_not_null())
     found = found.with_columns(figures=pl.len().over("finding_id"))
-    found = found.join(_concerned(found, links, results), on="finding_id", how="left", maintain_order="left")
+    concerned = _concerned(found, links, results)
+    counts = concerned.with_columns(pl.col("reached").list.len())  # the names would be copied to each figure
+    found = found.join(counts, on="finding_id", how="left", maintain_order="left")
     found = found.with_columns(pl.col("results_concerned").fill_null(0))
     totals = {total: count(total, "result") for total in found["results_concerned"].unique()}
     total = pl.col("results_concerned")
     said = pl.format("{} This concerns {}.", "message", total.replace_strict(totals, return_dtype=pl.String))
     # A check of a whole batch or method stands on one sample, and its message may name no other.
     misnamed = pl.col("message").str.starts_with("Not evaluated for " + pl.col("sample_id") + ": ")
-    shared = (pl.col("figures") > 1) | (_GAP & misnamed & (pl.col("reached").list.len() > 1)).fill_null(False)
+    shared = (pl.col("figures") > 1) | (_GAP & misnamed & (pl.col("reached") > 1)).fill_null(False)
     alone = found.filter(~shared).with_columns(
         message=pl.when(_GAP, total > 1).then(said).otherwise("message")
     )
     alone = alone.drop("reached")
     if alone.height == found.height:
         return alone
-    return pl.concat([alone, _merged(found.filter(shared), rules).select(alone.columns)]).sort("figure_id")
+    merged = _merged(found.filter(shared).drop("reached"), concerned.select("finding_id", "reached"), rules)
+    return pl.concat([alone, merged.select(alone.columns)]).sort("figure_id")
 
 
 def _concerned(found: pl.DataFrame, links: pl.DataFrame, results: pl.DataFrame) -> pl.DataFrame:
@@ -96,7 +99,7 @@ def _concerned(found: pl.DataFrame, links: pl.DataFrame, results: pl.DataFrame) 
     return pl.concat(parts).group_by("finding_id").sum().join(reached, on="finding_id", how="left")
 
 
-def _merged(members: pl.DataFrame, rules: dict[str, Rule]) -> pl.DataFrame:
+def _merged(members: pl.DataFrame, reached: pl.DataFrame, rules: dict[str, Rule]) -> pl.DataFrame:
     def if_shared(name: str) -> pl.Expr:
         return pl.when(pl.col(name).n_unique() == 1).then(pl.col(name).first()).alias(name)
 
@@ -111,6 +114,7 @@ def _merged(members: pl.DataFrame, rules: dict[str, Rule]) -> pl.DataFrame:
         *map(if_shared, _KEPT_IF_SHARED),
         **{name: each.drop_nulls().unique(maintain_order=True) for name, each in named.items()},
     )
+    merged = merged.join(reached, on="finding_id", how="left", maintain_order="left")
     rows = merged.select("check", "figure", "rule", "results_concerned", "reached", *named).to_dicts()
     return merged.with_columns(
         message=pl.coalesce("together", pl.Series([_message(row, rules[row["rule"]]) for row in rows])),

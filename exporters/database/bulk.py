@@ -2,6 +2,7 @@
 
 import io
 import sqlite3
+from math import nan
 from typing import Any
 
 import polars as pl
@@ -29,7 +30,7 @@ def insert(cursor: Any, table: str, frame: pl.DataFrame, review_id: int | None =
 
 
 def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int | None) -> None:
-    # Python's driver binds None and booleans several times more slowly than numbers and text.
+    # Python's driver binds None and booleans several times more slowly than numbers and text. NaN is stored as NULL.
     frame = frame.select(column.name for column in frame if column.null_count() < frame.height).with_columns(
         pl.col(pl.Boolean).cast(pl.Int8), pl.selectors.datetime().dt.to_string("%Y-%m-%d %H:%M:%S")
     )
@@ -40,7 +41,10 @@ def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int 
     for part in frame.iter_slices(_ROWS_AT_ONCE):
         cells: list[object] = [None] * (part.height * part.width)
         for place, column in enumerate(part):
-            cells[place :: part.width] = column.to_list()
+            values = column.to_list()
+            cells[place :: part.width] = (
+                [nan if each is None else each for each in values] if column.has_nulls() else values
+            )
         whole = len(cells) - len(cells) % step
         if whole:
             cursor.executemany(

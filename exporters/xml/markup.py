@@ -15,7 +15,9 @@ def escaped(text: pl.Series) -> pl.Series:
     # One search of all the text costs less than a search of each short cell.
     if not text.str.join("").str.contains(f"[&<>\n\r]|{_NOT_IN_XML}").any():
         return text
-    return each_distinct(text, lambda own: own.str.replace_many(_ESCAPES).str.replace_all(_NOT_IN_XML, "\ufffd"))
+    return each_distinct(
+        text, lambda own: own.str.replace_many(_ESCAPES).str.replace_all(_NOT_IN_XML, "\ufffd")
+    )
 
 
 def as_elements(fields: pl.DataFrame) -> pl.Series:

@@ -77,16 +77,17 @@ def memberships(context: Context) -> pl.DataFrame:
         medium=medium,
         scope=pl.lit(""),
         leachates=pl.when("is_leachate").then("sdg"),
-    ).unpivot(index="key", variable_name="kind", value_name="batch")
+    )
+    own = own[[column.name for column in own if column.count() or column.name == "key"]]
+    own = own.unpivot(index="key", variable_name="kind", value_name="batch").cast({"batch": pl.String})
     cleanups = deliverable.preparations.select(key="parent", kind=pl.lit("cleanup"), batch="cleanup_batch")
     handlings = deliverable.handlings.select("owner", batch="handling_batch").join(
         frame.select("owner", key="analysis"), on="owner"
     )
-    long = pl.concat([own, cleanups, handlings.select("key", kind=pl.lit("handling"), batch="batch")])
+    steps = pl.concat([cleanups, handlings.select("key", kind=pl.lit("handling"), batch="batch")])
     return (
-        long.drop_nulls("batch")
+        pl.concat([own.drop_nulls("batch"), steps.drop_nulls("batch").unique()])
         .rename({"key": "analysis"})
-        .unique()
         .join(frame.select("analysis", "scope", "role"), on="analysis")
         .with_columns(group=pl.concat_str("scope", "kind", "batch", separator="|"))
     )
@@ -119,13 +120,17 @@ def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
     )
 
     def used_by(some: pl.DataFrame) -> pl.Expr:
-        return in_use.is_in(some.select(in_use.unique()).to_series().implode())
+        return pl.col("in_use").is_in(some.select(in_use.unique()).to_series().implode())
 
     # A field blank or a PE sample is a member too, but a kind of batch that no site sample has leads nowhere.
-    sites = members.filter(pl.col("role").is_in(SITE))
-    leads_somewhere = pl.when(pl.col("role").is_in(FIELD)).then(used_by(sites)).otherwise(used_by(members))
+    groups = members.select("scope", "kind", "group", of_a_site=pl.col("role").is_in(SITE))
+    groups = groups.filter(pl.col("group").is_first_distinct().over("of_a_site"))
+    sites = groups.filter("of_a_site")
+    leads_somewhere = pl.when(pl.col("role").is_in(FIELD)).then(used_by(sites)).otherwise(used_by(groups))
     heads = (
-        belongs.filter(pl.col("role").is_in(list(_BY_ROLE)), leads_somewhere)
+        belongs.filter(pl.col("role").is_in(list(_BY_ROLE)))
+        .with_columns(in_use=in_use)
+        .filter(leads_somewhere)
         .join(frame.select("analysis", "qc_linkage", "fraction"), on="analysis")
         .join(order, on=["role", "kind"], how="left")
         .with_columns(rank=pl.when(linked).then(0).otherwise("rank"))
@@ -205,6 +210,8 @@ def reporting_runs(context: Context) -> pl.DataFrame:
 
 @once
 def _project_lists(context: Context) -> dict[str, list[str]]:
+    if not context.criteria.project.field_blanks:
+        return {}
     names = runs(context).filter(~pl.col("is_standard"))["sample_id"].unique().sort().to_list()
     return {blank: own for blank, own in context.criteria.field_blanks(names).items() if own is not None}
 

@@ -4,6 +4,8 @@ from functools import partial
 
 import polars as pl
 
+from sedd._model.frames import with_each_distinct
+
 from ...context import Context, once
 from ..declared import Count, Flag, Id, Moment, Number, Text, columns, declares
 from ..isotope_dilution.by_compounds import by_its_compounds
@@ -113,12 +115,14 @@ def samples(context: Context) -> pl.DataFrame:
             ),
             sdg=pl.coalesce("lab_data_package_id", "lab_reporting_batch", pl.lit(deliverable.name)),
             laboratory=pl.coalesce("lab_name", "header_lab", "lab_id"),
-            role=declared_role().fill_null(unknown_role),
-            role_known=declared_role().is_not_null(),
-            matrix=matrix_class(),
             is_leachate=pl.col("is_leachate").fill_null(False),
         )
-        .with_columns(sdg=pl.coalesce(_own_sdg(), "sdg"))
+        .pipe(with_each_distinct, role=declared_role(), matrix=matrix_class())
+        .with_columns(
+            sdg=pl.coalesce(_own_sdg(), "sdg"),
+            role=pl.col("role").fill_null(unknown_role),
+            role_known=pl.col("role").is_not_null(),
+        )
     )
     frame = _with_methods(context, frame).with_columns(role=role_in_its_fraction())
     return with_parents(with_specimens(_with_project_roles(context, frame)))
@@ -131,10 +135,13 @@ def _own_sdg() -> pl.Expr:
 
 
 def _analysis_method(context: Context) -> pl.Expr:
+    deliverable = context.deliverable
+    if not any(
+        each["client_method_id"].has_nulls() for each in (deliverable.samples, deliverable.instrument_qc)
+    ):
+        return pl.lit(None, pl.String)
     named = (
-        context.deliverable.analyses.select("owner", "client_method_id")
-        .drop_nulls()
-        .unique("owner", keep="first")
+        deliverable.analyses.select("owner", "client_method_id").drop_nulls().unique("owner", keep="first")
     )
     return pl.col("owner").replace_strict(
         named["owner"], named["client_method_id"], default=None, return_dtype=pl.String
@@ -178,6 +185,7 @@ def _with_methods(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
             .over("document", "method")
         )
         for hint in _METHOD_HINTS
+        if frame[hint].count()
     ]
     frame = frame.with_columns(lent)
     spellings = frame.select("method", *_METHOD_HINTS).unique(maintain_order=True)

@@ -20,7 +20,7 @@ _COUNTS = {
     "made non-detect": pl.col("lab_detected") & ~pl.col("detected"),
     "left to judgment": pl.col("needs_judgment"),
 }
-_MOST_KEPT = 20_000  # results. A larger trail is not held on the chance that its answer will be given
+_LARGE = 20_000  # results. A larger trail is not made or held on the chance that its answer will be given
 _NOTHING = "no qualifier changes"
 _NO_FILE = Decisions("", "", ())
 
@@ -33,6 +33,15 @@ def effect(trail: Trail, question: Question, answer: Answer) -> str:
     return cast(str, trail.worked_out[name])
 
 
+def reported_effect(trail: Trail, question: Question, answer: Answer) -> str:
+    """For a report, which gives every answer's. It does not run the checks again on a large deliverable."""
+    if answer.wishes and not answer.awaits and trail.results.height > _LARGE:
+        return (
+            f"the checks run again with this fact, with {count(question.results_at_stake, 'result')} at stake"
+        )
+    return effect(trail, question, answer)
+
+
 def _effect(trail: Trail, question: Question, answer: Answer) -> str:
     if answer.awaits:
         return f"{answer.awaits}, which may change up to {count(question.results_at_stake, 'result')}"
@@ -43,7 +52,7 @@ def _effect(trail: Trail, question: Question, answer: Answer) -> str:
         automatic = trail.automatic or trail
         kept = set(automatic.worked_out)
         after = decide(automatic, replace(ledger.file, rows=(*others, decision)))
-        if automatic.results.height > _MOST_KEPT:
+        if automatic.results.height > _LARGE:
             for name in set(automatic.worked_out) - kept:
                 del automatic.worked_out[name]
         before = {(each.kind, each.topic) for each in questions(trail)}

@@ -4,7 +4,7 @@ import polars as pl
 
 from ..trail import Trail
 from .asking import questions
-from .effects import effect
+from .effects import reported_effect
 from .keys import stated_sdgs
 from .model import Answer, Question
 
@@ -28,7 +28,9 @@ def decision_row(question: Question, answer: Answer) -> str:
 
 def with_effects(trail: Trail, question: Question) -> list[tuple[Answer, str]]:
     """An answered question has no more answers to weigh."""
-    return [(each, effect(trail, question, each)) for each in question.answers if not question.answered]
+    return [
+        (each, reported_effect(trail, question, each)) for each in question.answers if not question.answered
+    ]
 
 
 def question_table(trail: Trail) -> pl.DataFrame:

@@ -86,7 +86,10 @@ def _in_doubt(deliverable: Deliverable, is_native: bool) -> list[pl.DataFrame]:
     arrived = samples.select("owner", before=pl.max_horizontal(collected, received))
     prepared, cleaned = pl.col("prepared_date"), pl.col("cleaned_up_date")
     steps = preparations.group_by(node="parent").agg(
-        pl.first("owner"), before=pl.max_horizontal(prepared, cleaned).max(), date=cleaned.min(), last=prepared.max()
+        pl.first("owner"),
+        before=pl.max_horizontal(prepared, cleaned).max(),
+        date=cleaned.min(),
+        last=prepared.max(),
     )
     runs = analyses.select("owner", "node", date="analyzed_date")
     later = [

@@ -38,8 +38,12 @@ def type_dates(table: Table, rows: pl.DataFrame, order: str, problems: Problems)
                 bad_times.append(key)
             moment = moments[key] = datetime.combine(day, at or time()) if day else None
             texts[key] = date_text if not (day and moment) else (moment if at else day).isoformat()
-        others = pl.DataFrame([list(moments), list(moments.values()), list(texts.values())], _READ, orient="col")
-        read = pairs.to_frame("key").join(pl.concat([usual, others]), on="key", how="left", maintain_order="left")
+        others = pl.DataFrame(
+            [list(moments), list(moments.values()), list(texts.values())], _READ, orient="col"
+        )
+        read = pairs.to_frame("key").join(
+            pl.concat([usual, others]), on="key", how="left", maintain_order="left"
+        )
         typed = read["moment"]
         header = table.header_of(name)
         message = pl.lit(f'{header} "') + pl.col(name) + f'" is not a date (read {WORDS[order]})'

@@ -148,7 +148,9 @@ def _tidied(rows: pl.DataFrame) -> pl.DataFrame:
         pl.when(~pl.col(name).is_in(NOT_APPLICABLE)).then(pl.col(name)) for name in optional
     )
     ids = [name for name in texts if name.endswith(("_id", "_key", "_batch", "sdg"))]
-    return rows.with_columns(pl.col(_holding(rows.select(ids), _SAVED_AS_NUMBER)).str.replace(_SAVED_AS_NUMBER, "$1"))
+    return rows.with_columns(
+        pl.col(_holding(rows.select(ids), _SAVED_AS_NUMBER)).str.replace(_SAVED_AS_NUMBER, "$1")
+    )
 
 
 def _without_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> pl.DataFrame:

@@ -1,0 +1,94 @@
+"""What is done another way for a long table must come out as it does for a short one."""
+
+import csv
+import sqlite3
+from contextlib import closing
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import sedd
+from sedd._model import frames
+from sedd._readers.consistency import dates
+from sedd._readers.flat.values import date_columns
+from sedd.engine.judging.questions import effects
+from sedd.exporters.database import bulk
+from sedd.exporters.xml import build
+from synthetic.inorganic_tables import RESULTS, SAMPLES, write_text, write_workbook
+
+# A table, a row of it, a column, and what to put there.
+ODD_CELLS = [
+    (RESULTS, 0, "analysis_date", "01/01/2023 08:00"),
+    (RESULTS, 1, "analysis_date", "01/03/2023 00:00:00"),
+    (RESULTS, 2, "analysis_date", "2023-01-03T11:40:05"),
+    (RESULTS, 3, "analysis_date", "02/30/2023 10:00"),
+    (RESULTS, 4, "analysis_date", "1/3/23 2:15 PM"),
+    (RESULTS, 5, "analysis_date", "01/03/2023 24:00"),
+    (RESULTS, 12, "prep_date", "01/09/2023 10:00"),
+    (RESULTS, 13, "prep_date", "12/25/2022 10:00"),
+    (RESULTS, 14, "chemical_name", " <Ammonia> & more\xa0"),
+    (SAMPLES, 2, "sample_receipt_date", "01/01/2023 10:00"),
+    (SAMPLES, 5, "sample_type_code", "N"),
+]
+
+
+@pytest.fixture(scope="module")
+def edd(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("long") / "edd"
+    write_text(folder, jobs=2, sdgs=2)
+    for table, row, column, text in ODD_CELLS:
+        path = folder / f"{table}.txt"
+        heads, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
+        rows[row][heads.index(column)] = text
+        with path.open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([heads, *rows])
+    return folder
+
+
+def written(review, folder):
+    sedd.write(review, folder)
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_the_ways_for_long_tables_change_no_output(edd, tmp_path, monkeypatch):
+    def reviewed(long, at_once):
+        for module, name in ((frames, "_LONG"), (dates, "_MANY"), (date_columns, "_MANY")):
+            monkeypatch.setattr(module, name, long)
+        monkeypatch.setattr(build, "_NODES_AT_ONCE", at_once)
+        review = sedd.review(edd)
+        return review.deliverable.problems, written(review, tmp_path / str(long))
+
+    problems, plain = reviewed(10**9, 10**9)
+    assert (problems["code"] == "date_order").sum() == 4
+    assert (problems["code"] == "bad_date").sum() == 1
+    assert b"<AnalyteName>&lt;Ammonia&gt; &amp; more</AnalyteName>" in plain["qualified.xml"]
+    assert reviewed(0, 150)[1] == plain
+
+
+def test_a_report_of_a_large_deliverable_does_not_try_a_fact(edd, monkeypatch):
+    monkeypatch.setattr(effects, "_LARGE", 100)
+    review = sedd.review(edd)
+    [question] = [each for each in review._questions if each.topic == "field_blank"]
+    said = effects.reported_effect(review._trail, question, question.answers[0])
+    assert said == f"the checks run again with this fact, with {len(question.results)} results at stake"
+    assert "at stake" not in effects.effect(review._trail, question, question.answers[0])
+
+
+def test_the_benchmarks_archive_is_read_whole_as_text_and_as_a_workbook(tmp_path):
+    write_text(tmp_path / "text", jobs=2, sdgs=2)
+    write_workbook(tmp_path / "book.xlsx", jobs=2, sdgs=2)
+    text, book = (sedd.review(tmp_path / name) for name in ("text", "book.xlsx"))
+    assert text.deliverable.problems.is_empty()
+    assert text.results["sdg"].value_counts()["count"].to_list() == [6 * 31] * 2
+    judged = set(text._trail.tally.filter(pl.col("outcome") != "not_evaluated")["check"])
+    assert judged >= {"blank", "lcs", "matrix_spike", "holding_time"}
+    assert_frame_equal(text.results.drop("location"), book.results.drop("location"))
+
+
+def test_sqlite_gets_null_for_what_is_empty_in_any_kind_of_column():
+    rows = [("a", 1, 0.5), (None, None, None)] * 400
+    with closing(sqlite3.connect(":memory:")) as connection:
+        connection.execute("CREATE TABLE t (a TEXT, b INTEGER, c DOUBLE)")
+        bulk.insert(connection.cursor(), "t", pl.DataFrame(rows, ["a", "b", "c"], orient="row"))
+        assert connection.execute("SELECT * FROM t").fetchall() == rows
