@@ -7,6 +7,7 @@ from itertools import chain
 
 import polars as pl
 
+from sedd import _progress
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable
 
@@ -37,8 +38,13 @@ _CHECKS_AT_ONCE = 2  # one runs Python while the other waits for polars
 
 def _evaluate(context: Context) -> Evaluation:
     """The checks run side by side, and are gathered in their listed order."""
+    _progress.at("checking")
+    checks, done = wanted(context), []
     with ThreadPoolExecutor(min(_CHECKS_AT_ONCE, pl.thread_pool_size())) as threads:
-        done = list(threads.map(partial(_run, context), wanted(context)))
+        for found in threads.map(partial(_run, context), checks):
+            done.append(found)
+            _progress.at(f"checking, {len(done)} of {len(checks)} done")
+    _progress.at("qualifying")
     followed = [measured for _, own in done for measured in own]
     gatherers = [gatherer for gatherer, _ in done]
     last = chain(lab_flags.check(context, gatherers), _last_checks(context, followed))

@@ -14,6 +14,7 @@ from pathlib import Path
 from secrets import token_hex
 from typing import Any
 
+from sedd import _progress
 from sedd._errors import OutputError, SeddError
 
 from ..engine.review import Review
@@ -32,9 +33,11 @@ _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 
 def write_files(review: Review, draft: Path, formats: Iterable[str], options: WriteOptions) -> None:
     """The formats are written side by side. All have ended by the time that the first one's error is raised."""
-    writers = [writer(name) for name in formats if name != "json"]
+    writers = {name: writer(name) for name in formats if name != "json"}
     with ThreadPoolExecutor() as threads:
-        for written in [threads.submit(write, review, draft, options) for write in writers]:
+        started = {name: threads.submit(write, review, draft, options) for name, write in writers.items()}
+        for name, written in started.items():
+            _progress.at(f"writing {name}")
             with _as_os_error():
                 written.result()
     if review.deliverable.format != "sedd":

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sedd._cli import progress
 from sedd._cli.options import DateOrder, Exit, Layout, Paths, warn_skipped
 from sedd._cli.terminal import printable
 from sedd._errors import InputError, SettingsError
@@ -34,7 +35,9 @@ def check(paths: Paths, schema: _Schema = None, date_order: DateOrder = None, la
             status = Exit.NOT_REVIEWED
         for each in inputs:
             try:
-                status = max(status, _report(each.paths[0], read_input(each, options), schema))
+                with progress.shown(each.name):
+                    deliverable = read_input(each, options)
+                status = max(status, _report(each.paths[0], deliverable, schema))
             except InputError as error:
                 _say(str(error), is_error=True)
                 status = Exit.NOT_REVIEWED

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from sedd._cli import options
+from sedd._cli import options, progress
 from sedd._cli.options import Exit
 from sedd._jobs.settings import Settings
 from sedd.exporters.formats import choose
@@ -51,16 +51,14 @@ def review(
         raise typer.Exit(Exit.NOT_REVIEWED)
     settings = replace(settings, decided=load_decisions(decisions, shared=len(inputs) > 1))
     outcomes = []
-    for done, outcome in enumerate(
-        process_all(inputs, assign_folders(inputs, output, settings), settings, jobs), 1
-    ):
-        progress = f"[{done}/{len(inputs)}] " * (len(inputs) > 1)
-        print(
-            progress + _in_words(outcome),
-            file=sys.stderr if outcome.error else sys.stdout,
-            flush=True,
-        )
+    coming = process_all(inputs, assign_folders(inputs, output, settings), settings, jobs)
+    for place, input in enumerate(inputs, 1):
+        number = f"[{place}/{len(inputs)}] " * (len(inputs) > 1)
+        with progress.shown(number + input.name):
+            outcome = next(coming)
+        print(number + _in_words(outcome), file=sys.stderr if outcome.error else sys.stdout, flush=True)
         outcomes.append(outcome)
+    next(coming, None)  # lets the workers end
     if settings.decided:
         _warn_of_unclaimed(settings.decided, outcomes)
     if len(inputs) > 1 and "html" in settings.formats:

@@ -3,6 +3,7 @@
 import csv
 import sqlite3
 from contextlib import closing
+from importlib import import_module
 
 import polars as pl
 import pytest
@@ -14,7 +15,6 @@ from sedd._readers.consistency import dates
 from sedd._readers.flat.values import date_columns
 from sedd.engine.judging.questions import effects
 from sedd.exporters.database import bulk
-from sedd.exporters.xml import build
 from synthetic.inorganic_tables import RESULTS, SAMPLES, write_text, write_workbook
 
 # A table, a row of it, a column, and what to put there.
@@ -55,7 +55,7 @@ def test_the_ways_for_long_tables_change_no_output(edd, tmp_path, monkeypatch):
     def reviewed(long, at_once):
         for module, name in ((frames, "_LONG"), (dates, "_MANY"), (date_columns, "_MANY")):
             monkeypatch.setattr(module, name, long)
-        monkeypatch.setattr(build, "_NODES_AT_ONCE", at_once)
+        monkeypatch.setattr(import_module("sedd.exporters.xml.build"), "_NODES_AT_ONCE", at_once)
         review = sedd.review(edd)
         return review.deliverable.problems, written(review, tmp_path / str(long))
 

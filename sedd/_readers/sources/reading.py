@@ -7,6 +7,7 @@ from typing import Literal
 
 import polars as pl
 
+from sedd import _progress
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable, SourceFile
 from sedd._readers.consistency.checks import with_consistency_problems
@@ -25,6 +26,7 @@ class ReadOptions:
 
 
 def read_input(input: Input, options: ReadOptions | None = None) -> Deliverable:
+    _progress.at("reading")
     try:
         return with_consistency_problems(_read(input, options or ReadOptions()))
     except OSError as error:
