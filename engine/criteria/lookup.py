@@ -17,6 +17,15 @@ from .schema import Association, Limit, Method, StandardKind, alias
 T = TypeVar("T")
 
 
+def _has_wildcards(wish: Wish[Named]) -> bool:
+    return not {"*", "?"}.isdisjoint(wish.value.name)
+
+
+def _digits(name: str) -> str:
+    """Names that differ only in case have the same."""
+    return "".join(filter(str.isdigit, name))
+
+
 def _of_kind(wish: Wish[Any], matrix: str | None, delivered: str | None) -> bool:
     """A limit for sediment passes over a soil, but not over a sample that is only called a solid."""
 
@@ -160,8 +169,8 @@ class Criteria:
         blanks: dict[str, list[str] | None] = {}
         for wish, name, _ in self._naming(self.project.field_blanks, sample_ids):
             governs = [pattern(each) for each in wish.value.others]
-            own = [other for other in sample_ids if any(each.fullmatch(other) for each in governs)]
-            blanks.setdefault(name, own if governs else None)
+            own = (other for other in sample_ids if any(each.fullmatch(other) for each in governs))
+            blanks.setdefault(name, list(own) if governs else None)
         return blanks
 
     def pe_samples(self, sample_ids: Collection[str]) -> set[str]:
@@ -197,10 +206,15 @@ class Criteria:
         self, wishes: Iterable[Wish[Named]], sample_ids: Collection[str]
     ) -> list[tuple[Wish[Named], str, tuple[str, ...]]]:
         """Each wish with each sample that it names, and what its stars stood for. Plain names come first."""
+        if not (wishes := sorted(wishes, key=_has_wildcards)):
+            return []
+        alike: dict[str, list[str]] = {}
+        for name in sample_ids:
+            alike.setdefault(_digits(name), []).append(name)
         found = [
             (wish, name, match.groups())
-            for wish in sorted(wishes, key=lambda each: not {"*", "?"}.isdisjoint(each.value.name))
-            for name in sample_ids
+            for wish in wishes
+            for name in (sample_ids if _has_wildcards(wish) else alike.get(_digits(wish.value.name), ()))
             if (match := pattern(wish.value.name).fullmatch(name))
         ]
         self.matched.update(wish for wish, _, _ in found)

@@ -17,6 +17,7 @@ from ...engine.judging.record import Entry, Scope
 from ...engine.review import Review
 from .superseding.submission import RESULT_COLUMNS, Submission, samples_of
 
+_ROWS_AT_ONCE = 50_000
 _SUBJECT = ("sdg", "laboratory_key", "method_key")
 _OF_A_SHARED_GAP = (
     *("sample_id", "method", "analysis_id", "analyte_id", "analyte_name"),
@@ -39,9 +40,10 @@ class Rows:
         """The same for two reviews that found the same, whatever the file was called."""
         total = hashlib.sha256()
         for frame in self.tables.values():
-            text = io.BytesIO()
-            frame.drop("file", strict=False).write_csv(text)
-            total.update(text.getbuffer())
+            for start in range(0, frame.height or 1, _ROWS_AT_ONCE):
+                part = frame.drop("file", strict=False).slice(start, _ROWS_AT_ONCE)
+                part.write_csv(text := io.BytesIO(), include_header=not start)
+                total.update(text.getbuffer())
         return total.hexdigest()
 
     def submissions(self, arrival: int) -> list[Submission]:

@@ -13,6 +13,7 @@ import sedd
 from sedd._model import frames
 from sedd._readers.consistency import dates
 from sedd._readers.flat.values import date_columns
+from sedd.engine.checks.sample_qc import holding_limits
 from sedd.engine.judging.questions import effects
 from sedd.exporters.database import bulk
 from synthetic.inorganic_tables import RESULTS, SAMPLES, write_text, write_workbook
@@ -53,14 +54,19 @@ def written(review, folder):
 
 def test_the_ways_for_long_tables_change_no_output(edd, tmp_path, monkeypatch):
     def reviewed(long, at_once):
-        for module, name in ((frames, "_LONG"), (dates, "_MANY"), (date_columns, "_MANY")):
+        for module, name in (
+            (frames, "_LONG"),
+            (dates, "_MANY"),
+            (date_columns, "_MANY"),
+            (holding_limits, "_MANY"),
+        ):
             monkeypatch.setattr(module, name, long)
         monkeypatch.setattr(import_module("sedd.exporters.xml.build"), "_NODES_AT_ONCE", at_once)
         review = sedd.review(edd)
         return review.deliverable.problems, written(review, tmp_path / str(long))
 
     problems, plain = reviewed(10**9, 10**9)
-    assert (problems["code"] == "date_order").sum() == 4
+    assert (problems["code"] == "date_order").sum() == 3 + 14  # the receipt is told for each method
     assert (problems["code"] == "bad_date").sum() == 1
     assert b"<AnalyteName>&lt;Ammonia&gt; &amp; more</AnalyteName>" in plain["qualified.xml"]
     assert reviewed(0, 150)[1] == plain

@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 import polars as pl
 
+from sedd._model.frames import with_each_distinct
+
 from ...context import Context, once
 from ...criteria.fractions import has
 from ...criteria.parameters import Parameter, parameter_of, parameters
@@ -64,8 +66,9 @@ def parameter_is(holds: Callable[[Parameter], object]) -> pl.Expr:
 def _excused(context: Context, qc: str, key: pl.Expr) -> pl.Series:
     if qc not in _waived(context):
         return measurands(context).clear().select(key.implode()).to_series()
-    frame = measurands(context).filter(pl.col("role").is_in(FIELD))
-    return frame.group_by(key=key).agg(waives(qc).all()).filter("waives")["key"].implode()
+    frame = measurands(context).select("scope", "analyte", "analysis", "role", "waives")
+    frame = with_each_distinct(frame.filter(pl.col("role").is_in(FIELD)), waives=waives(qc))
+    return frame.group_by(key=key).agg(pl.col("waives").all()).filter("waives")["key"].implode()
 
 
 @once

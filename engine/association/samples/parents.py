@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from sedd._model.sample_names import sample_key, without_qc_suffix
+from sedd._model.sample_names import sample_key, sample_keys, without_qc_suffix
 
 from .roles import FIELD
 
@@ -89,7 +89,6 @@ def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
         .unpivot(index=["owner", *about], variable_name="clue", value_name="key")
         .drop_nulls("key")
         .with_columns(
-            key=sample_key(pl.col("key")),
             by_lab=pl.col("clue").is_in([str(rank) for rank, (_, by_lab) in enumerate(clues) if by_lab]),
             clue=pl.col("clue").cast(pl.Int32),
         )
@@ -98,7 +97,7 @@ def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
     offered = pl.concat(
         own.filter(~made).select(
             *about,
-            key=sample_key(pl.col(key)),
+            key=key,
             by_lab=pl.lit(by_lab),
             parent_sample="owner",
             parent_specimen="specimen",
@@ -107,6 +106,7 @@ def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
         )
         for key, by_lab in (("lab_sample_id", True), ("sample_id", False))
     )
+    wanted, offered = (each.with_columns(sample_keys(each["key"])) for each in (wanted, offered))
     fit = ["clue", "other_sdg", "other_sampling"]
     return (
         wanted.join(offered, on=["scope", "key", "by_lab"])

@@ -130,9 +130,9 @@ def _preparations(context: Context) -> pl.DataFrame:
 def _share_extracts(frame: pl.DataFrame) -> pl.DataFrame:
     """A dilution or a second column that names no preparation used the sample's extract, if there is only one."""
     unprepared = pl.col("prepared").is_null() & pl.col("preparation_batch").is_null()
-    if not frame.select(unprepared.any()).item():
-        return frame
     reuses = pl.col("column").is_not_null() | pl.col("analysis_type").str.contains("^(Dil|Reinj|Conf)")
+    if not frame.select((unprepared & reuses).any()).item():
+        return frame
     one_extract = (pl.col("prepared").drop_nulls().n_unique() == 1) & (
         pl.col("preparation_batch").drop_nulls().n_unique() <= 1
     )

@@ -63,8 +63,9 @@ def _detection_limits(frame: pl.DataFrame) -> Measured:
     analyte = pl.when(pl.col("band") == "dl_not_below_ql").then("analyte")
     figures = (
         frame.with_columns(band=band)
+        .sort("sample_id", "analyte", maintain_order=True)
         .group_by("scope", "band", analyte)
-        .agg(pl.all().exclude("analyte").sort_by("sample_id", "analyte").first(), count=pl.len())
+        .agg(pl.all().exclude("analyte").first(), count=pl.len())
         .with_columns(
             pl.when(pl.col("analyte").is_not_null()).then(column).alias(name)
             for name, column in (("observed", "dl"), ("observed_text", "dl_text"), ("limit_high", "ql_text"))

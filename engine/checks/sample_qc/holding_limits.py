@@ -9,6 +9,7 @@ from sedd._model.decimals import round_half_up
 from ...association.limits import above, no_limits, with_limits
 from ...association.samples.measurands import measurands, parameter_is, waives
 from ...association.samples.reportable import candidates, from_each_analysis
+from ...association.samples.runs import with_run
 from ...context import Context, once
 from ...criteria.fractions import has
 from ...criteria.parameters import parameters
@@ -17,6 +18,8 @@ from .preservation import has_no_time
 
 _STRENGTH = {"project": 0, "method": 1, "method default": 2, "guideline": 3}
 _BY_ANALYTE = has("holding_time_by_analyte")
+_OF_THE_RUN = ("criteria", "method", "fraction", "matrix", "matrix_id", "level")
+_MANY = 5_000  # rows, of which each kind is then looked up once
 _UNUSUAL = ("excused", "calculated", "incubated", "immediate")
 
 
@@ -72,6 +75,16 @@ def in_time_if_frozen(context: Context, late: pl.DataFrame) -> pl.Series:
 
 def _limited(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """With the limit in days or the one in hours, whichever has the stronger source."""
+    if frame.height < _MANY:
+        return _looked_up(context, frame)
+    frame = with_run(context, frame, *_OF_THE_RUN)
+    keys = [*_OF_THE_RUN, "analyte", "when", "kept_as", "tags"]
+    kinds = _looked_up(context, frame.select("analysis", *keys).unique(keys)).drop("analysis")
+    found = frame.select(keys).join(kinds, on=keys, how="left", nulls_equal=True, maintain_order="left")
+    return frame.with_columns(found.drop(keys))
+
+
+def _looked_up(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     when = frame["when"]
     frame = frame.with_columns(
         when=pl.concat_str("when", "kept_as", "tags", separator=" ", ignore_nulls=True)

@@ -9,7 +9,7 @@ from sedd._model.deliverable import Deliverable
 from sedd._readers.consistency.fault import Fault, Place, rows
 
 _Earlier = dict[str, datetime | None]
-_MANY = 500
+_MANY = 500  # analyses
 _FROM_THE_FIELD = {
     *("Field_Sample", "Field_Duplicate", "Field_Blank", "Trip_Blank", "Equipment_Blank", "Rinsate_Blank"),
     "PT_Sample",
