@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import chain, islice
 
 import polars as pl
@@ -18,6 +19,7 @@ from sedd._readers.flat.cells.grid import Dialect, Grid, refuse_oversize
 _PREVIEW = 1 << 16
 _LARGE = 1 << 20
 _CHUNK = 20_000
+_BLOCK = 1 << 23  # characters
 _END = "\x00"  # a last row of our own: if it does not come back alone, a quote was left open
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -119,18 +121,45 @@ def _parse(name: str, text: str, delimiter: str, partial: bool) -> tuple[pl.Data
 
 def _parse_regular(text: str, delimiter: str) -> tuple[pl.DataFrame, pl.Series, pl.Series] | None:
     """Several times faster, for a file whose every line is one well-quoted row of the same width."""
-    lines = pl.Series([text.rstrip("\r\n")]).str.split("\n").explode()
-    width = len(next(csv.reader([lines[0].partition("\r")[0][:_PREVIEW]], delimiter=delimiter), []))
+    width = len(
+        next(csv.reader([re.split("[\r\n]", text[:_PREVIEW], maxsplit=1)[0]], delimiter=delimiter), [])
+    )
     if not 1 < width <= 200:
         return None
     cell = f'(?:"(?:[^"\r]|"")*"|[^"\r{delimiter}]*)'
-    if not lines.str.contains(f"^{cell}(?:[{delimiter}]{cell}){{{width - 1}}}\r?$").all():
-        return None
+    row = f"^{cell}(?:[{delimiter}]{cell}){{{width - 1}}}\r?$"
     schema = {str(index): pl.String for index in range(width)}
-    cells = pl.read_csv(text.encode(), has_header=False, separator=delimiter, schema=schema).head(lines.len())
-    numbers = pl.int_range(1, lines.len() + 1, dtype=pl.UInt32, eager=True).alias("line")
-    widths = pl.repeat(width, lines.len(), dtype=pl.UInt32, eager=True).alias("width")
-    return cells.select(pl.when(pl.col(name) != "").then(pl.col(name)) for name in schema), numbers, widths
+    parts = []
+    for block in _blocks(text):
+        lines = pl.Series([block]).str.split("\n").explode()
+        if block.startswith("\ufeff") or not lines.str.contains(row).all():  # polars would drop the mark
+            return None
+        part = pl.read_csv(f"{block}\n".encode(), has_header=False, separator=delimiter, schema=schema)
+        parts.append(part.select(pl.when(pl.col(name) != "").then(name) for name in schema))
+    cells = pl.concat(parts)
+    parts.clear()
+    columns = [_compact(cells.drop_in_place(name)) for name in schema]
+    height = len(columns[0])
+    numbers = pl.int_range(1, height + 1, dtype=pl.UInt32, eager=True).alias("line")
+    return (
+        pl.DataFrame(columns),
+        numbers,
+        pl.repeat(width, height, dtype=pl.UInt32, eager=True).alias("width"),
+    )
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Whole lines, without the line break after the last."""
+    start = 0
+    while 0 < (end := text.find("\n", start + _BLOCK)) < len(text) - _BLOCK:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:].rstrip("\r\n")
+
+
+def _compact(column: pl.Series) -> pl.Series:
+    """In one piece, as every later step wants it. An empty column takes no room."""
+    return column.rechunk() if column.count() else column.clear(len(column))
 
 
 def _frame(rows: list[list[str]], width: int) -> pl.DataFrame:
