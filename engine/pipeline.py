@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -22,6 +23,7 @@ from .criteria.lookup import Criteria
 from .hw25.totals import carry_to_totals
 from .judging.calculated import carry_to_calculated
 from .judging.decisions.apply import decide
+from .judging.decisions.first_release import with_rekeyed
 from .judging.decisions.model import Decisions
 from .judging.findings import Evaluation, Gatherer, evaluate
 from .judging.label import labels
@@ -92,6 +94,7 @@ def _judge(context: Context) -> Trail:
 
 def _judge_as_chosen(context: Context) -> Trail:
     evaluation = carry_to_calculated(context, carry_to_totals(context, _evaluate(context)))
+    evaluation = replace(evaluation, figures=with_rekeyed(context, evaluation.figures, evaluation.links))
     results, links = qualify(context, evaluation)
     results = (
         with_run(context, results, *_ABOUT_THE_RUN)
