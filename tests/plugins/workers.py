@@ -1,7 +1,7 @@
 """Sets up the processes that run the tests, which are thousands of small reviews.
 
-The workers of pytest-xdist already fill the cores, so each keeps to one, with one polars thread. With --soak
-polars has all of its threads, so that an answer which depends on their order shows.
+The workers of pytest-xdist already fill the cores, so each keeps to one, with one polars thread. Without -n,
+polars has all of its threads. tests/speed requires the same files on one thread and on seven.
 """
 
 import gc
@@ -18,14 +18,13 @@ def pytest_cmdline_main(config):
     if getattr(config.option, "numprocesses", None):
         if config.option.dist == "no":
             config.option.dist = "worksteal"  # neighbours stay together, and so share their fixtures
-        if not config.getoption("soak"):
-            os.environ.setdefault("POLARS_MAX_THREADS", "1")
+        os.environ.setdefault("POLARS_MAX_THREADS", "1")
 
 
 def pytest_configure(config):
     """A query passes between Python's thread and polars', which is several times dearer from one core to another."""
     worker = getattr(config, "workerinput", None)
-    if worker is None or config.getoption("soak") or not hasattr(os, "sched_setaffinity"):
+    if worker is None or not hasattr(os, "sched_setaffinity"):
         return
     cores = sorted(os.sched_getaffinity(0))
     if worker["workercount"] == len(cores):
