@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from datetime import datetime
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 import polars as pl
@@ -13,7 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 MOST_ROWS = 1_048_575  # under the header
 _LONGEST_TEXT = 32_767  # in UTF-16 units
 _LONGEST_NAME = 31
-_FOLDED_HEIGHT = 62  # points: four lines
+_LINE, _TALLEST = 15, 409  # points. Excel allows no taller row
 _CUT = " [cut short]"
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]{1,15}(?:\.([0-9]{1,15}))?")
 _OTHER_NUMBER = re.compile(r"[+-]?(?:[0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})(?:[eE][+-]?[0-9]{1,2})?")
@@ -62,7 +63,8 @@ class Book:
         kinds = [(head in numbers, head in entries) for head in frame.columns]
         for row, values in enumerate(frame.iter_rows(), 1):
             if row <= folded:
-                sheet.set_row(row, _FOLDED_HEIGHT)
+                lines = max(len(wrap(each, widest)) for each in ("-", *values) if isinstance(each, str))
+                sheet.set_row(row, min(_LINE * lines + 2, _TALLEST))
             for column, value in enumerate(values):
                 if row <= folded and isinstance(value, str) and len(value) > widest and not kinds[column][1]:
                     sheet.write_string(row, column, _fitted(value), self._folding)
