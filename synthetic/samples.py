@@ -92,16 +92,13 @@ SAMPLES = {
 # The rest are made when a test needs them.
 KEPT = (
     "volatiles-2a-water-short-blank.xml",
-    "volatiles-2b-soil-ccv-internal-standard.xml",
     "semivolatiles-2a-soil-holding-time-matrix-spike.xml",
     "pesticides-2a-water-lcs-columns.xml",
     "aroclors-2a-wipe-clean.xml",
     "aroclors-3-water-dilution-forgotten-warm-cooler.xml",
     "1613b-2b-water-labeled-blank-ion-ratio-verification.xml",
     "pfas-2b-water-label-ion-ratio.xml",
-    "metals-2b-water-ccv-matrix-spike.xml",
     "equis-semivolatiles-water-lcs.zip",
-    "equis-pfas-soil-label-low-level-opr.zip",
     "equis-metals-water-blank-holding-time.zip",
 )
 
