@@ -94,7 +94,7 @@ def test_a_missing_blank_and_too_few(fraction):
 
 
 def test_an_unknown_methods_missing_blank_is_reported_and_not_qualified():
-    check("general", {"S": (batch("S", mb=""), ("?", "U?"))})
+    check("general", {"S": (batch("S", mb=""), ("?", "U"))})
 
 
 def test_stage_1_lacks_no_qc():

@@ -134,3 +134,9 @@ def test_no_matrix_spike_is_owed_for_a_rinse_blank_typed_as_a_sample():
 
     assert missing("MW-1")
     assert not missing("RINSE")
+
+
+def test_a_warm_sample_with_no_receipt_date_is_left_to_judgment_by_any_method():
+    own = field("S", temperature=15, LabReceiptDate=None)
+    found = qualifiers(review(document("E350.1", batch("S", own))))
+    assert (found["S", "HIT"], found["S", "MISS"]) == ("?", "U?")

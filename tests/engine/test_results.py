@@ -252,7 +252,7 @@ def test_of_two_reported_columns_the_lower_is_used(first, second):
             "volatiles",
             {19: ("J+", "R"), 20: ("J+", "UJ"), 49: ("J+", "UJ"), 50: SOUND, 200: SOUND, 201: ("J-", "U")},
         ),
-        ("pesticides", {49: JUDGE, 50: SOUND}),
+        ("pesticides", {49: ("J+", "UJ"), 50: SOUND}),
     ],
 )
 def test_an_internal_standard_stated_as_a_percentage_at_stage_2a(fraction, verdicts):

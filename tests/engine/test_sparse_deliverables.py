@@ -133,7 +133,7 @@ def test_a_rerun_without_its_collection_date_is_the_same_sample(extracts):
 
 def test_absent_limits_that_the_guideline_does_not_ask_for_are_not_evaluated(extracts):
     lcs = findings(extracts, check="lcs", figure="rpd")
-    assert [(each["outcome"], each["defect"]) for each in lcs] == [("not_evaluated", False)] * 2
+    assert [(each["outcome"], each["defect"]) for each in lcs] == [("not_evaluated", False)]  # one shared gap
     assert outcomes(extracts, check="blank", sample_id="unbatched") == ["not_evaluated"]
     assert outcomes(extracts, check="duplicate", sample_id="lone-twin") == ["not_evaluated"]
 

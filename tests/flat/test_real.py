@@ -44,9 +44,10 @@ def test_nysdec_finds_what_the_laboratory_marked_and_no_other_recovery():
     ]
 
 
-def test_the_headerless_file_reports_its_missing_qc():
-    missing = reviewed(HEADERLESS).findings.filter(pl.col("message").str.contains("is missing"))
-    assert {"blank", "lcs", "matrix_spike"} <= set(missing["check"]) | set(missing["figure"])
+def test_the_headerless_file_owes_no_blank_or_spike_and_is_labelled_so():
+    review = reviewed(HEADERLESS)  # grain size and total solids
+    assert not {"blank", "lcs", "matrix_spike"} & set(review.findings["check"])
+    assert review.validation_label == "S1VE"
 
 
 def late_sediments(review):

@@ -24,6 +24,8 @@ def test_a_folder_is_walked_in_order_past_clutter_and_outputs(tmp_path):
                  "out/b/review.json", "out/b/qualified.xml"):  # fmt: skip
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(SEDD, encoding="utf-8")
+    summary = '{"product": {"name": "sedd-review"}, "files": ["qualified.xml"]}'
+    (tmp_path / "out/b/review.json").write_text(summary, encoding="utf-8")
     skipped = []
     assert shapes(tmp_path, tmp_path / "a.xml", on_skip=skipped.append) == [("a", 1), ("b", 1), ("c", 1)]
     assert skipped == [tmp_path / "report.pdf"]

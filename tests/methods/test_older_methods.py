@@ -46,7 +46,9 @@ def bands(done, figure):
 def test_one_deliverable_is_judged_by_two_methods_and_again_by_a_project():
     def judged(method, project=None):
         standards = analysis(surrogate(37, 30, 130, "4165-60-0"), surrogate(60, 30, 130, "367-12-4"))
-        found = qualifiers(review(document(method, field("S1", standards), blank()), project))
+        sound = analysis(surrogate(80, 30, 130, "4165-60-0"), surrogate(80, 30, 130, "367-12-4"))
+        clean = sample("MB", result("Phenol"), result("Pyrene"), sound, kind="Method_Blank")
+        found = qualifiers(review(document(method, field("S1", standards), clean), project))
         return [found["S1", name].rstrip("?") for name in ("Pyrene", "Phenol")]
 
     assert judged("OLM03.2") == ["", ""]  # nitrobenzene-d5: 35 to 114

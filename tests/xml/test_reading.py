@@ -59,6 +59,12 @@ def test_a_node_above_the_stated_stage_is_read_with_a_warning():
     assert deliverable.peaks["peak_id"].to_list() == ["98"]
 
 
+def test_a_negative_concentration_keeps_its_text_and_is_no_number():
+    deliverable = read(changed("2.50", "-3"))
+    assert deliverable.results.select("result", "result_text").row(0) == (None, "-3")
+    assert len(problems(deliverable)) == 1
+
+
 def test_documents_of_one_zip_share_no_node_number():
     deliverable = read_sedd("both", "0", [source(SMALL, "a.xml"), source(changed("2.50", "x"), "b.xml")])
     assert deliverable.header["file"].to_list() == ["a.xml", "b.xml"]
@@ -69,7 +75,7 @@ def test_documents_of_one_zip_share_no_node_number():
 
 @pytest.mark.parametrize(
     ("text", "value"),
-    [("1.5D2", 150), ("1.5 e -1", 0.15), ("\n +.5 ", 0.5), ("5.", 5), ("-3", -3), ("1d+0", 1)],
+    [("1.5D2", 150), ("1.5 e -1", 0.15), ("\n +.5 ", 0.5), ("5.", 5), ("1d+0", 1)],
 )
 def test_numbers(text, value):
     deliverable = read(changed("2.50", text))
