@@ -30,7 +30,7 @@ def test_python_seldom_names_a_fraction():
 
 
 def test_no_folder_holds_more_than_16_modules():
-    counts = Counter(path.parent for path in MODULES if path.name != "__init__.py")
+    counts = Counter(path.parent for path in MODULES)
     assert max(counts.values()) <= 16, counts.most_common(1)
 
 

@@ -190,7 +190,8 @@ def test_a_mistyped_password_is_shown_nowhere(site, closed_port, form):
 
 
 @pytest.mark.parametrize(
-    "form", ["127.0.0.1:1/lab?password=a@hunter2", "me:a@hunter2/b@127.0.0.1/lab", "me:x@hunter2@127.0.0.1/lab"]
+    "form",
+    ["127.0.0.1:1/lab?password=a@hunter2", "me:a@hunter2/b@127.0.0.1/lab", "me:x@hunter2@127.0.0.1/lab"],
 )
 def test_a_password_that_holds_an_at_sign_is_not_taken_for_the_host(form):
     with pytest.raises(SettingsError, match="%40") as refusal:

@@ -7,9 +7,9 @@ import polars as pl
 from sedd._model.decimals import number
 
 from ...association.instruments.calibration import curves, references, with_curve
-from ...association.instruments.ions import ion_shares
 from ...association.instruments.peaks import responses
 from ...association.limits import above, below, no_limits, with_limits
+from ...association.qualifier_ions import ion_shares
 from ...association.reach import same
 from ...context import Context
 from ...measuring.measured import Measured, bands

@@ -4,11 +4,11 @@ import polars as pl
 
 from sedd._model.decimals import number, shown
 
-from ...context import Context, once
-from ...criteria.fractions import GC_MS, uses
-from ..declared import Flag, Number, Text, columns, declares, empty, pick
-from ..samples.readings import analyte_key
-from .peaks import PEAKS, peaks, responses
+from ..context import Context, once
+from ..criteria.fractions import GC_MS, uses
+from .declared import Flag, Number, Text, columns, declares, empty, pick
+from .instruments.peaks import PEAKS, peaks, responses
+from .samples.readings import analyte_key
 
 _FIGURES = {"text": "_text", "lab_low": "_limit_low_text", "lab_high": "_limit_high_text"}
 ION_SHARES = columns(
