@@ -99,6 +99,8 @@ def readings(context: Context, wanted: pl.Expr) -> pl.DataFrame:
     results, own = reported(context).filter(wanted), analytes(context).filter(wanted)
     if own.is_empty():
         return results.with_columns(percent_match=pl.lit(None, pl.Float64))
+    if results.is_empty():
+        return pl.concat([results, own.drop("node")], how="diagonal")
     figures = own.select(*keys, *QC_FIGURES, "percent_match").unique(keys, keep="first")
     filled = (
         results.join(figures, on=keys, how="left", suffix="_own", maintain_order="left")
@@ -140,9 +142,10 @@ def _spellings(context: Context) -> pl.DataFrame:
 def with_analyte_names(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """Adds `analyte_id` and `analyte_name` to a frame that has `analysis` and `analyte`: that analysis's own."""
     names = ("analyte_id", "analyte_name")
-    frame = frame.drop(names, strict=False).join(
-        analyte_names(context).drop("cas"), on="analyte", how="left", maintain_order="left"
-    )
+    known = analyte_names(context)[["analyte", *names]]
+    # Only the key is joined, since a query costs more with every column that it carries.
+    usual = frame[["analyte"]].join(known, on="analyte", how="left", maintain_order="left")
+    frame = frame[[name for name in frame.columns if name not in names]].hstack(usual[list(names)])
     if (own := _own_names(context)).is_empty():
         return frame
     keys = frame.select(pl.col("analysis").cast(pl.UInt32), "analyte")

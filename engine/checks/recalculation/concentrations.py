@@ -26,13 +26,17 @@ def check(context: Context) -> Iterator[Measured]:
         yield _quantitation_limits(context)
 
 
+def _explained(wrong: pl.DataFrame, equation: pl.Expr) -> pl.DataFrame:
+    if wrong.is_empty():
+        return wrong
+    return wrong.with_columns(observed="recomputed", equation=equation, note=_likely_cause())
+
+
 def _concentrations(context: Context) -> Measured:
     frame = quantities(context)
     unknown = pl.col("recomputed").is_null()
     passes = frame.filter(~unknown, ~pl.col("mismatch")).select("analysis", band=pl.lit("pass"))
-    wrong = frame.filter("mismatch").with_columns(
-        band=pl.lit("concentration"), observed="recomputed", equation=_equation(), note=_likely_cause()
-    )
+    wrong = _explained(frame.filter("mismatch").with_columns(band=pl.lit("concentration")), _equation())
     # A sum of other analytes has no response of its own.
     derived = context.deliverable.results.drop_nulls("analyte_group_id")["node"].implode()
     unseen = (
@@ -187,9 +191,7 @@ def _quantitation_limits(context: Context) -> Measured:
         ignore_nulls=True,
     )
     parts = [
-        frame.filter(band == "quantitation_limit").with_columns(
-            observed="recomputed", equation=equation, note=_likely_cause()
-        ),
+        _explained(frame.filter(band == "quantitation_limit"), equation),
         collapsed(context, frame.filter(band == "not_evaluated").select(*KEYS, "band", lacks=lacks)),
         frame.filter(band == "pass").select("analysis", "band"),
     ]

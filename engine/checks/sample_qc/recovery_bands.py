@@ -58,7 +58,8 @@ def _outside_guidance(low: pl.Expr, high: pl.Expr) -> pl.Expr:
 
 def _given(band: pl.Expr, **fields: pl.Expr) -> pl.Expr:
     """The band, in which each `pl.field` is planned and worked out once, however often it is used."""
-    return pl.struct(**fields).struct.with_fields(band=band).struct.field("band")
+    known = pl.struct([field.alias(name) for name, field in fields.items()])
+    return known.struct.with_fields(band=band).struct.field("band")
 
 
 def excusing_absent_limits(context: Context, figures: pl.DataFrame) -> pl.DataFrame:
