@@ -15,7 +15,7 @@ def read_grids(file: SourceFile, preview: bool = False) -> list[Grid]:
             f"{file.name}: is {file.size // MB:,} MB, over the limit of {MAX_TABLE_BYTES // MB:,} MB"
         )
     is_workbook = head(file, 4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-    grids = read_workbook(file) if is_workbook else [read_text(file, preview)]
+    grids = read_workbook(file, preview) if is_workbook else [read_text(file, preview)]
     grids = [grid for grid in grids if any(column.is_not_null().any() for column in grid.cells)]
     if not grids:
         raise InputError(f"{file.name}: the file is empty")

@@ -22,10 +22,20 @@ _NO_FORMATS = (
 )
 _LAST_SERIAL = 2_958_465
 _ERROR = re.compile(r"#(?!UNCALCULATED)([A-Z][A-Z0-9/_]*[!?]|N/A|GETTING_DATA)")
+# A workbook can only be previewed whole, and is usually read next. The last one is kept till then, by its content.
+_previewed: dict[bytes, list[Grid]] = {}
 
 
-def read_workbook(file: SourceFile) -> list[Grid]:
+def read_workbook(file: SourceFile, preview: bool = False) -> list[Grid]:
     data = head(file, file.size)
+    grids = _previewed.pop(data, None) or _read(file, data)
+    _previewed.clear()
+    if preview:
+        _previewed[data] = grids
+    return [replace(grid, file=file) for grid in grids]
+
+
+def _read(file: SourceFile, data: bytes) -> list[Grid]:
     try:
         return _xlsx(file, data) if data.startswith(b"PK") else _xls(file, data)
     except (InputError, KeyboardInterrupt, SystemExit):
