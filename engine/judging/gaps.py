@@ -11,6 +11,7 @@ from .wording import count, figure_title, methods, some, within_sentence
 
 _GAP = pl.col("outcome") == "not_evaluated"
 _OF_THE_FIELD = pl.col("role").is_in(FIELD)
+_STANDARDS = ("tune", "ical", "icv", "ccv", "low_check", "interference_check")
 _ALIKE = ("sdg", "check", "figure", "rule", "defect", "alike")
 _KEPT_IF_SHARED = (
     *("scope", "method", "fraction", "sample_id", "role", "analysis", "analysis_id", "analyte", "analyte_id"),
@@ -85,7 +86,10 @@ def _concerned(found: pl.DataFrame, links: pl.DataFrame, results: pl.DataFrame) 
         .group_by("finding_id")
         .agg(reached=pl.col("sample_id").unique())
     )
-    loose = found.filter(_GAP, ~pl.col("reaches")).select("finding_id", "scope", "analyte", "concerns")
+    unplaced = pl.col("role").is_in(_STANDARDS) & ~pl.col("figure_id").is_in(links["figure_id"].implode())
+    loose = found.filter(_GAP, ~pl.col("reaches") | unplaced).select(
+        "finding_id", "scope", "analyte", "concerns"
+    )
     stated = loose.drop_nulls("concerns").group_by("finding_id").agg(results_concerned=pl.sum("concerns"))
     loose = loose.filter(pl.col("concerns").is_null()).unique()
     sizes = results.group_by("scope", "analyte").len()
