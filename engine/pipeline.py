@@ -12,6 +12,7 @@ from sedd import _progress
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable
 
+from .association.batch_qc.batches import memberships, reporting_runs
 from .association.instruments.peaks import peaks, responses
 from .association.instruments.quantities import quantities
 from .association.samples.readings import analytes
@@ -35,6 +36,7 @@ from .measuring.measured import Measured
 from .review import Review
 
 _ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "criteria", "dilution_text")
+_MANY_ANALYSES = 20_000
 _CHECKS_AT_ONCE = 2  # one runs Python while the other waits for polars
 
 
@@ -71,6 +73,9 @@ def _last_checks(context: Context, earlier: list[Measured]) -> Iterator[Measured
     yield from corrective_action.check(context, followed)
     yield from unused_overrides.check(context)
     forget(context, peaks, responses, analytes, quantities)  # a third of the memory, which no report needs
+    if context.deliverable.analyses.height > _MANY_ANALYSES:
+        of_checks = [each for each in context.worked_out if ".checks." in getattr(each, "__module__", "")]
+        forget(context, memberships, reporting_runs, *filter(callable, of_checks))
 
 
 def review_deliverable(

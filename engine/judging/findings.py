@@ -1,7 +1,7 @@
 """Looks each measured band up in its action table, and gathers the figures and their links to results."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -200,8 +200,9 @@ def _together(frames: list[pl.DataFrame], schema: Schema) -> pl.DataFrame:
 
 
 def evaluate(
-    context: Context, everything: Iterable[Measured], earlier: Iterable[Gatherer] = ()
+    context: Context, everything: Iterable[Measured], earlier: Sequence[Gatherer] = ()
 ) -> Evaluation:
+    """The earlier gatherers' figures are taken from them, so that none is held twice."""
     gatherer = Gatherer(context)
     for each in earlier:
         gatherer.take_over(each)
@@ -216,7 +217,13 @@ def evaluate(
         | dict.fromkeys(("is_defect", "is_note"), pl.Boolean),
         orient="row",
     )
-    figures = _described(context, _together(gatherer.figures, _MEASURED).join(rules, on="rule"))
+    figures = _together(gatherer.figures, _MEASURED)
+    for each in (gatherer, *earlier):
+        each.figures.clear()
+    ruled = figures.select("rule").join(rules, on="rule", how="left", maintain_order="left").drop("rule")
+    figures = pl.DataFrame([figures.drop_in_place(name).rechunk() for name in figures.columns]).hstack(ruled)
+    figures = _described(context, figures)
+    del ruled
     # Numbered by content, so that the order of the deliverable's nodes changes nothing.
     order = [
         "sdg",
@@ -230,8 +237,9 @@ def evaluate(
         "rule",
         "message",
     ]
-    figures = figures.sort(*order, "observed", "line", "figure_id").rename({"figure_id": "gathered"})
-    figures = figures.with_row_index("figure_id", 1)
+    places = figures.select(pl.arg_sort_by(*order, "observed", "line", "figure_id")).to_series()
+    figures = pl.DataFrame([figures.drop_in_place(name)[places] for name in figures.columns])
+    figures = figures.rename({"figure_id": "gathered"}).with_row_index("figure_id", 1)
     links = (
         _together(gatherer.links, _LINKS)
         .rename({"figure_id": "gathered"})
@@ -255,7 +263,7 @@ def evaluate(
 def _wider_limits_together(figures: pl.DataFrame) -> pl.DataFrame:
     """A laboratory sets its limits once, so they are one finding for a method and check."""
     wider = figures.filter(pl.col("rule").str.ends_with(".wider_limits"))
-    said = {}
+    said: dict[int, str] = {}
     for (_, check, method), own in wider.partition_by("scope", "check", "method", as_dict=True).items():
         names = some(own["analyte_name"].drop_nulls().to_list(), "analyte", _MOST_NAMED)
         text = (

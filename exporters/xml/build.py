@@ -15,7 +15,7 @@ from .markup import as_annotation, escaped, tagged
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _CHILDREN = "\x00"  # stands in for a header's children: no escaped text has it
-_NODES_AT_ONCE = 8_000
+_NODES_AT_ONCE = 4_000
 
 
 def build(deliverable: Deliverable, additions: pl.DataFrame, in_comments: bool) -> Iterator[Iterator[bytes]]:

@@ -88,12 +88,16 @@ def each_distinct(series: pl.Series, work_out: Callable[[pl.Series], pl.Series])
     return found["answer"].alias(series.name)
 
 
-def with_each_distinct(frame: pl.DataFrame, **columns: pl.Expr) -> pl.DataFrame:
+def with_each_distinct(frame: pl.DataFrame, /, **columns: pl.Expr) -> pl.DataFrame:
     """`with_columns` for costly expressions of a row's own text. Rows that are alike in it are done once."""
     if frame.height < _LONG:
         return frame.with_columns(**columns)
     keys = sorted({name for each in columns.values() for name in each.meta.root_names()})
-    answers = frame.select(keys).unique().with_columns(answer=pl.struct(**columns))
+    answers = (
+        frame.select(keys)
+        .unique()
+        .with_columns(answer=pl.struct(each.alias(name) for name, each in columns.items()))
+    )
     found = frame.select(keys).join(answers, on=keys, how="left", nulls_equal=True, maintain_order="left")
     return frame.with_columns(found["answer"].struct.unnest())
 

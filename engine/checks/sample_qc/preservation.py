@@ -189,8 +189,10 @@ def _ph(context: Context, frame: pl.DataFrame) -> Measured:
 
 def _assumed(cooled: pl.DataFrame, treated: pl.DataFrame) -> Measured:
     """Once for the deliverable: each holding time is that of a sample that was preserved as its method asks."""
+    used = ("analysis", "analysis_id", "sample_id", "method", "fraction", "preservative")
     unstated = pl.concat(
-        [cooled.filter(pl.col("temperature").is_null()), treated.filter(pl.col("ph").is_null())]
+        each.select(used).filter(each[name].is_null())
+        for each, name in ((cooled, "temperature"), (treated, "ph"))
     ).filter(has("holding_time_by_analyte"), pl.col("preservative").is_null())
     figures = unstated.sort("sample_id").select(
         band=pl.lit("assumed"), names=some_samples(pl.col("sample_id").unique(maintain_order=True))

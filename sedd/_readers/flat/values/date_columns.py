@@ -11,7 +11,7 @@ from sedd._readers.flat.layouts.tables import Table
 from sedd._readers.flat.problems import Problems
 
 __all__ = ["settle_order", "type_dates"]
-_READ = pl.Schema({"key": pl.String, "moment": pl.Datetime("us"), "text": pl.String})
+_READ = pl.Schema({"key": pl.String(), "moment": pl.Datetime("us"), "text": pl.String()})
 _DAY, _CLOCK = r"[0-9]{1,4}[-/][0-9]{1,2}[-/][0-9]{1,4}", r"(?:[01][0-9]|2[0-3])(?::[0-5][0-9]){1,2}"
 _DAY_AND_CLOCK = rf"^({_DAY})[ T\x00]({_CLOCK})\x00?$"
 _MANY = 500  # distinct dates
