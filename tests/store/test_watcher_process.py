@@ -74,7 +74,7 @@ def outputs(site):
 @pytest.mark.parametrize(
     ("files", "sdgs", "fatal_calls", "kills"),
     [
-        pytest.param(8, 4, FATAL_CALLS[3::3], [], id="short"),
+        pytest.param(8, 4, FATAL_CALLS[3::3], [], id="short", marks=pytest.mark.soak),
         pytest.param(200, 80, FATAL_CALLS, range(25, 180, 17), id="long", marks=pytest.mark.soak),
     ],
 )
