@@ -136,10 +136,30 @@ def _about_types(proposal: Proposal, rows: pl.DataFrame, layout: Layout) -> str 
             like_qc = pl.concat([like_qc, from_field.filter(has(rows, "sample_id", LIKE_A_BLANK))])
         if like_qc.height:
             return f'"{like_qc.select(name).item(0, 0)}" is named like QC, and no column says whether it is'
+        if from_field.height < rows.height and (doubt := _about_untyped_qc(proposal, from_field, layout)):
+            return doubt
     for column in proposal.free:
         words = {cell.upper() for cell in column.counts}
         if "sample_type" not in proposal.mapped and words & {"MB", "LCS", "MS", "METHOD BLANK", "LB", "BS"}:
             return f"{listing([column])} may hold the sample types"
+    return None
+
+
+def _about_untyped_qc(proposal: Proposal, rows: pl.DataFrame, layout: Layout) -> str | None:
+    """Where names show some of the QC, the rest may be among the samples: never collected, or with a figure added."""
+    rows = rows.filter(_is_target(rows, layout))
+    signs = {"has no collection date": pl.col("collected_date").is_null()} if "collected_date" in rows else {}
+    for column in proposal.free:
+        is_unknown = not (fields_named(column.heading) or is_known_aside(column.heading))
+        if is_unknown and column.share(looks.is_plain_number) == 1:
+            sign = f"has figures in {listing([column])}, unlike most samples"
+            signs[sign] = pl.col(str(column.at)).is_not_null()
+    for sign, shows in signs.items():
+        each = rows.group_by(name=pl.coalesce(sample_of(rows)), maintain_order=True)
+        samples = each.agg(always=shows.all(), ever=shows.any())
+        odd = samples.filter("always")["name"]
+        if 0 < 2 * len(odd) < samples.height and samples["ever"].equals(samples["always"]):
+            return f'"{odd[0]}" {sign}, and no column says whether it is QC'
     return None
 
 

@@ -32,6 +32,8 @@ def propose(grid: Grid) -> Proposal | None:
     for shape in (IN_COLUMNS, IN_ROWS):
         if any(each and is_results(each) and not each.doubts for each in found):
             break
+        if shape == IN_ROWS and found[0] and _has_a_row_for_each_analyte(found[0]):
+            break
         if long := unpivot(grid, shape):
             proposal = Proposal(grid, sampled(long.grid, 0, long.headers), settings={"crosstab": shape})
             analytes = _completed(proposal).first("analyte_name")
@@ -48,6 +50,12 @@ def propose(grid: Grid) -> Proposal | None:
         key=lambda each: (not is_results(each), bool(each.doubts), "crosstab" not in each.settings),
         default=None,
     )
+
+
+def _has_a_row_for_each_analyte(table: Proposal) -> bool:
+    """Then its other headings are no analytes, whatever else it lacks."""
+    names = table.first("analyte_name")
+    return bool(names and "analyte_name" not in table.doubts and names.share(looks.is_chemical) >= 0.5)
 
 
 def is_results(proposal: Proposal) -> bool:
