@@ -28,18 +28,21 @@ _SET_ASIDE = (
 )
 _UNWATCHED = UNFINISHED + "by-hand-"
 _ABANDONED_AFTER = 24 * 3600
+_LARGE = 50_000  # results
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 
 
 def write_files(review: Review, draft: Path, formats: Iterable[str], options: WriteOptions) -> None:
     """The formats are written side by side. All have ended by the time that the first one's error is raised."""
     writers = {name: writer(name) for name in formats if name != "json"}
-    with ThreadPoolExecutor() as threads:
-        started = {name: threads.submit(write, review, draft, options) for name, write in writers.items()}
-        for name, written in started.items():
+    # Each writer of a large review holds hundreds of megabytes. The slowest starts first.
+    with ThreadPoolExecutor(2 if review._trail.results.height > _LARGE else None) as threads:
+        in_turn = sorted(writers, key=lambda name: name != "sqlite")
+        started = {name: threads.submit(writers[name], review, draft, options) for name in in_turn}
+        for name in writers:
             _progress.at(f"writing {name}")
             with _as_os_error():
-                written.result()
+                started[name].result()
     if review.deliverable.format != "sedd":
         from sedd._readers.flat.edd import inferred_layout
 

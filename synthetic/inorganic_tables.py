@@ -18,7 +18,7 @@ from synthetic.noise import Noise
 from synthetic.tree import Fields
 
 SAMPLES, RESULTS, BATCHES = COLUMNS
-JOBS_A_MEGABYTE = 10
+JOBS_A_MEGABYTE = 10.5
 _STREAMS = 5
 _FIRST_DAY = datetime(2023, 1, 2, 9)
 

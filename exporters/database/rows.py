@@ -86,7 +86,11 @@ def _rows(review: Review) -> Rows:
     placed = _placed_samples(review)
     rules = _rules(review)
     numbered = rules.select("rule", "rule_no")
-    figures = trail.figures.lazy().rename({"figure_id": "figure_no"})
+    # They are the longest table, and a join or a needless sort would copy it.
+    figures = trail.figures if trail.figures["figure_id"].is_sorted() else trail.figures.sort("figure_id")
+    rule_no = pl.col("rule").replace_strict(
+        {name: number for number, name in enumerate(sorted(trail.rules), 1)}, return_dtype=pl.UInt32
+    )
     results = trail.results.lazy().rename({"result": "result_no"})
     tables = {
         "packages": _packages(placed),
@@ -94,7 +98,7 @@ def _rows(review: Review) -> Rows:
         "analyses": _analyses(runs(trail.context).lazy()),
         "results": _results(results),
         "rules": rules,
-        "qc_figures": _figures(figures.join(numbered, on="rule")),
+        "qc_figures": _figures(figures.lazy().rename({"figure_id": "figure_no"}).with_columns(rule_no=rule_no)),
         "findings": _findings(trail.findings.lazy()),
         "result_findings": trail.links.lazy()
         .join(numbered, on="rule")
@@ -283,7 +287,7 @@ def _figures(frame: pl.LazyFrame) -> pl.LazyFrame:
         check_name="check",
         tags="when",
         finding_no="finding_id",
-    ).sort("figure_no")
+    )
 
 
 def _findings(frame: pl.LazyFrame) -> pl.LazyFrame:

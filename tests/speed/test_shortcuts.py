@@ -69,7 +69,7 @@ def take_the_long_way(monkeypatch):
         raise NotPlainError
 
     monkeypatch.setattr(document, "split_tokens", not_plain)
-    monkeypatch.setattr(folder, "ThreadPoolExecutor", lambda: ThreadPoolExecutor(1))
+    monkeypatch.setattr(folder, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
     monkeypatch.setattr(pipeline, "_CHECKS_AT_ONCE", 1)
     monkeypatch.setattr(limits, "_singled_out", lambda *_: EveryAnalyte())
     monkeypatch.setattr(units, "_factors", row_by_row)

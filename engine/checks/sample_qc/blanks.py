@@ -6,7 +6,7 @@ import polars as pl
 
 from sedd._model.decimals import less, shown
 
-from ...association.batch_qc.batches import governed_by
+from ...association.batch_qc.batches import governed_by, ties
 from ...association.batch_qc.blank_levels import blank_readings, governing_blanks
 from ...association.batch_qc.coverage import uncovered
 from ...association.limits import with_limits
@@ -166,7 +166,9 @@ def _untied_field_blanks(context: Context, found: pl.DataFrame) -> Measured:
     """A contaminated field blank that governs nothing more likely has a wrong link than no samples."""
     if not found.is_empty():
         sites = runs(context).filter(pl.col("role").is_in(SITE)).select(governed="analysis")
-        found = found.join(governed_by(context, found).join(sites, on="governed"), on="analysis", how="anti")
+        heads, members = ties(context)
+        tied = heads.join(members.join(sites, on="governed"), on="group", how="semi")
+        found = found.join(tied, on="analysis", how="anti")
     figures = (
         found.group_by("owner")
         .agg(pl.col("analysis").min())
