@@ -1,5 +1,6 @@
 """From a deliverable to its review: evaluate, qualify, label."""
 
+import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -12,10 +13,11 @@ from sedd import _progress
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable
 
-from .association.batch_qc.batches import memberships, reporting_runs
 from .association.instruments.peaks import peaks, responses
 from .association.instruments.quantities import quantities
+from .association.samples.measurands import inputs
 from .association.samples.readings import analytes
+from .association.samples.reportable import from_each_analysis
 from .association.samples.runs import with_run
 from .checks import measure, wanted
 from .checks.deliverable import corrective_action, lab_flags, unused_overrides
@@ -37,6 +39,7 @@ from .review import Review
 
 _ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "criteria", "dilution_text")
 _MANY_ANALYSES = 20_000
+_ONLY_FOR_CHECKS = re.compile(r"\.(checks|batch_qc|measurands)\b")
 _CHECKS_AT_ONCE = 2  # one runs Python while the other waits for polars
 
 
@@ -74,8 +77,12 @@ def _last_checks(context: Context, earlier: list[Measured]) -> Iterator[Measured
     yield from unused_overrides.check(context)
     forget(context, peaks, responses, analytes, quantities)  # a third of the memory, which no report needs
     if context.deliverable.analyses.height > _MANY_ANALYSES:
-        of_checks = [each for each in context.worked_out if ".checks." in getattr(each, "__module__", "")]
-        forget(context, memberships, reporting_runs, *filter(callable, of_checks))
+        spent = [
+            each for each in context.worked_out if _ONLY_FOR_CHECKS.search(getattr(each, "__module__", ""))
+        ]
+        forget(
+            context, from_each_analysis, *(each for each in spent if callable(each) and each is not inputs)
+        )
 
 
 def review_deliverable(

@@ -20,7 +20,9 @@ def write_csv(frame: pl.DataFrame, path: Path, form: Literal["plain", "excel", "
     text = [name for name, dtype in frame.schema.items() if dtype == pl.String]
     found = frame.select(pl.col(text).str.contains(_STARTS_A_FORMULA).any())
     safe = frame.with_columns(as_text(pl.col(name)).alias(name) for name in text if found[name].item())
-    safe = safe.with_columns(pl.when(pl.col(name) != "").then(name) for name in text)
+    safe = safe.with_columns(
+        pl.when(pl.col(name) != "").then(name) for name in text if (safe[name] == "").any()
+    )
     with path.open("wb") as file:
         safe.write_csv(
             file,

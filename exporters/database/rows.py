@@ -98,7 +98,9 @@ def _rows(review: Review) -> Rows:
         "analyses": _analyses(runs(trail.context).lazy()),
         "results": _results(results),
         "rules": rules,
-        "qc_figures": _figures(figures.lazy().rename({"figure_id": "figure_no"}).with_columns(rule_no=rule_no)),
+        "qc_figures": _figures(
+            figures.lazy().rename({"figure_id": "figure_no"}).with_columns(rule_no=rule_no)
+        ),
         "findings": _findings(trail.findings.lazy()),
         "result_findings": trail.links.lazy()
         .join(numbered, on="rule")

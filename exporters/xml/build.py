@@ -109,11 +109,13 @@ def _fields(node: Node, frame: pl.DataFrame) -> tuple[list[pl.Series], list[pl.S
     """What SEDD can hold, and what goes in Comment: extensions, and spellings that are not SEDD's."""
     elements: list[pl.Series] = []
     source: list[pl.Series] = []
+    # An empty column takes no room until it is taken out of its frame.
+    filled = {name for name, nulls in frame.null_count().row(0, named=True).items() if nulls < frame.height}
     for element in node.elements.values():
+        if element.name == "Comment" or filled.isdisjoint((element.column, f"{element.column}_text")):
+            continue
         value = frame[element.column]
         spelling = value if element.kind == "text" else frame[f"{element.column}_text"]
-        if element.name == "Comment" or not (value.count() or spelling.count()):
-            continue
         text = _as_sedd(element, value, spelling).alias(element.name)
         (source if element.extension else elements).append(text)
         lost = text.is_null() if element.kind == "date" else text.ne_missing(spelling)
