@@ -111,6 +111,11 @@ def test_a_low_level_opr_is_owed(found):
     assert [each["sample_id"] for each in findings(found, rule="pfas.lcs.no_low_level")] == ["one OPR"]
 
 
+def test_a_low_level_opr_alone_is_no_pass():
+    [said] = findings(reviewed(batch("S", low=False).replace("S-A<", "LLOPR<")), figure="low_level")
+    assert (said["outcome"], "only OPR" in said["message"]) == ("not_evaluated", True)
+
+
 def test_the_reason_names_the_convention_and_the_table(found):
     [reasons] = found.results.filter(sample_id="39", analyte_id="PFNS")["reasons"]
     assert "convention" in reasons

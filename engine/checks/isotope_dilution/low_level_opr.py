@@ -37,14 +37,18 @@ def check(context: Context) -> Iterator[Measured]:
     frame = frame.join(batches, on="analysis").sort("sample_id", "analysis_id")
     frame = frame.with_columns(
         band=bands(
+            (pl.col("low") & pl.col("alone"), "not_evaluated"),
             (pl.col("low"), "pass"),
             (~pl.col("low") | pl.col("alone"), "no_low_level"),
             otherwise="not_evaluated",
         )
     )
-    figures = frame.group_by("scope", "band").agg(
+    figures = frame.group_by("scope", "band", "low").agg(
         pl.col("analysis").first(), names=some_samples(pl.col("sample_id").unique(maintain_order=True))
     )
-    lacks = pl.lit("neither their names nor their amounts tell whether one of the OPRs is the low-level one")
+    lacks = bands(
+        (pl.col("low"), "the batch's only OPR is the low-level one"),
+        otherwise="neither their names nor their amounts tell whether one of the OPRs is the low-level one",
+    )
     says = "No low-level OPR is reported beside the OPR of {names}."
     yield Measured("lcs", "low_level", figures.with_columns(lacks=lacks), says)
