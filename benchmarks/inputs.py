@@ -5,13 +5,28 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from xlsxwriter import Workbook
+
 from synthetic import Fault, Order, sized, stream
-from synthetic.inorganic_tables import JOBS_A_MEGABYTE, write_text, write_workbook
+from synthetic.equis import COLUMNS
+from synthetic.inorganic_tables import JOBS_A_MEGABYTE, rows, write_text
 
 USUAL = Order("8270E", "3", samples=20)
 SHAPES = ("many_analytes", "many_samples")
 DIRTY = "dirty_blanks"
 _DISTINCT = 10
+
+
+def write_workbook(path: Path, jobs: int, sdgs: int) -> None:
+    """Every cell is text, as in a workbook that a laboratory's data system writes."""
+    with Workbook(path) as book:
+        sheets = {table: book.add_worksheet(table) for table in COLUMNS}
+        filled = dict.fromkeys(COLUMNS, 0)
+        for table, cells in rows(jobs, sdgs):
+            for place, cell in enumerate(cells):
+                if cell:
+                    sheets[table].write_string(filled[table], place, cell)
+            filled[table] += 1
 
 
 def large_order(megabytes: float, shape: str) -> Order:

@@ -89,20 +89,6 @@ def write_text(folder: Path, jobs: int, sdgs: int) -> None:
             writers[table].writerow(cells)
 
 
-def write_workbook(path: Path, jobs: int, sdgs: int) -> None:
-    """Every cell is text, as in a workbook that a laboratory's data system writes."""
-    from xlsxwriter import Workbook
-
-    with Workbook(path) as book:
-        sheets = {table: book.add_worksheet(table) for table in COLUMNS}
-        filled = dict.fromkeys(COLUMNS, 0)
-        for table, cells in rows(jobs, sdgs):
-            for place, cell in enumerate(cells):
-                if cell:
-                    sheets[table].write_string(filled[table], place, cell)
-            filled[table] += 1
-
-
 def _date(moment: datetime) -> str:
     return moment.strftime("%m/%d/%Y %H:%M:%S")
 

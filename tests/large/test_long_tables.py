@@ -10,13 +10,14 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import sedd
+from benchmarks.inputs import write_workbook
 from sedd._model import frames
 from sedd._readers.consistency import dates
 from sedd._readers.flat.values import date_columns
 from sedd.engine.checks.sample_qc import holding_limits
 from sedd.engine.judging.questions import effects
 from sedd.exporters.database import bulk
-from synthetic.inorganic_tables import RESULTS, SAMPLES, write_text, write_workbook
+from synthetic.inorganic_tables import RESULTS, SAMPLES, write_text
 
 # A table, a row of it, a column, and what to put there.
 ODD_CELLS = [
