@@ -107,7 +107,7 @@ def for_each_batch(
     several = throughout & (pl.col("batch").n_unique().over("scope") > 1)
     if not context.as_first_released:
         frame = frame.with_columns(
-            batch=pl.when(several).then(pl.lit("the whole method")).otherwise("batch"),
+            batch=pl.when(several).then(pl.format("every batch of {}", "method")).otherwise("batch"),
             rekeyed=pl.col("rekeyed") | several,
         )
     return _once_for_each(context, frame, ["scope", pl.when(carries(qc)).then("batch"), "band"], check, says)

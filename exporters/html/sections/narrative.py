@@ -169,7 +169,7 @@ def _text(cause: Cause, decided: dict[int, str]) -> str:
     said = _said(cause)
     lines = said.first[: _MOST_IN_TEXT if cause.actions else 1]
     if unlisted := said.total - len(lines):
-        lines[-1] += f" findings.csv has {unlisted:,} more of this kind."
+        lines[-1] += f" There {'is' if unlisted == 1 else 'are'} {unlisted:,} more of this kind."
     lines.append(f"{join(_effect(cause)).striptags()} {decided.get(cause.number, '')}")
     return "\n".join(filter(None, map(str.strip, lines)))
 
