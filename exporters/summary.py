@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -107,6 +108,8 @@ def checksum(path: Path) -> str:
 def write(review: Review, folder: Path, options: WriteOptions) -> None:
     """Written last, so that it can list the other files."""
     files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
-    listed = {"files": files, "checksums": {name: checksum(folder / name) for name in files}}
-    text = json.dumps(describe(review) | listed, indent=2, ensure_ascii=False)
+    with ThreadPoolExecutor(2) as threads:
+        checksums = threads.map(checksum, (folder / name for name in files))
+        described = describe(review) | {"files": files, "checksums": dict(zip(files, checksums, strict=True))}
+    text = json.dumps(described, indent=2, ensure_ascii=False)
     (folder / FILE).write_text(text + "\n", encoding="utf-8", newline="\n")

@@ -17,29 +17,28 @@ _KEPT_IF_SHARED = (
     *("scope", "method", "fraction", "sample_id", "role", "analysis", "analysis_id", "analyte", "analyte_id"),
     *("analyte_name", "units", "limit_low", "limit_high", "limit_source", "limit_citation"),
 )
+_BEFORE_THE_LACK = r"(?s)^Not evaluated(?: for .*?)?: |^.*? not (?:evaluated|recalculated): "
 _MOST_REASONS = 4  # more than this, and they name analyses rather than reasons
 
 
-def lack() -> pl.Expr:
+def _lack() -> pl.Expr:
     """What a check lacked, where its message says so, with "it" for the figure's own sample."""
+    message = pl.when(pl.col("message").str.contains(_BEFORE_THE_LACK)).then("message")
     # A method's name may hold a colon of its own.
-    message = (
-        pl.col("message").str.split("the method " + pl.col("method").fill_null("") + ": ").list.join("it: ")
-    )
-    reason = message.str.extract(
-        r"(?:^Not evaluated(?: for .*?)?| not (?:evaluated|recalculated)): (.*?)(?:\. [A-Z]|\.?$)"
-    )
+    message = message.str.split("the method " + pl.col("method").fill_null("") + ": ").list.join("it: ")
+    reason = message.str.replace(_BEFORE_THE_LACK, "").str.replace(r"(?s)\. [A-Z].*|\.$", "")
     own = pl.col("sample_id").fill_null("\n")
     reason = (reason + " ").str.split(" blank " + own + " ").list.join(" blank ")
     return reason.str.split(" " + own + " ").list.join(" it ").str.strip_chars_end()
 
 
 def with_finding_ids(figures: pl.DataFrame, outcomes: tuple[str, ...]) -> pl.DataFrame:
-    """Adds `finding_id`: null for what is no finding, the first figure's ID for a shared gap, else the figure's own."""
-    alike = pl.col("alike")
+    """Adds `lack` and `finding_id`: null for no finding, the first figure's ID for a shared gap, else its own."""
+    figures, alike = figures.with_columns(lack=_lack()), pl.col("alike")
     gaps = (
-        figures.filter(_GAP)
-        .with_columns(alike=lack().str.replace_all(r"\d+", "#"))
+        figures[["figure_id", "outcome", "lack", *_ALIKE[:-1]]]
+        .filter(_GAP)
+        .with_columns(alike=pl.col("lack").str.replace_all(r"\d+", "#"))
         .with_columns(alike=pl.when(alike.n_unique().over(_ALIKE[:-1]) <= _MOST_REASONS).then(alike))
         .select("figure_id", first=pl.col("figure_id").min().over(_ALIKE))
     )
@@ -111,7 +110,7 @@ def _merged(members: pl.DataFrame, reached: pl.DataFrame, rules: dict[str, Rule]
         "methods": pl.col("method"),
         "samples": pl.col("sample_id").filter(~_OF_THE_FIELD),
         "analytes": pl.col("analyte_name"),
-        "lacks": lack(),
+        "lacks": pl.col("lack"),
     }
     merged = members.group_by("finding_id", maintain_order=True).agg(
         pl.exclude(_KEPT_IF_SHARED).first(),

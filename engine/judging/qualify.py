@@ -69,12 +69,12 @@ def _combined(links: pl.DataFrame) -> pl.DataFrame:
             is_open,
             **took,
             certain=(action == "R") & ~is_open,
-            reasons=pl.when((action != "none") | is_open).then(_worded()),
+            reasons=pl.when((action != "none") | is_open).then(_worded(links)),
         )
         .group_by("result")
-        .agg(pl.col(pl.Boolean).any(), pl.col("reasons").str.join(" | "))
+        .agg(pl.col(pl.Boolean).any(), "reasons")
         # No answer about anything else could change a result that is rejected for certain.
-        .with_columns(is_open & ~pl.col("certain"))
+        .with_columns(is_open & ~pl.col("certain"), pl.col("reasons").list.join(" | "))
         .drop("certain")
     )
 
@@ -87,9 +87,11 @@ def _held_at_empc(context: Context, results: pl.DataFrame) -> pl.Expr:
     return (above_limit & marked_empc(context)).fill_null(False)
 
 
-def _worded() -> pl.Expr:
+def _worded(links: pl.DataFrame) -> pl.Expr:
     """Each reason, except that a long run of findings under one rule is counted. The links keep them all."""
     turn, alike = pl.int_range(pl.len()).over("result", "rule"), pl.len().over("result", "rule")
+    if not links.select((alike > _MOST_ALIKE).any()).item():
+        return pl.col("reason")
     counted = pl.format("{} more findings under the rule {}", alike - _MOST_ALIKE, "rule")
     return pl.when(turn < _MOST_ALIKE).then("reason").when(turn == _MOST_ALIKE).then(counted)
 

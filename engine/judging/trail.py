@@ -27,6 +27,7 @@ class Trail:
              and `detected`; `reasons`, `reason_codes`, `needs_judgment`, `validation_label`, `reviewer` and
              `decision_reason`
     figures  all that was measured, passes included, keyed by `figure_id`, with the `finding_id` that each is part of
+             and, where its message says what a check lacked, that `lack`
     links    `figure_id` to `result`, with the `rule` applied, its `action`, `needs_judgment` and `reason`
     tally    the `count` of figures by `scope`, `check`, `figure`, `rule` and `outcome`
     """

@@ -11,7 +11,7 @@ from sedd._version import VERSION
 
 from .rows import Rows
 
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 2_000  # their cells fit in the processor's cache
 _SQLITE_PARAMETERS = 999  # the least that any build of SQLite allows in a statement
 
 

@@ -23,7 +23,12 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
         with closing(sqlite3.connect(folder / FILE, isolation_level=None)) as connection:
             cursor = connection.cursor()
             # The file is thrown away if anything goes wrong, and so needs no journal.
-            start = ("PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF", "BEGIN")
+            start = (
+                "PRAGMA page_size = 8192",
+                "PRAGMA journal_mode = OFF",
+                "PRAGMA synchronous = OFF",
+                "BEGIN",
+            )
             for statement in (*start, *map(_create_table, TABLES), *other_statements(REVISIONS[-1])):
                 cursor.execute(statement)
             cursor.execute(

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ...engine.criteria.rules import ANY_CHECK, COMMON, Rule
-from ...engine.judging.gaps import lack
 from ...engine.review import Trail
 from .words import check_name, check_order, figure_name, within_sentence
 
@@ -83,9 +82,7 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
         trail.figures.lazy()
         .filter(pl.col("outcome") != "pass")
         .with_columns(figure=kind_of_figure())
-        .select(
-            "figure_id", *kind, "message", "method", "sample_id", "analyte_name", "finding_id", lack=lack()
-        )
+        .select("figure_id", *kind, "message", "method", "sample_id", "analyte_name", "finding_id", "lack")
         .with_columns(lack=pl.when(pl.col("lack").n_unique().over(kind) <= _MOST_LACKS).then("lack"))
         .with_columns(figure=pl.when(pl.col("lack").is_null()).then("figure"))
         .with_columns(number=pl.col("figure_id").min().over(*kind, "lack"))

@@ -25,8 +25,11 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
             splice(file, spans, additions, in_comments, _path(folder, index))
     else:
         for index, document in enumerate(build(deliverable, additions, in_comments)):
-            with _path(folder, index).open("wb", buffering=1 << 20) as out:
-                out.writelines(document)
+            with _path(folder, index).open("wb") as out:
+                for pieces in document:
+                    pieces.to_frame().write_csv(
+                        out, include_header=False, quote_style="never", line_terminator=""
+                    )
 
 
 def _path(folder: Path, index: int) -> Path:

@@ -14,43 +14,45 @@ from ...schemas.vocabulary import Element, Node, nodes
 from .markup import as_annotation, escaped, tagged
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_CHILDREN = "\x00"  # stands in for a header's children: no escaped text has it
 _NODES_AT_ONCE = 4_000
 
 
-def build(deliverable: Deliverable, additions: pl.DataFrame, in_comments: bool) -> Iterator[Iterator[bytes]]:
+def build(
+    deliverable: Deliverable, additions: pl.DataFrame, in_comments: bool
+) -> Iterator[Iterator[pl.Series]]:
     """A document for each header, in pieces. `additions` are placed just as `splice` places them."""
     *inner, header = sorted(nodes().values(), key=lambda each: -_depth(each.name))
     frames = [(node, frame) for node in inner if (frame := getattr(deliverable, node.frame)).height]
     parts = [(node, _parts(node, frame, additions)) for node, frame in frames]
     headers = _parts(header, _header(deliverable), additions)
-    shells = _as_xml(header, headers.with_columns(children=pl.lit(_CHILDREN)), in_comments)
-    for document, shell in zip(headers["node"], shells["xml"], strict=True):
-        yield _document(document, shell, parts, in_comments)
+    for document, shell in zip(headers["node"], _as_xml(header, headers, in_comments).rows(), strict=True):
+        yield _document(document, pl.Series(shell), parts, in_comments)
 
 
 def _document(
-    header: int, shell: str, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool
-) -> Iterator[bytes]:
+    header: int, shell: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool
+) -> Iterator[pl.Series]:
     """The header's children are written some at a time, since all their text is several times the EDD's size."""
-    start, end = shell.split(_CHILDREN)
-    yield (_DECLARATION + start).encode()
+    yield _DECLARATION + shell.head(1)
     for _, outermost in parts:
         for block in outermost.select("node", "parent").filter(parent=header).iter_slices(_NODES_AT_ONCE):
-            yield from _block(block["node"], parts, in_comments).cast(pl.Binary)
-    yield end.encode()
+            yield _block(block["node"], parts, in_comments)
+    yield shell.tail(1)
 
 
 def _block(outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool) -> pl.Series:
-    """The text of each of these children of a header."""
+    """The text of these children of a header. Its pieces are put in order and never joined, which would copy them."""
     held = pl.DataFrame(schema={"parent": pl.UInt32, "xml": pl.String})
     for node, whole in parts:
         near = whole.filter(pl.col("owner").is_between(outermost.min(), outermost.max()))
         if (own := near.filter(pl.col("owner").is_in(outermost.implode()))).height:
-            is_child = held["parent"].is_in(own["node"].implode())
-            children = held.filter(is_child).group_by(node="parent").agg(children=pl.col("xml").str.join(""))
-            own = own.join(children, on="node", how="left", maintain_order="left")
-            held = pl.concat([held.filter(~is_child), _as_xml(node, own, in_comments)])
+            places = own.select("node", "parent").with_row_index("place")
+            starts, ends = (places.with_columns(xml=each) for each in _as_xml(node, own, in_comments))
+            children = held.select("xml", node="parent").join(places, on="node", maintain_order="left")
+            pieces = pl.concat([starts, children, ends], how="diagonal").sort("place", maintain_order=True)
+            held = pl.concat(
+                [held.filter(~held["parent"].is_in(own["node"].implode())), pieces[held.columns]]
+            )
     return held["xml"]
 
 
@@ -85,11 +87,12 @@ def _parts(node: Node, frame: pl.DataFrame, additions: pl.DataFrame) -> pl.DataF
     place = frame.select(
         "node", "parent", owner=pl.coalesce("owner", "node"), comment=escaped(comment.replace("", None))
     )
-    place = place.join(additions, on="node", how="left", maintain_order="left")
-    return place.hstack([escaped(each) for each in elements])
+    added = place[["node"]].join(additions, on="node", how="left", maintain_order="left")
+    return place.hstack([added["addition"], *elements])
 
 
 def _as_xml(node: Node, parts: pl.DataFrame, in_comments: bool) -> pl.DataFrame:
+    """Each node's text before its children, and after them."""
     indent = " " * _depth(node.name)
     own = tagged(parts[[name for name in parts.columns if name in node.elements]], indent + " ", "\n")
     text, addition = pl.col("comment"), pl.col("addition")
@@ -98,11 +101,11 @@ def _as_xml(node: Node, parts: pl.DataFrame, in_comments: bool) -> pl.DataFrame:
             pl.concat_str(text, addition, separator=" ", ignore_nulls=True)
         )
         text, addition = appended, pl.when(text.is_null()).then("<Comment>" + addition + "</Comment>")
-    pieces = [
-        *(pl.lit(f"{indent}<{node.name}>\n"), *own, f"{indent} <Comment>" + text + "</Comment>\n"),
-        *(pl.col("children"), pl.lit(indent), addition, pl.lit(f"</{node.name}>\n")),
-    ]
-    return parts.select("parent", xml=pl.concat_str(pieces, ignore_nulls=True))
+    start = [pl.lit(f"{indent}<{node.name}>\n"), *own, f"{indent} <Comment>" + text + "</Comment>\n"]
+    end = [pl.lit(indent), addition, pl.lit(f"</{node.name}>\n")]
+    return parts.select(
+        start=pl.concat_str(start, ignore_nulls=True), end=pl.concat_str(end, ignore_nulls=True)
+    )
 
 
 def _fields(node: Node, frame: pl.DataFrame) -> tuple[list[pl.Series], list[pl.Series]]:
@@ -117,7 +120,10 @@ def _fields(node: Node, frame: pl.DataFrame) -> tuple[list[pl.Series], list[pl.S
         value = frame[element.column]
         spelling = value if element.kind == "text" else frame[f"{element.column}_text"]
         text = _as_sedd(element, value, spelling).alias(element.name)
-        (source if element.extension else elements).append(text)
+        if element.extension:
+            source.append(text)
+        else:
+            elements.append(escaped(text) if element.kind == "text" else text)
         lost = text.is_null() if element.kind == "date" else text.ne_missing(spelling)
         if not element.extension and (lost & spelling.is_not_null()).any():
             source.append(pl.select(pl.when(lost).then(spelling).alias(element.name)).to_series())

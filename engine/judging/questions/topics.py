@@ -7,7 +7,6 @@ import polars as pl
 
 from ...criteria.project import Frozen, Place, Wish
 from ...criteria.schema import Limit
-from ..gaps import lack
 from ..wording import in_reading_order
 from .answers import ESTIMATED, UNQUALIFIED, entry
 from .model import Answer
@@ -164,7 +163,9 @@ TOPICS = (
     ),
     Topic(
         "dates",
-        (pl.col("check") == "holding_time") & _UNEVALUATED & lack().str.contains(r"\bdates?\b|time of day"),
+        (pl.col("check") == "holding_time")
+        & _UNEVALUATED
+        & pl.col("lack").str.contains(r"\bdates?\b|time of day"),
         "What dates and times are missing for {samples}, whose holding times cannot be judged without them?",
         "The dates and times of collection, preparation and analysis for {sample_names}.",
         _dates,

@@ -75,8 +75,8 @@ def describe_analyses(rows: pl.DataFrame) -> pl.DataFrame:
             pl.coalesce("lab_sample_id", "sample_id"), "column", separator="-", ignore_nulls=True
         ),
     )
-    count = (pl.int_range(pl.len()).over(*alike, kind) + 1).cast(pl.String).str.zfill(2)
-    copy = pl.int_range(pl.len()).over("sample", name) + 1
+    count = pl.col("analysis").cum_count().over(*alike, kind).cast(pl.String).str.zfill(2)
+    copy = pl.col("analysis").cum_count().over("sample", name)
     named = narrow.select(
         "analysis",
         analysis_type=pl.when(kind.is_in(["Initial", "Confirmation"]))

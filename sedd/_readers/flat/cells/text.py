@@ -19,7 +19,7 @@ from sedd._readers.flat.cells.grid import Dialect, Grid, refuse_oversize
 _PREVIEW = 1 << 16
 _LARGE = 1 << 20
 _CHUNK = 20_000
-_BLOCK = 1 << 23  # characters
+_BLOCK = 1 << 24  # characters
 _END = "\x00"  # a last row of our own: if it does not come back alone, a quote was left open
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -126,16 +126,18 @@ def _parse_regular(text: str, delimiter: str) -> tuple[pl.DataFrame, pl.Series, 
     )
     if not 1 < width <= 200:
         return None
-    cell = f'(?:"(?:[^"\r]|"")*"|[^"\r{delimiter}]*)'
-    row = f"^{cell}(?:[{delimiter}]{cell}){{{width - 1}}}\r?$"
+    cell = f'(?:"(?:[^"\r\n]|"")*"|[^"\r\n{delimiter}]*)'
+    rows = f"^(?:{cell}(?:[{delimiter}]{cell}){{{width - 1}}}\r?\n)*$"
     schema = {str(index): pl.String for index in range(width)}
     parts = []
     for block in _blocks(text):
-        lines = pl.Series([block]).str.split("\n").explode()
-        if block.startswith("\ufeff") or not lines.str.contains(row).all():  # polars would drop the mark
+        # polars would drop a byte order mark.
+        if block.startswith("\ufeff") or not pl.Series([block]).str.contains(rows).item():
             return None
-        part = pl.read_csv(f"{block}\n".encode(), has_header=False, separator=delimiter, schema=schema)
-        parts.append(part.select(pl.when(pl.col(name) != "").then(name) for name in schema))
+        part = pl.read_csv(block.encode(), has_header=False, separator=delimiter, schema=schema)
+        parts.append(
+            part.select(pl.when(pl.col(name) != "").then(name) for name in schema) if '""' in block else part
+        )
     cells = pl.concat(parts)
     parts.clear()
     columns = [_compact(cells.drop_in_place(name)) for name in schema]
@@ -149,12 +151,12 @@ def _parse_regular(text: str, delimiter: str) -> tuple[pl.DataFrame, pl.Series, 
 
 
 def _blocks(text: str) -> Iterator[str]:
-    """Whole lines, without the line break after the last."""
+    """Whole lines, each with its line break."""
     start = 0
     while 0 < (end := text.find("\n", start + _BLOCK)) < len(text) - _BLOCK:
-        yield text[start:end]
+        yield text[start : end + 1]
         start = end + 1
-    yield text[start:].rstrip("\r\n")
+    yield text[start:].rstrip("\r\n") + "\n"
 
 
 def _compact(column: pl.Series) -> pl.Series:

@@ -23,6 +23,7 @@ _NEVER_NAMED_NA = (
 )
 _SPREADSHEET_ERROR = r"^#(N/A|[A-Z/0]+[!?]|#+)$"
 _SAVED_AS_NUMBER = r"^([0-9]{5,})\.0+$"
+_LONG = 5_000  # rows
 _PADDED = f"^[{PADDING}]|[{PADDING}]$|^$"
 _TYPE_OR_UNIT = re.compile(r"[(\[].*[)\]]|-+|(text|string|n?(var)?char2?)\b.*", re.IGNORECASE)
 
@@ -64,7 +65,8 @@ def pick_fields(table: Table, problems: Problems) -> pl.DataFrame:
 
 def _holding(cells: pl.DataFrame, pattern: str) -> list[str]:
     """The columns in which some cell has the pattern. Most have few values, and each is searched once."""
-    found = cells.select(pl.all().unique().str.contains(pattern).any())
+    changes = pl.all().filter(pl.all().ne_missing(pl.all().shift())) if cells.height > _LONG else pl.all()
+    found = cells.select(changes.unique().str.contains(pattern).any())
     return [column.name for column in found if column[0]]
 
 
