@@ -1,6 +1,6 @@
 """What every check is handed: the deliverable, the criteria, and associations that are worked out once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import wraps
 from threading import Lock
@@ -9,10 +9,12 @@ from typing import TypeVar, cast
 import polars as pl
 
 from sedd._model.deliverable import Deliverable
+from sedd._model.frames import slimmed
 
 from .criteria.lookup import Criteria
 
 T = TypeVar("T")
+_LONG = 30_000  # rows
 FEW_ROWS = 400  # so many are told apart in Python sooner than a query is planned
 
 
@@ -38,7 +40,10 @@ def once(associate: Callable[[Context], T]) -> Callable[[Context], T]:
         if remembered not in context.worked_out:
             with context.locks.setdefault(remembered, Lock()):
                 if remembered not in context.worked_out:
-                    context.worked_out[remembered] = associate(context)
+                    answer = associate(context)
+                    context.worked_out[remembered] = (
+                        slimmed(answer) if isinstance(answer, pl.DataFrame) else answer
+                    )
         return cast(T, context.worked_out[remembered])
 
     return remembered
@@ -48,3 +53,12 @@ def forget(context: Context, *associations: Callable[[Context], object]) -> None
     """Frees these answers. One that is asked for again is worked out again."""
     for associate in associations:
         context.worked_out.pop(associate, None)
+
+
+def forget_long_frames(context: Context, *, but: Collection[object]) -> None:
+    for associate, answer in list(context.worked_out.items()):
+        frames = answer if isinstance(answer, tuple) else (answer,)
+        if associate not in but and any(
+            isinstance(each, pl.DataFrame) and each.height > _LONG for each in frames
+        ):
+            del context.worked_out[associate]

@@ -1,6 +1,5 @@
 """From a deliverable to its review: evaluate, qualify, label."""
 
-import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -15,13 +14,14 @@ from sedd._model.deliverable import Deliverable
 
 from .association.instruments.peaks import peaks, responses
 from .association.instruments.quantities import quantities
-from .association.samples.measurands import inputs
+from .association.samples.measurands import inputs, measurands
 from .association.samples.readings import analytes
-from .association.samples.reportable import from_each_analysis
-from .association.samples.runs import with_run
+from .association.samples.records import samples
+from .association.samples.reportable import candidates, targets
+from .association.samples.runs import runs, with_run
 from .checks import measure, wanted
 from .checks.deliverable import corrective_action, lab_flags, unused_overrides
-from .context import Context, forget
+from .context import Context, forget, forget_long_frames
 from .criteria.lookup import Criteria
 from .hw25.totals import carry_to_totals
 from .judging.calculated import carry_to_calculated
@@ -38,8 +38,6 @@ from .measuring.measured import Measured
 from .review import Review
 
 _ABOUT_THE_RUN = ("lab_sample_id", "qc_type", "matrix_id", "matrix", "method", "criteria", "dilution_text")
-_MANY_ANALYSES = 20_000
-_ONLY_FOR_CHECKS = re.compile(r"\.(checks|batch_qc|measurands)\b")
 _CHECKS_AT_ONCE = 2  # one runs Python while the other waits for polars
 
 
@@ -76,13 +74,7 @@ def _last_checks(context: Context, earlier: list[Measured]) -> Iterator[Measured
     yield from corrective_action.check(context, followed)
     yield from unused_overrides.check(context)
     forget(context, peaks, responses, analytes, quantities)  # a third of the memory, which no report needs
-    if context.deliverable.analyses.height > _MANY_ANALYSES:
-        spent = [
-            each for each in context.worked_out if _ONLY_FOR_CHECKS.search(getattr(each, "__module__", ""))
-        ]
-        forget(
-            context, from_each_analysis, *(each for each in spent if callable(each) and each is not inputs)
-        )
+    forget_long_frames(context, but=(samples, runs, candidates, targets, measurands, inputs))
 
 
 def review_deliverable(
@@ -107,10 +99,12 @@ def _judge(context: Context) -> Trail:
 def _judge_as_chosen(context: Context) -> Trail:
     evaluation = carry_to_calculated(context, carry_to_totals(context, _evaluate(context)))
     evaluation = replace(evaluation, figures=with_rekeyed(context, evaluation.figures, evaluation.links))
+    labelled = labels(context, evaluation.tally)
+    forget_long_frames(context, but=(samples, runs, candidates, targets))
     results, links = qualify(context, evaluation)
     results = (
         with_run(context, results, *_ABOUT_THE_RUN)
-        .join(labels(context, evaluation.tally), on="scope", maintain_order="left")
+        .join(labelled, on="scope", how="left", maintain_order="left")
         .join(reason_codes(evaluation.figures, links), on="result", how="left", maintain_order="left")
         .with_columns(
             pl.col("reason_codes").fill_null(""),

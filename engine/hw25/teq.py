@@ -5,7 +5,10 @@ import polars as pl
 from sedd._model.decimals import shown
 from sedd._model.units import conversion
 
+from ..association.isotope_dilution.compound_names import identify
 from ..association.isotope_dilution.compounds import marked_empc, tefs, with_compound
+from ..association.samples.readings import analyte_names
+from ..context import Context, once
 from ..criteria.fractions import has
 from ..judging.trail import Trail
 
@@ -61,10 +64,19 @@ def headline_teq(trail: Trail) -> pl.DataFrame:
     return teq_table(trail).filter(scheme=HEADLINE_SCHEME, nondetects="zero")
 
 
+@once
+def _with_a_factor(context: Context) -> list[str]:
+    toxic = set(tefs()["compound"])
+    named = ((analyte, identify(spellings)) for analyte, *spellings in analyte_names(context).rows())
+    return [analyte for analyte, found in named if found and found.name in toxic]
+
+
 def _congeners(trail: Trail) -> pl.DataFrame:
     """Each sample's 2,3,7,8-substituted congeners once, with a `state`, and an `amount` in the sample's `units`."""
     has_factor = pl.col("compound").is_in(tefs()["compound"].implode())
-    frame = trail.results.filter(has("toxicity_equivalents"))
+    frame = trail.results.filter(
+        has("toxicity_equivalents"), pl.col("analyte").is_in(_with_a_factor(trail.context))
+    )
     if frame.is_empty() or (frame := with_compound(trail.context, frame).filter(has_factor)).is_empty():
         return frame
     decided, qualifier = pl.col("reviewer").is_not_null(), pl.col("qualifier")

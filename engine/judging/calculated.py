@@ -18,7 +18,7 @@ def carry_to_calculated(context: Context, evaluation: Evaluation) -> Evaluation:
     if (pairs := _with_their_inputs(context)).is_empty():
         return evaluation
     own = evaluation.links.filter(pl.col("result").is_in(pairs["input"].implode()))
-    _, acted = qualify(context, replace(evaluation, links=own))
+    _, acted = qualify(context, replace(evaluation, links=own), linked_only=True)
     action, subtracted = pl.col("action"), pl.col("subtracted")
     # What a blank made a non-detect still went into the sum.
     high, low = action.is_in(["J+", *TO_NONDETECT]), action == "J-"
@@ -32,7 +32,7 @@ def carry_to_calculated(context: Context, evaluation: Evaluation) -> Evaluation:
     )
     carried = pairs.join(acted.select("figure_id", "action", "rule", input="result"), on="input")
     # An input under its quantitation limit casts no doubt on a sum that was not detected either.
-    found = targets(context).filter("detected")["result"].implode()
+    found = targets(context)[["result", "detected"]].filter("detected")["result"].implode()
     carried = carried.filter(pl.col("result").is_in(found) | ~pl.col("rule").str.ends_with(".below_ql"))
     carried = carried.with_columns(band=band).drop_nulls("band")
     if carried.is_empty():

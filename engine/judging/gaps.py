@@ -21,20 +21,27 @@ _BEFORE_THE_LACK = r"(?s)^Not evaluated(?: for .*?)?: |^.*? not (?:evaluated|rec
 _MOST_REASONS = 4  # more than this, and they name analyses rather than reasons
 
 
-def _lack() -> pl.Expr:
-    """What a check lacked, where its message says so, with "it" for the figure's own sample."""
-    message = pl.when(pl.col("message").str.contains(_BEFORE_THE_LACK)).then("message")
+def _lacks(figures: pl.DataFrame) -> pl.Series:
+    """What each figure's check lacked, where its message says so, with "it" for the figure's own sample."""
+    says = figures["message"].str.contains(_BEFORE_THE_LACK).fill_null(False)
+    if not says.any():
+        return pl.Series("lack", dtype=pl.String).clear(figures.height)
     # A method's name may hold a colon of its own.
-    message = message.str.split("the method " + pl.col("method").fill_null("") + ": ").list.join("it: ")
+    message = (
+        pl.col("message").str.split("the method " + pl.col("method").fill_null("") + ": ").list.join("it: ")
+    )
     reason = message.str.replace(_BEFORE_THE_LACK, "").str.replace(r"(?s)\. [A-Z].*|\.$", "")
     own = pl.col("sample_id").fill_null("\n")
     reason = (reason + " ").str.split(" blank " + own + " ").list.join(" blank ")
-    return reason.str.split(" " + own + " ").list.join(" it ").str.strip_chars_end()
+    reason = reason.str.split(" " + own + " ").list.join(" it ").str.strip_chars_end()
+    lacks = figures[["message", "method", "sample_id"]].filter(says).select(lack=reason).to_series()
+    # Not `scatter`, after which polars 2.2 counts equal texts in a group as distinct.
+    return lacks[pl.select(pl.when(says).then(says.cum_sum() - 1)).to_series()]
 
 
 def with_finding_ids(figures: pl.DataFrame, outcomes: tuple[str, ...]) -> pl.DataFrame:
     """Adds `lack` and `finding_id`: null for no finding, the first figure's ID for a shared gap, else its own."""
-    figures, alike = figures.with_columns(lack=_lack()), pl.col("alike")
+    figures, alike = figures.with_columns(_lacks(figures)), pl.col("alike")
     gaps = (
         figures[["figure_id", "outcome", "lack", *_ALIKE[:-1]]]
         .filter(_GAP)

@@ -13,6 +13,10 @@ from ..criteria.rules import TO_NONDETECT, Rule
 from .findings import Evaluation
 
 _MOST_ALIKE = 20
+_USED = (
+    *("result", "fraction", "detected", "result_type", "flag_meanings", "units"),
+    *("value", "value_text", "dl", "dl_text", "ql", "ql_text"),
+)
 _KINDS = {
     "rejected": ["R"],
     "tentative": ["NJ"],
@@ -30,10 +34,13 @@ _KINDS = {
 def qualify(
     context: Context, evaluation: Evaluation, *, linked_only: bool = False
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The qualified results, and the links with the `action` that each took and whether it `needs_judgment`."""
+    """The qualified results, and the links with the `action` that each took and whether it `needs_judgment`.
+
+    With `linked_only`, the results are those that have a link, and their columns just what qualifying uses.
+    """
     results = targets(context)
     if linked_only:
-        results = results.filter(pl.col("result").is_in(evaluation.links["result"].implode()))
+        results = results.select(_USED).filter(pl.col("result").is_in(evaluation.links["result"].implode()))
     links = _with_actions(context, evaluation, results)
     combined = _combined(links)
     flags = [name for name in combined.columns if name not in ("result", "reasons")]
@@ -161,8 +168,8 @@ def _with_delivered(context: Context, results: pl.DataFrame) -> pl.DataFrame:
         lod_text=lod("_text"),
         lod_units=lod("_units"),
     )
-    joined = results.join(delivered, on="result", how="left", maintain_order="left")
-    return in_the_results_units(joined, "lod")
+    own = results[["result"]].join(delivered, on="result", how="left", maintain_order="left")
+    return in_the_results_units(results.hstack(own.drop("result")), "lod")
 
 
 def _with_actions(context: Context, evaluation: Evaluation, results: pl.DataFrame) -> pl.DataFrame:

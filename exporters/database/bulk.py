@@ -38,7 +38,7 @@ def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int 
     row = f"({f'{review_id}, ' * bool(review_id)}{', '.join('?' * frame.width)})"
     together = _SQLITE_PARAMETERS // frame.width
     step = together * frame.width
-    for part in frame.iter_slices(_ROWS_AT_ONCE):
+    for part in frame.iter_slices(_ROWS_AT_ONCE - _ROWS_AT_ONCE % together):
         cells: list[object] = [None] * (part.height * part.width)
         for place, column in enumerate(part):
             values = column.to_list()
@@ -50,7 +50,8 @@ def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int 
             cursor.executemany(
                 start + ",".join([row] * together), (cells[at : at + step] for at in range(0, whole, step))
             )
-        cursor.executemany(start + row, part.slice(whole // frame.width).rows())
+        if whole < len(cells):
+            cursor.executemany(start + row, part.slice(whole // frame.width).rows())
 
 
 def _copy(cursor: Any, table: str, frame: pl.DataFrame, review_id: int | None) -> None:

@@ -42,18 +42,20 @@ def _document(
 
 def _block(outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool) -> pl.Series:
     """The text of these children of a header. Its pieces are put in order and never joined, which would copy them."""
-    held = pl.DataFrame(schema={"parent": pl.UInt32, "xml": pl.String})
+    held, texts = pl.DataFrame(schema={"parent": pl.UInt32, "piece": pl.UInt32}), pl.Series(dtype=pl.String)
     for node, whole in parts:
-        near = whole.filter(pl.col("owner").is_between(outermost.min(), outermost.max()))
-        if (own := near.filter(pl.col("owner").is_in(outermost.implode()))).height:
-            places = own.select("node", "parent").with_row_index("place")
-            starts, ends = (places.with_columns(xml=each) for each in _as_xml(node, own, in_comments))
-            children = held.select("xml", node="parent").join(places, on="node", maintain_order="left")
+        near = whole["owner"].is_between(outermost.min(), outermost.max()).arg_true()
+        if len(rows := near.filter(whole["owner"][near].is_in(outermost.implode()))):
+            own = whole[rows]
+            places = own[["node", "parent"]].with_row_index("place")
+            starts, ends = (places.with_row_index("piece", len(texts) + n * own.height) for n in (0, 1))
+            texts = pl.concat([texts, *_as_xml(node, own, in_comments)])
+            children = held.rename({"parent": "node"}).join(places, on="node", maintain_order="left")
             pieces = pl.concat([starts, children, ends], how="diagonal").sort("place", maintain_order=True)
             held = pl.concat(
                 [held.filter(~held["parent"].is_in(own["node"].implode())), pieces[held.columns]]
             )
-    return held["xml"]
+    return texts[held["piece"]]
 
 
 @cache

@@ -75,6 +75,12 @@ def distinct(series: pl.Series) -> pl.Series:
     return series.alias("value").value_counts().to_series()
 
 
+def turn(row: str, *keys: str | pl.Expr) -> pl.Expr:
+    """How many earlier rows have the same keys. `row` is any column of numbers that no two rows share."""
+    group = pl.col(row).min().over(keys)  # counting with `over` would work through the groups one by one
+    return group.rank("ordinal") - group.rank("min")
+
+
 def each_distinct(series: pl.Series, work_out: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """`work_out(series)`, for a function of one cell at a time. A long column has few values, each done once."""
     if len(series) < _LONG or len(values := series.unique()) > len(series) / 2:
@@ -100,6 +106,19 @@ def with_each_distinct(frame: pl.DataFrame, /, **columns: pl.Expr) -> pl.DataFra
     )
     found = frame.select(keys).join(answers, on=keys, how="left", nulls_equal=True, maintain_order="left")
     return frame.with_columns(found["answer"].struct.unnest())
+
+
+def slimmed(frame: pl.DataFrame) -> pl.DataFrame:
+    """In a long frame, a column of one value becomes a literal, which no filter, sort or join has to copy."""
+    if frame.height <= _LONG:
+        return frame
+    nulls, text = frame.null_count().row(0, named=True), pl.col(pl.String)
+    alike = frame.select(text.eq_missing(text.first()).all())
+    return frame.with_columns(
+        pl.lit(None if nulls[name] else frame[name][0], dtype).alias(name)
+        for name, dtype in frame.schema.items()
+        if nulls[name] == frame.height or (name in alike and alike[name][0])
+    )
 
 
 def conform(frame: pl.DataFrame | None, name: str) -> pl.DataFrame:

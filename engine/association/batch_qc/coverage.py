@@ -20,7 +20,8 @@ def uncovered(context: Context, roles: list[str], held: pl.DataFrame) -> pl.Data
         pl.col("whole").sum().over("group", "analyte")
         == pl.col("owner").filter("whole").n_unique().over("group")
     )
-    results = from_each_analysis(context).filter(~pl.col("analyte_type").is_in(["TIC", "Derived"]))
+    results = from_each_analysis(context)[["result", "analysis", "analyte", "analyte_type"]]
+    results = results.filter(~pl.col("analyte_type").is_in(["TIC", "Derived"]))
     groups = members.filter(pl.col("group").is_in(covered["group"].unique().implode()))
     tied = results.select("result", "analysis", "analyte").join(
         groups, left_on="analysis", right_on="governed"

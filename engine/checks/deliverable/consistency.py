@@ -63,11 +63,14 @@ def _comparable(context: Context) -> pl.DataFrame:
     known = measurands(context).filter(
         takes("deliverable.consistency"), parameter_is(lambda own: not own.several)
     )
-    frame = targets(context).join(known.select("result", "parameter"), on="result")
+    frame = targets(context).select(
+        *(*SAMPLE, "result", "analysis", "analyte", "analyte_name", "scope", "line", "phase"),
+        *("detected", "value", "value_text", "dl", "ql", "units"),
+    )
+    frame = frame.join(known.select("result", "parameter"), on="result")
     dissolved = (pl.col("phase") == "total") & pl.col("analyte_name").str.contains(_NAMED_DISSOLVED)
     return frame.select(
-        *(*SAMPLE, "result", "analysis", "analyte", "analyte_name", "scope", "parameter", "line"),
-        *("detected", "value", "value_text", "ql", "units"),
+        pl.exclude("phase", "dl"),
         phase=pl.when(dissolved).then(pl.lit("dissolved")).otherwise("phase"),
         level=pl.when("detected")
         .then("value")

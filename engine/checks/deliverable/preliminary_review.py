@@ -74,7 +74,8 @@ def _alike_as_one(problems: pl.DataFrame) -> pl.DataFrame:
 
 
 def _samples(context: Context) -> Iterator[Measured]:
-    field = runs(context).filter(pl.col("role").is_in(FIELD))
+    used = ("analysis", "owner", "scope", "role", "role_known", "qc_type", "method_note", "file", "line")
+    field = runs(context)[[*used, "sample_id", "analysis_id"]].filter(pl.col("role").is_in(FIELD))
     unknown = field.filter(~pl.col("role_known")).with_columns(band=pl.lit("unknown_sample_type"))
     says = "{sample_id} has no known sample type ({qc_type}), so it is reviewed as a field sample."
     yield Measured("completeness", "sample_type", unknown, says, same(context, "analysis"))

@@ -208,8 +208,8 @@ def _once_for_each(
 ) -> Measured:
     """One figure for each set of analyses, standing at the first of them and reaching them all."""
     frame = frame.with_columns(first=pl.col("analysis").first().over(keys))
-    names = pl.col("sample_id").unique(maintain_order=True)
-    listed = frame.group_by("first").agg(count=names.len(), names=some_samples(names))
+    named = frame[["first", "sample_id"]].unique(maintain_order=True)
+    listed = named.group_by("first").agg(count=pl.len(), names=some_samples(pl.col("sample_id")))
     figures = frame.filter(pl.col("analysis") == pl.col("first")).join(listed, on="first")
     noun = pl.when(pl.col("count") == 1).then(pl.lit("sample")).otherwise(pl.lit("samples"))
     held = pl.format("{}, with {} {}: {}", "batch", "count", noun, "names")

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from sedd._model.frames import turn
 from sedd._readers.flat.building.samples import first_row
 
 _TOLD_APART_BY = (
@@ -75,8 +76,8 @@ def describe_analyses(rows: pl.DataFrame) -> pl.DataFrame:
             pl.coalesce("lab_sample_id", "sample_id"), "column", separator="-", ignore_nulls=True
         ),
     )
-    count = pl.col("analysis").cum_count().over(*alike, kind).cast(pl.String).str.zfill(2)
-    copy = pl.col("analysis").cum_count().over("sample", name)
+    count = (turn("analysis", *alike, kind) + 1).cast(pl.String).str.zfill(2)
+    copy = turn("analysis", "sample", name) + 1
     named = narrow.select(
         "analysis",
         analysis_type=pl.when(kind.is_in(["Initial", "Confirmation"]))

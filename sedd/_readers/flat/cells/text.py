@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain, islice
 
 import polars as pl
@@ -19,7 +20,7 @@ from sedd._readers.flat.cells.grid import Dialect, Grid, refuse_oversize
 _PREVIEW = 1 << 16
 _LARGE = 1 << 20
 _CHUNK = 20_000
-_BLOCK = 1 << 24  # characters
+_BLOCK = 1 << 22  # characters
 _END = "\x00"  # a last row of our own: if it does not come back alone, a quote was left open
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -129,15 +130,21 @@ def _parse_regular(text: str, delimiter: str) -> tuple[pl.DataFrame, pl.Series, 
     cell = f'(?:"(?:[^"\r\n]|"")*"|[^"\r\n{delimiter}]*)'
     rows = f"^(?:{cell}(?:[{delimiter}]{cell}){{{width - 1}}}\r?\n)*$"
     schema = {str(index): pl.String for index in range(width)}
-    parts = []
-    for block in _blocks(text):
+
+    def parsed(span: slice) -> pl.DataFrame:
+        block = text[span].rstrip("\r\n") + "\n" if span.stop is None else text[span]
         # polars would drop a byte order mark.
         if block.startswith("\ufeff") or not pl.Series([block]).str.contains(rows).item():
-            return None
+            return pl.DataFrame()
         part = pl.read_csv(block.encode(), has_header=False, separator=delimiter, schema=schema)
-        parts.append(
+        return (
             part.select(pl.when(pl.col(name) != "").then(name) for name in schema) if '""' in block else part
         )
+
+    with ThreadPoolExecutor(2) as threads:
+        parts = list(threads.map(parsed, _blocks(text)))
+    if any(part.is_empty() for part in parts):
+        return None
     cells = pl.concat(parts)
     parts.clear()
     columns = [_compact(cells.drop_in_place(name)) for name in schema]
@@ -150,13 +157,13 @@ def _parse_regular(text: str, delimiter: str) -> tuple[pl.DataFrame, pl.Series, 
     )
 
 
-def _blocks(text: str) -> Iterator[str]:
-    """Whole lines, each with its line break."""
+def _blocks(text: str) -> Iterator[slice]:
+    """Whole lines."""
     start = 0
     while 0 < (end := text.find("\n", start + _BLOCK)) < len(text) - _BLOCK:
-        yield text[start : end + 1]
+        yield slice(start, end + 1)
         start = end + 1
-    yield text[start:].rstrip("\r\n") + "\n"
+    yield slice(start, None)
 
 
 def _compact(column: pl.Series) -> pl.Series:

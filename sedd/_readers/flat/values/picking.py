@@ -134,7 +134,8 @@ def _without_legend(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
 def _report_errors(table: Table, rows: pl.DataFrame, problems: Problems) -> None:
     """Numbers, dates and codes are reported when they are typed. Text would pass for a name or a flag."""
     for name in (each for each in of_kind("text") if each in rows):
-        if (is_error := rows[name].str.contains(_SPREADSHEET_ERROR)).any():
+        if rows[name].str.starts_with("#").any():
+            is_error = rows[name].str.contains(_SPREADSHEET_ERROR)
             header = table.header_of(name)
             message = pl.lit(f'{header} "') + pl.col(name) + "\" is a spreadsheet's error, not a value"
             problems.add_rows("error", "missing_value", message, rows.filter(is_error), header)
