@@ -4,28 +4,23 @@ from collections.abc import Iterator
 from dataclasses import replace
 from importlib import import_module
 
-from sedd._model.frames import distinct
-
-from ..association.samples.records import samples
+from ..association.samples.records import fractions_present
 from ..association.samples.runs import with_run
-from ..context import Context, once
+from ..context import Context
 from ..criteria.fractions import takes, taking, vocabulary
 from ..measuring.measured import Measured
 
 
 def wanted(context: Context) -> list[str]:
     """The checks that some fraction of the deliverable takes. No other is imported."""
-    return [name for name in vocabulary()["checks"] if not _fractions(context).isdisjoint(taking(name))]
-
-
-@once
-def _fractions(context: Context) -> set[str]:
-    return set(distinct(samples(context)["fraction"]))
+    return [
+        name for name in vocabulary()["checks"] if not fractions_present(context).isdisjoint(taking(name))
+    ]
 
 
 def measure(context: Context, name: str) -> Iterator[Measured]:
     """What the check of this name finds, in the fractions that take it."""
-    for_all = _fractions(context) <= set(taking(name))
+    for_all = fractions_present(context) <= set(taking(name))
     for measured in import_module(f"{__name__}.{name}").check(context):
         figures = measured.figures
         if for_all or figures.is_empty() or "analysis" not in figures.columns:

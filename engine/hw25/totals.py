@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from ..association.isotope_dilution.compounds import NATIVE, results
-from ..association.samples.records import samples
+from ..association.samples.records import has_trait
 from ..context import Context
 from ..criteria.fractions import has
 from ..criteria.rules import TO_NONDETECT, find_rule
@@ -14,7 +14,7 @@ from ..judging.findings import Evaluation
 
 def carry_to_totals(context: Context, evaluation: Evaluation) -> Evaluation:
     """Links each congener's findings to its total, which takes their action as a detect or a non-detect itself."""
-    if samples(context).filter(has("totals_take_flags")).is_empty():
+    if not has_trait(context, "totals_take_flags"):
         return evaluation
     frame = results(context).filter(has("totals_take_flags"))
     keys = ["sdg", "sample_id", "collected", "suite", "phase", "homologue"]

@@ -1,5 +1,7 @@
 """The one place where actions are combined into a result's qualifier."""
 
+from functools import cache
+
 import polars as pl
 
 from sedd._model.decimals import less
@@ -103,6 +105,7 @@ def _worded(links: pl.DataFrame) -> pl.Expr:
     return pl.when(turn < _MOST_ALIKE).then("reason").when(turn == _MOST_ALIKE).then(counted)
 
 
+@cache
 def _qualifier() -> pl.Expr:
     rejected, estimated, high, low = (pl.col(name) for name in ("rejected", "estimated", "high", "low"))
     nondetect = pl.col("detected").not_().fill_null(False)
@@ -122,6 +125,7 @@ def _qualifier() -> pl.Expr:
     return pl.concat_str(letters, *suffixes, ignore_nulls=True)
 
 
+@cache
 def _reported_value(suffix: str, nondetects_at: str) -> pl.Expr:
     """A non-detect stands at the limit that is asked for, and never below the laboratory's own value."""
     value, ql, dl, lod = (pl.col(name + suffix) for name in ("value", "ql", "dl", "lod"))

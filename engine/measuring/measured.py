@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import polars as pl
 
@@ -45,6 +45,7 @@ def _band(name: str | None) -> pl.Expr:
     return pl.lit(name, pl.String)
 
 
+@lru_cache(maxsize=1024)
 def say(template: str) -> pl.Expr:
     parts = re.split(r"\{(\w+)\}", template)
     return pl.concat_str(

@@ -40,9 +40,10 @@ class Rows:
         """The same for two reviews that found the same, whatever the file was called."""
         total = hashlib.sha256()
         for frame in self.tables.values():
-            for start in range(0, frame.height or 1, _ROWS_AT_ONCE):
-                part = frame.drop("file", strict=False).slice(start, _ROWS_AT_ONCE)
-                part.write_csv(text := io.BytesIO(), include_header=not start)
+            names = [name for name in frame.columns if name != "file"]
+            total.update(f"{','.join(names)}\n".encode())
+            for part in frame[names].iter_slices(_ROWS_AT_ONCE):
+                part.write_csv(text := io.BytesIO(), include_header=False)
                 total.update(text.getbuffer())
         return total.hexdigest()
 

@@ -1,6 +1,8 @@
 """Arithmetic that respects how a number was written. In each function a string names a column of such text."""
 
 import re
+from collections.abc import Callable
+from functools import cache, wraps
 
 import polars as pl
 
@@ -10,14 +12,22 @@ _AFTER_POINT = r"\.(\d+)"
 _EXPONENT = r"\d\.?\s*[eEdD]\s*\+?(-?\d+)"
 
 
+def _kept_for_names(build: Callable[[pl.Expr | str], pl.Expr]) -> Callable[[pl.Expr | str], pl.Expr]:
+    """A review asks for the same few columns many times, and building an expression costs as much as running it."""
+    of_name = cache(build)
+    return wraps(build)(lambda text: of_name(text) if isinstance(text, str) else build(text))
+
+
 def _column(value: pl.Expr | str) -> pl.Expr:
     return pl.col(value) if isinstance(value, str) else value
 
 
+@_kept_for_names
 def number(text: pl.Expr | str) -> pl.Expr:
     return _column(text).str.replace_all(r"\s", "").str.replace("[dD]", "e").cast(pl.Float64, strict=False)
 
 
+@_kept_for_names
 def places(text: pl.Expr | str) -> pl.Expr:
     """The decimal place of the last digit written: 1 for `25.0`, 0 for `70`, 3 for `5.0E-2`."""
     written = _column(text)
@@ -37,6 +47,7 @@ def round_half_up(value: pl.Expr, decimals: pl.Expr | int) -> pl.Expr:
     return value.sign() * (value.abs() * scale + 0.5 + NOISE).floor() / scale
 
 
+@_kept_for_names
 def half_step(text: pl.Expr | str) -> pl.Expr:
     """How far the true value may be from the written one: 0.005 for `0.50`.
 

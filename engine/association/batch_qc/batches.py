@@ -16,7 +16,7 @@ from ..instruments.run_order import INSTRUMENT_BLANKS, injections
 from ..samples.readings import reported
 from ..samples.reportable import from_each_analysis
 from ..samples.roles import FIELD, SITE
-from ..samples.runs import GOVERNS, RUNS, runs
+from ..samples.runs import GOVERNS, RUNS, has_role, runs
 from .cleanups import gpc_blanks
 
 _BY_LINKAGE = {
@@ -139,21 +139,22 @@ def ties(context: Context) -> tuple[pl.DataFrame, pl.DataFrame]:
         .select("analysis", "role", "kind", "batch", "group")
     )
     governed = members.select("group", governed="analysis")
-    for role, kind, pairs, replaces in (
-        ("field_blank", "project", _named_by_project(context), _blanks_with_lists(context)),
-        ("instrument_blank", "carryover", _after_over_range(context), None),
-    ):
-        if replaces is not None:
-            heads = heads.filter(~pl.col("analysis").is_in(replaces.implode()))
+    listed = []
+    if _project_lists(context):
+        heads = heads.filter(~pl.col("analysis").is_in(_blanks_with_lists(context).implode()))
+        listed.append(("field_blank", "project", _named_by_project(context)))
+    if has_role(context, "instrument_blank"):
+        listed.append(("instrument_blank", "carryover", _after_over_range(context)))
+    for role, kind, pairs in listed:
         pairs = pairs.with_columns(group=pl.format(f"{kind}|{{}}", "analysis"))
         own = pairs.select("analysis", role=pl.lit(role), kind=pl.lit(kind), batch=pl.lit(""), group="group")
         heads = pl.concat([heads, own.unique()])
         governed = pl.concat([governed, pairs.select("group", "governed")])
-    if has_ecd(context) and frame["role"].is_in(INSTRUMENT_BLANKS).any():
+    if has_ecd(context) and has_role(context, *INSTRUMENT_BLANKS):
         heads, governed = _with_periods(context, heads, governed)
-    if frame["role"].is_in(CALIBRATION_BLANKS).any():
+    if has_role(context, *CALIBRATION_BLANKS):
         heads, governed = _with_brackets(context, heads, governed)
-    if (frame["role"] == "cleanup_blank").any():
+    if has_role(context, "cleanup_blank"):
         heads = heads.join(gpc_blanks(context), on="analysis", how="anti")
     return heads, governed.filter(pl.col("group").is_in(heads["group"].implode()))
 

@@ -5,7 +5,7 @@ import polars as pl
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, has, uses
 from ...measuring.measured import Reach
-from ..declared import Flag, Id, columns, declares, pick
+from ..declared import Flag, Id, columns, declares, empty, pick
 from ..samples.readings import aliases, analytes
 from ..samples.reportable import TARGETS, from_each_analysis
 from ..samples.runs import RUNS, runs
@@ -22,6 +22,8 @@ def has_ecd(context: Context) -> bool:
 @once
 def by_mass_spectrometer(context: Context) -> pl.Series:
     """The analyses of a pesticide or Aroclor sample that are GC/MS confirmations."""
+    if not has_ecd(context):
+        return pl.Series("node", dtype=pl.UInt32)
     names = ("detector_type", "client_method_id", "client_method_name", "method_id", "analysis_type")
     named = pl.any_horizontal(pl.col(name).str.contains(_MASS_SPECTROMETER) for name in names)
     own = runs(context).filter(uses(GC_ECD))["analysis"].implode()
@@ -43,6 +45,8 @@ def partners(context: Context) -> pl.DataFrame:
 
     ConfirmationAnalysisID names it. Otherwise it is the one of the same extract and dilution, nearest in time.
     """
+    if not has_ecd(context):
+        return empty(PARTNERS)
     frame = (
         runs(context)
         .filter(

@@ -9,6 +9,7 @@ from ...context import Context, once
 from ...criteria.fractions import ISOTOPE_DILUTION, has, uses
 from ..declared import Number, Text, columns, declares, empty, pick
 from ..samples.readings import READING, analytes, reported
+from ..samples.records import has_trait
 from ..samples.reportable import flagged_over_range
 from ..samples.runs import with_run
 from .calibration import CURVES, curves, with_curve
@@ -41,8 +42,9 @@ def _above_the_top(context: Context) -> pl.DataFrame:
     # An ICP is linear far above its top standard, and a single standard marks no range at all.
     if curves(context).filter(pl.col("levels") > 1, ~has("linear_above_calibration")).is_empty():
         return empty(OVER_RANGE)
-    injected = _injected(context)
-    frame = pl.concat([injected, _purged(context).join(injected, on=_KEYS, how="anti")])
+    frame = _injected(context)
+    if has_trait(context, "purged"):
+        frame = pl.concat([frame, _purged(context).join(frame, on=_KEYS, how="anti")])
     frame = frame.filter(pl.col("levels") > 1).sort("highest")
     frame = frame.group_by(_KEYS).agg(pl.col("on_column").mean(), pl.col(*_TOP).last())
     units = pl.concat_str(pl.lit(" "), "level_units").fill_null("")

@@ -120,9 +120,9 @@ def _with_mismatch(frame: pl.DataFrame) -> pl.DataFrame:
 
 def as_recomputed(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
     """The readings, with our own value in place of one that does not follow from its response."""
-    wrong = quantities(context).filter("mismatch")
-    if wrong.is_empty() or frame.is_empty():
+    if frame.is_empty() or not quantities(context)["mismatch"].any():
         return frame
+    wrong = quantities(context).filter("mismatch")
     own = wrong.select(*KEYS, own=pl.col("recomputed").round_sig_figs(3)).unique(KEYS, keep="none")
     frame = frame.join(own, on=KEYS, how="left", maintain_order="left")
     return frame.with_columns(

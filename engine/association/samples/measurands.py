@@ -42,13 +42,12 @@ INPUTS = columns(
 
 def owes(context: Context, qc: str) -> pl.Expr:
     """Whether this QC can apply to a row's `scope` and `analyte`. If it cannot, its absence is no finding."""
-    key = pl.concat_str("scope", "analyte", separator=" ")
-    return ~key.is_in(_excused(context, qc, key)).fill_null(False)
+    return _is_not_excused(context, qc, pl.concat_str("scope", "analyte", separator=" "))
 
 
 def analysis_owes(context: Context, qc: str) -> pl.Expr:
     """Whether this QC can apply to any result of a row's `analysis`."""
-    return ~pl.col("analysis").is_in(_excused(context, qc, pl.col("analysis"))).fill_null(False)
+    return _is_not_excused(context, qc, pl.col("analysis"))
 
 
 def waives(qc: str) -> pl.Expr:
@@ -63,12 +62,13 @@ def parameter_is(holds: Callable[[Parameter], object]) -> pl.Expr:
     )
 
 
-def _excused(context: Context, qc: str, key: pl.Expr) -> pl.Series:
+def _is_not_excused(context: Context, qc: str, key: pl.Expr) -> pl.Expr:
     if qc not in _waived(context):
-        return measurands(context).clear().select(key.implode()).to_series()
+        return pl.lit(True)
     frame = measurands(context).select("scope", "analyte", "analysis", "role", "waives")
     frame = with_each_distinct(frame.filter(pl.col("role").is_in(FIELD)), waives=waives(qc))
-    return frame.group_by(key=key).agg(pl.col("waives").all()).filter("waives")["key"].implode()
+    excused = frame.group_by(key=key).agg(pl.col("waives").all()).filter("waives")["key"]
+    return ~key.is_in(excused.implode()).fill_null(False)
 
 
 @once

@@ -67,7 +67,8 @@ def _best_fits(frame: pl.DataFrame) -> pl.DataFrame:
         for given, own_name in ((parent, "sample_id"), (parent_lab, "lab_sample_id"))
     )
     # Then the QC's own name is its parent's, with or without a suffix.
-    name, lab_id = (pl.when(made, names_qc).then(each) for each in ("sample_id", "lab_sample_id"))
+    asking = asking.with_columns(made=made, names_qc=names_qc)
+    name, lab_id = (pl.when("made", "names_qc").then(each) for each in ("sample_id", "lab_sample_id"))
     partners_parent = sample_key(parent).replace_strict(
         _parents_of_spikes(own.filter(made)), default=None, return_dtype=pl.String
     )

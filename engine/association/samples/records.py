@@ -4,10 +4,11 @@ from functools import partial
 
 import polars as pl
 
-from sedd._model.frames import with_each_distinct
+from sedd._model.frames import distinct, with_each_distinct
 
 from ...context import Context, once
-from ..declared import Count, Flag, Id, Moment, Number, Text, columns, declares
+from ...criteria.fractions import having
+from ..declared import Count, Flag, Id, Moment, Number, Text, columns, declares, empty, pick
 from ..isotope_dilution.by_compounds import by_its_compounds
 from .parents import with_parents, with_specimens
 from .roles import declared_role, matrix_class, role_in_its_fraction
@@ -164,6 +165,8 @@ def _conditions(context: Context) -> pl.DataFrame:
 
 
 def _leachings(context: Context) -> pl.DataFrame:
+    if context.deliverable.handlings.is_empty():
+        return empty(pick(SAMPLES, "owner", "leached", "is_leachate"))
     names = ("handling_type", "client_method_id", "client_method_name", "procedure_name")
     described = pl.concat_str(names, separator=" ", ignore_nulls=True)
     # Leaching is the usual reason for the node, so one that says nothing else is taken for that.
@@ -229,3 +232,13 @@ def _with_project_roles(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
         role=name.replace_strict(roles, default=pl.col("role"), return_dtype=pl.String),
         parent_id=name.replace_strict(duplicates, default=pl.col("parent_id"), return_dtype=pl.String),
     )
+
+
+@once
+def fractions_present(context: Context) -> set[str]:
+    return set(distinct(samples(context)["fraction"]))
+
+
+def has_trait(context: Context, trait: str) -> bool:
+    """Whether any fraction of the deliverable has it."""
+    return not fractions_present(context).isdisjoint(having(trait))

@@ -163,9 +163,14 @@ def _methods(context: Context) -> list[str]:
     return samples(context)["criteria"].unique().to_list()
 
 
+def requirements(context: Context, qc: str) -> dict[str, str | None]:
+    """For each method's criteria in use: "required", "expected" or None."""
+    return {name: context.criteria.requirement(name, qc) for name in _methods(context)}
+
+
 def requirement(context: Context, qc: str) -> pl.Expr:
-    """ "required", "expected" or null, for a frame that has `criteria`."""
-    needs = {name: context.criteria.requirement(name, qc) for name in _methods(context)}
+    """`requirements`, for a frame that has `criteria`."""
+    needs = requirements(context, qc)
     return pl.col("criteria").replace_strict(needs, default=None, return_dtype=pl.String)
 
 

@@ -33,8 +33,9 @@ def check(context: Context) -> Iterator[Measured]:
         missed = _nondetects(context, behind.filter(~pl.col("detected")))
         yield missed
         yield unreported_peaks(context, missed.figures)
-    if targets(context).height < candidates(context).height or not own.is_empty():
-        yield _other_runs(context, own)
+    may_have_others = targets(context).height < candidates(context).height or not own.is_empty()
+    if may_have_others and not (beside := _beside_other_runs(context, own)).is_empty():
+        yield _other_runs(context, beside)
 
 
 def _behind(context: Context, own: pl.DataFrame) -> pl.DataFrame:
@@ -122,9 +123,8 @@ def _nondetects(context: Context, frame: pl.DataFrame) -> Measured:
     return Measured("identification", "false_negative", figures, says, same(context, "result"))
 
 
-def _other_runs(context: Context, own: pl.DataFrame) -> Measured:
+def _other_runs(context: Context, frame: pl.DataFrame) -> Measured:
     """Semivolatiles VI.E.5 and 6: a result that another analysis of the same sample belies."""
-    frame = _beside_other_runs(context, own)
     frame = with_limits(context, frame, "recalculation", "ratio_of_runs")
     scale, most = conversion("units_other", "units"), pl.col("limit_high_value")
     frame = frame.with_columns(theirs=pl.col("value_other") * scale, their_ql=pl.col("ql_other") * scale)
@@ -192,7 +192,7 @@ def _beside_other_runs(context: Context, own: pl.DataFrame) -> pl.DataFrame:
     others = others.join(rested.rename({"analysis": "partner"}), on=["result", "partner"], how="anti")
     others = others.filter(~pl.col("analysis").is_in(by_mass_spectrometer(context).implode()))
     if others.is_empty():
-        results = results.clear()
+        return others
     high = over_range(context).select(*KEYS, over=True)
     results, others = (
         with_run(context, each, "preparation_batch", "analysis_id")

@@ -13,12 +13,29 @@ from ...association.samples.readings import reported
 from ...association.samples.records import samples
 from ...association.samples.reportable import targets
 from ...association.samples.roles import SITE
-from ...association.samples.runs import carries, has_option, requirement, runs
+from ...association.samples.runs import carries, has_option, requirement, requirements, runs
 from ...context import Context
 from ...criteria.fractions import has, takes
 from ...measuring.measured import Measured, bands
 from ...measuring.name_lists import some_samples
 
+_USED = (
+    *(
+        "analysis",
+        "analysis_id",
+        "sample_id",
+        "specimen",
+        "role",
+        "file",
+        "line",
+        "scope",
+        "sdg",
+        "stage",
+        "omits",
+    ),
+    *("criteria", "method", "fraction", "matrix", "matrix_id", "level", "is_leachate"),
+    *("preparation_batch", "analysis_batch"),
+)
 _NO_PLACE = "a deliverable of this stage or format has no place for {}"
 _ABSENT = "common.any.absent"
 _USUAL_QC = ("method_blank", "lcs", "matrix_spike")
@@ -26,13 +43,14 @@ _UNKNOWN_NEED = " The method may not call for one in this deliverable."
 
 
 def check(context: Context) -> Iterator[Measured]:
-    frame = reporting_runs(context).sort("sample_id", "analysis_id")
+    frame = reporting_runs(context).select(_USED).sort("sample_id", "analysis_id")
     if context.as_first_released:
         frame = frame.filter(pl.col("analysis").is_in(reported(context)["analysis"].implode()))
     others = frame.filter(~takes("hw25.blanks"))  # which has actions of its own for a missing blank
     yield for_each_batch(context, others, "blank", "method_blank", ["method_blank"], "method blank")
     yield for_each_batch(context, frame, "lcs", "lcs", ["lcs", "lcsd"], "laboratory control sample")
-    yield for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")
+    if any(requirements(context, "storage_blank").values()):
+        yield for_each_batch(context, frame, "blank", "storage_blank", ["storage_blank"], "storage blank")
     leachates = frame.filter("is_leachate")
     yield for_each_batch(context, leachates, "blank", "leachate_blank", ["leachate_blank"], "leachate blank")
     yield _matrix_spikes(context, frame.filter(pl.col("role").is_in(SITE)))

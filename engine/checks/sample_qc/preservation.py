@@ -8,6 +8,7 @@ from ...association.batch_qc.batches import reporting_runs
 from ...association.limits import above, below, no_limits, with_limits
 from ...association.reach import same
 from ...association.samples.measurands import measurands, parameter_is, waives
+from ...association.samples.records import has_trait
 from ...association.samples.reportable import candidates
 from ...association.samples.runs import with_run
 from ...context import Context, once
@@ -108,7 +109,8 @@ def check(context: Context) -> Iterator[Measured]:
     yield _temperature(context, cooled)
     if not treated.is_empty():
         yield _ph(context, treated)
-    yield _assumed(cooled, treated)
+    if has_trait(context, "holding_time_by_analyte"):
+        yield _assumed(cooled, treated)
     solid = has("acid_extends_holding") & ~_WATER & pl.col("matrix").is_not_null()
     if not frame.select(solid.any()).item():
         return

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from sedd._model.decimals import number, shown
+from sedd._model.frames import distinct
 from sedd._model.units import conversion
 
 from ...association.batch_qc.batches import governed_by
@@ -12,7 +13,7 @@ from ...association.batch_qc.spikes import RECOVERY_EQUATION, with_recovery
 from ...association.batch_qc.stands_for import own_targets
 from ...association.instruments.quantities import as_recomputed
 from ...association.limits import above, below, with_limits
-from ...association.samples.readings import is_analyte, readings, reported
+from ...association.samples.readings import analytes, is_analyte, readings, reported
 from ...association.samples.runs import with_run
 from ...context import Context, once
 from ...criteria.fractions import GC_ECD, ISOTOPE_DILUTION, has, uses
@@ -45,10 +46,16 @@ def surrogate_recoveries(context: Context) -> pl.DataFrame:
 
 
 def check(context: Context) -> Iterator[Measured]:
+    if not any(
+        "Surrogate" in distinct(each(context)["analyte_type"]).to_list() for each in (reported, analytes)
+    ):
+        yield from presence(context, reported(context)[:0])
+        return
     frame = surrogate_recoveries(context)
     yield arithmetic(frame, "recovery", _SUBJECT, RECOVERY_EQUATION)
     frame = frame.filter(~uses(ISOTOPE_DILUTION))
-    yield _recoveries(context, frame)
+    if not frame.is_empty():
+        yield _recoveries(context, frame)
     yield from presence(context, frame)
 
 
