@@ -20,8 +20,9 @@ from sedd._readers.flat.cells.grid import (
 )
 from sedd._readers.flat.cells.number_formats import BUILT_IN, changes_numbers, shown, text_around
 
-_COLUMN = re.compile(rb"""\sr=["']([A-Za-z]+)[0-9]+["']""")
-_ROW = re.compile(rb"""\sr=["'][A-Za-z]*([0-9]{5,12})["']""")
+# A pattern that starts with a letter is searched for sooner than one that starts with any space.
+_COLUMN = re.compile(rb"""r=(?<=\sr=)["']([A-Za-z]+)[0-9]+["']""")
+_ROW = re.compile(rb"""r=(?<=\sr=)["'][A-Za-z]*([0-9]{5,12})["']""")
 _EMPTY_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*(?:/>|></(?:\w+:)?c>)")
 _EMPTY_ROW = re.compile(rb"<(?:\w+:)?row\s[^<>]*(?:/>|>\s*</(?:\w+:)?row>)")
 _ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
