@@ -8,6 +8,7 @@ import pytest
 
 import sedd
 from synthetic import deliverable
+from tests.plugins.soak import sweep
 
 LINKS = ("RunBatch", "AnalysisBatch", "AnalysisBatchEnd")
 GAPS = {
@@ -56,7 +57,7 @@ def qualifiers_by_variant(made, names, tmp_path):
     return dict(results.group_by("variant").agg(pl.col("qualifier").str.join(" ")).rows())
 
 
-@pytest.mark.parametrize("gap", GAPS)
+@pytest.mark.parametrize("gap", sweep(GAPS, every=4))
 @pytest.mark.parametrize(("method", "analytes"), [("Pest", PESTICIDES), ("SVOA", 2)])
 def test_a_gap_earns_no_qualifier(tmp_path, method, analytes, gap):
     made = deliverable(method, "2b", "soil", samples=2, batch_size=1, analytes=analytes)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import sedd
 from synthetic import FAULTS, NotPlantable, Order, build
 from tests.generator.expected import assert_reviewed_as_expected
+from tests.plugins.soak import sweep
 
 EXAMPLES = int(os.environ.get("FAULT_EXAMPLES", "8"))
 SETUPS = [
@@ -52,13 +53,14 @@ orders = st.builds(
 )
 
 
-@pytest.mark.parametrize(("place", "kind"), list(enumerate(FAULTS)), ids=list(FAULTS))
+@pytest.mark.parametrize(("place", "kind"), sweep(enumerate(FAULTS), every=4), ids=list(FAULTS))
 def test_every_fault_in_the_catalogue_is_found(tmp_path, place, kind):
     turn = place % len(SETUPS)
     made = with_fault(kind, replace(SMALL, seed=place), SETUPS[turn:] + SETUPS[:turn])
     assert_reviewed_as_expected(made, sedd.review(made.write(tmp_path / "made.xml")))
 
 
+@pytest.mark.soak
 @settings(max_examples=EXAMPLES, derandomize=True, deadline=None, database=None)
 @given(kind=st.sampled_from(list(FAULTS)), order=orders, setups=st.permutations(SETUPS))
 def test_any_fault_is_found_anywhere_and_in_any_order_of_nodes(tmp_path_factory, kind, order, setups):

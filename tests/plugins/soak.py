@@ -3,6 +3,16 @@
 import pytest
 
 
+def sweep(cases, every):
+    """Parameters for a long sweep, of which one case in `every` runs without --soak."""
+    return [
+        pytest.param(
+            *(case if isinstance(case, tuple) else (case,)), marks=[pytest.mark.soak] * bool(place % every)
+        )
+        for place, case in enumerate(cases)
+    ]
+
+
 def pytest_addoption(parser):
     parser.addoption("--soak", action="store_true", help="also run the long soak tests")
 

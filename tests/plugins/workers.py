@@ -32,6 +32,8 @@ def pytest_configure(config):
         with suppress(OSError):
             for thread in Path("/proc/self/task").iterdir():
                 os.sched_setaffinity(int(thread.name), {own})
+                # A thread that is woken then waits until its waker sleeps, which halves the switches.
+                os.sched_setscheduler(int(thread.name), os.SCHED_BATCH, os.sched_param(0))
 
 
 def pytest_collection():

@@ -40,7 +40,7 @@ SETUPS = [
 ]
 _FAULTS = {"1613B": DIOXIN_FAULTS, "6020B": BRACKETED_FAULTS, "1633A": BRACKETED_FAULTS}
 _NOT_IN_EQUIS = ("warm_cooler", "ph")
-_QUICK, _SOAK = 2, 11
+_QUICK, _SOAK = 1, 11
 
 
 def _seeds():

@@ -22,6 +22,7 @@ from sedd.engine.association.samples import runs
 from sedd.exporters import folder, tables
 from synthetic import Order, build
 from tests.generator.expected import assert_reviewed_as_expected
+from tests.plugins.soak import sweep
 
 ROOT = Path(__file__).parents[2]
 SMALL = Order(samples=6, batch_size=3, analytes=12, field_qc=True, dilutions=True)
@@ -82,7 +83,7 @@ def take_the_long_way(monkeypatch):
                 monkeypatch.setattr(module, quick.__name__, plain)
 
 
-@pytest.mark.parametrize("name", FAULTY)
+@pytest.mark.parametrize("name", sweep(FAULTY, every=3))
 def test_every_file_is_the_same_without_the_shortcuts(name, tmp_path, monkeypatch):
     path = build(FAULTY[name]).write(tmp_path / "made.xml")
     with monkeypatch.context() as small_blocks:
@@ -93,6 +94,7 @@ def test_every_file_is_the_same_without_the_shortcuts(name, tmp_path, monkeypatc
     assert quick == written(path, tmp_path / "plain")
 
 
+@pytest.mark.soak
 def test_the_tuned_command_writes_what_the_api_does_on_any_number_of_cores(tmp_path):
     path = build(FAULTY["volatiles"]).write(tmp_path / "made.xml")
     expected = written(path, tmp_path / "api")
@@ -102,7 +104,7 @@ def test_the_tuned_command_writes_what_the_api_does_on_any_number_of_cores(tmp_p
         assert contents(tmp_path / cores / "made") == expected
 
 
-@pytest.mark.parametrize("shape", ["usual", *SHAPES, DIRTY])
+@pytest.mark.parametrize("shape", sweep(["usual", *SHAPES, DIRTY], every=4))
 def test_the_benchmarks_files_get_every_check_and_the_right_qualifiers(shape, tmp_path):
     made = build(USUAL if shape == "usual" else large_order(1, shape))
     review = sedd.review(made.write(tmp_path / "made.xml"))

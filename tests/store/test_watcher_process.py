@@ -135,6 +135,7 @@ def test_a_watcher_killed_again_and_again_ends_like_an_undisturbed_one(
     ]
 
 
+@pytest.mark.soak
 def test_two_watchers_share_the_work_and_repeat_none(tmp_path):
     for number in range(3):
         drop(tmp_path / "inbox" / f"d{number}.xml", deliverable(sdg=f"G{number}"))

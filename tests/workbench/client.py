@@ -120,7 +120,7 @@ def until(holds, seconds=60):
     deadline = time.monotonic() + seconds
     while not holds():
         assert time.monotonic() < deadline, "it never came about"
-        time.sleep(0.15)
+        time.sleep(0.05)
 
 
 def results_csv(folder):
