@@ -11,6 +11,7 @@ import polars as pl
 from sedd import _progress
 from sedd._errors import InputError
 from sedd._model.deliverable import Deliverable
+from sedd._model.frames import slimmed
 
 from .association.instruments.peaks import peaks, responses
 from .association.instruments.quantities import quantities
@@ -114,6 +115,7 @@ def _judge_as_chosen(context: Context) -> Trail:
             reviewer=pl.lit(None, pl.String),
             decision_reason=pl.lit(None, pl.String),
         )
+        .pipe(slimmed)
         .sort(
             "sdg",
             "sample_id",

@@ -12,6 +12,7 @@ from sedd._version import VERSION
 from .rows import Rows
 
 _ROWS_AT_ONCE = 2_000  # their cells fit in the processor's cache
+_LONG = 20_000  # rows
 _SQLITE_PARAMETERS = 999  # the least that any build of SQLite allows in a statement
 
 
@@ -34,8 +35,38 @@ def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int 
     frame = frame.select(column.name for column in frame if column.null_count() < frame.height).with_columns(
         pl.col(pl.Boolean).cast(pl.Int8), pl.selectors.datetime().dt.to_string("%Y-%m-%d %H:%M:%S")
     )
-    start = f"INSERT INTO {table} ({'review_id, ' * bool(review_id)}{', '.join(frame.columns)}) VALUES "
-    row = f"({f'{review_id}, ' * bool(review_id)}{', '.join('?' * frame.width)})"
+    own = f"{review_id}, " * bool(review_id)
+    start = f"INSERT INTO {table} ({'review_id, ' * bool(review_id)}"
+    if not (shared := _repeating(frame)):
+        _bind(cursor, f"{start}{', '.join(frame.columns)}) VALUES {{}}", frame, own)
+        return
+    # Binding a value costs more than SQLite's looking it up, so what many rows share is bound once.
+    kinds = frame[shared].unique(maintain_order=True).with_row_index("kind")
+    found = frame[shared].join(kinds, on=shared, how="left", nulls_equal=True, maintain_order="left")
+    rest = frame.drop(shared)
+    cursor.execute(f"CREATE TEMP TABLE kinds (kind INTEGER PRIMARY KEY, {', '.join(shared)})")
+    _bind(cursor, "INSERT INTO temp.kinds VALUES {}", kinds)
+    values = ", ".join([*shared, *(f"column{place + 2}" for place in range(rest.width))])
+    rows = f"SELECT {own}{values} FROM (VALUES {{}}) CROSS JOIN temp.kinds ON kind = column1"
+    _bind(cursor, f"{start}{', '.join([*shared, *rest.columns])}) {rows}", found[["kind"]].hstack(rest))
+    cursor.execute("DROP TABLE temp.kinds")
+
+
+def _repeating(frame: pl.DataFrame) -> list[str]:
+    """The columns of a long table that have few combinations between them, judged from some of its rows."""
+    if frame.height < _LONG:
+        return []
+    some = frame.sample(_LONG // 10, seed=0)
+    shared: list[str] = []
+    for name in sorted(some.columns, key=lambda name: some[name].n_unique()):
+        if some[[*shared, name]].n_unique() < some.height / 4:
+            shared.append(name)
+    return shared if len(shared) > 2 else []
+
+
+def _bind(cursor: Any, statement: str, frame: pl.DataFrame, fixed: str = "") -> None:
+    """Runs the statement with many rows at a time in the place of its {}. Each row starts with `fixed`."""
+    row = f"({fixed}{', '.join('?' * frame.width)})"
     together = _SQLITE_PARAMETERS // frame.width
     step = together * frame.width
     for part in frame.iter_slices(_ROWS_AT_ONCE - _ROWS_AT_ONCE % together):
@@ -47,11 +78,10 @@ def _insert_sqlite(cursor: Any, table: str, frame: pl.DataFrame, review_id: int 
             )
         whole = len(cells) - len(cells) % step
         if whole:
-            cursor.executemany(
-                start + ",".join([row] * together), (cells[at : at + step] for at in range(0, whole, step))
-            )
+            many = statement.format(",".join([row] * together))
+            cursor.executemany(many, (cells[at : at + step] for at in range(0, whole, step)))
         if whole < len(cells):
-            cursor.executemany(start + row, part.slice(whole // frame.width).rows())
+            cursor.executemany(statement.format(row), part.slice(whole // frame.width).rows())
 
 
 def _copy(cursor: Any, table: str, frame: pl.DataFrame, review_id: int | None) -> None:

@@ -17,7 +17,7 @@ from ...engine.judging.record import Entry, Scope
 from ...engine.review import Review
 from .superseding.submission import RESULT_COLUMNS, Submission, samples_of
 
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 20_000
 _SUBJECT = ("sdg", "laboratory_key", "method_key")
 _OF_A_SHARED_GAP = (
     *("sample_id", "method", "analysis_id", "analyte_id", "analyte_name"),
@@ -87,8 +87,7 @@ def _rows(review: Review) -> Rows:
     placed = _placed_samples(review)
     rules = _rules(review)
     numbered = rules.select("rule", "rule_no")
-    # They are the longest table, and a join or a needless sort would copy it.
-    figures = trail.figures if trail.figures["figure_id"].is_sorted() else trail.figures.sort("figure_id")
+    figures = _in_order(trail.figures, "figure_id")
     rule_no = pl.col("rule").replace_strict(
         {name: number for number, name in enumerate(sorted(trail.rules), 1)}, return_dtype=pl.UInt32
     )
@@ -96,12 +95,10 @@ def _rows(review: Review) -> Rows:
     tables = {
         "packages": _packages(placed),
         "samples": _samples(placed),
-        "analyses": _analyses(runs(trail.context).lazy()),
+        "analyses": _analyses(_in_order(runs(trail.context), "analysis")),
         "results": _results(results),
         "rules": rules,
-        "qc_figures": _figures(
-            figures.lazy().rename({"figure_id": "figure_no"}).with_columns(rule_no=rule_no)
-        ),
+        "qc_figures": _figures(figures.rename({"figure_id": "figure_no"}).with_columns(rule_no=rule_no)),
         "findings": _findings(trail.findings.lazy()),
         "result_findings": trail.links.lazy()
         .join(numbered, on="rule")
@@ -118,6 +115,11 @@ def _rows(review: Review) -> Rows:
         dict(zip(tables, pl.collect_all(tables.values(), engine="in-memory"), strict=True)),
         review._record.entries,
     )
+
+
+def _in_order(frame: pl.DataFrame, key: str) -> pl.LazyFrame:
+    """A needless sort would copy a long table."""
+    return frame.lazy() if frame[key].is_sorted() else frame.lazy().sort(key)
 
 
 def record_rows(entries: Iterable[Entry]) -> pl.DataFrame:
@@ -177,15 +179,13 @@ def _placed_samples(review: Review) -> pl.LazyFrame:
     counts = review._trail.results.lazy().group_by("owner").len("result_count")
     laboratory = pl.coalesce("header_lab_id", "laboratory", pl.lit(""))
     return (
-        samples(review._trail.context)
-        .lazy()
-        .join(header, on="document", how="left")
-        .join(locations, on="owner", how="left")
-        .join(counts, on="owner", how="left")
+        _in_order(samples(review._trail.context), "owner")
+        .join(header, on="document", how="left", maintain_order="left")
+        .join(locations, on="owner", how="left", maintain_order="left")
+        .join(counts, on="owner", how="left", maintain_order="left")
         .with_columns(laboratory_key=_plain(laboratory), method_key=method_key(pl.col("suite")))
         .with_columns(sdg_stated=stated_sdg(review._trail.context).is_not_null())
         .with_columns(package_no=pl.struct(_SUBJECT).rank("dense"))
-        .sort("owner")
     )
 
 
@@ -247,7 +247,7 @@ def _analyses(frame: pl.LazyFrame) -> pl.LazyFrame:
         analyzed_date="analyzed",
         dilution_factor=number("dilution_text"),
         dilution_factor_text="dilution_text",
-    ).sort("analysis_no")
+    )
 
 
 def _results(frame: pl.LazyFrame) -> pl.LazyFrame:

@@ -11,6 +11,7 @@ from .words import check_name, check_order, figure_name, within_sentence
 
 MOST_MESSAGES = 30
 MOST_NAMES = 25
+_NOT_EVALUATED_FOR = "Not evaluated for "
 _MOST_LACKS = 4  # more than this, and they name analyses rather than reasons
 _OUTCOMES = ("fail", "judgment", "noted", "waived", "not_evaluated")
 _QUALIFIER, _ACTION = pl.col("qualifier"), pl.col("action")
@@ -91,7 +92,10 @@ def causes(trail: Trail, *, by_fraction: bool) -> list[Cause]:
     message = pl.col("message")
     says_more = message.str.contains(r" not evaluated: |: .*\. [A-Z]")
     # A check of a whole method or batch stands on one sample, and names its true subject in its message.
-    subject = message.str.extract(r"^Not evaluated for (.*?): ")
+    before, after = (message.str.split_exact(": ", 1).struct[place] for place in (0, 1))
+    names_it = after.is_not_null() & before.str.starts_with(_NOT_EVALUATED_FOR)
+    found = found.with_columns(subject=pl.when(names_it).then(before.str.strip_prefix(_NOT_EVALUATED_FOR)))
+    subject = pl.col("subject")
     is_own = message.str.contains(pl.col("sample_id") + ": ", literal=True) & ~subject.str.contains(", ")
     is_own |= subject == pl.col("analyte_name") + " in " + pl.col("sample_id")
     found = found.with_columns(

@@ -26,10 +26,7 @@ def write(review: Review, folder: Path, options: WriteOptions) -> None:
     else:
         for index, document in enumerate(build(deliverable, additions, in_comments)):
             with _path(folder, index).open("wb") as out:
-                for pieces in document:
-                    pieces.to_frame().write_csv(
-                        out, include_header=False, quote_style="never", line_terminator=""
-                    )
+                out.writelines(document)
 
 
 def _path(folder: Path, index: int) -> Path:

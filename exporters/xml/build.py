@@ -17,31 +17,30 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NODES_AT_ONCE = 4_000
 
 
-def build(
-    deliverable: Deliverable, additions: pl.DataFrame, in_comments: bool
-) -> Iterator[Iterator[pl.Series]]:
+def build(deliverable: Deliverable, additions: pl.DataFrame, in_comments: bool) -> Iterator[Iterator[bytes]]:
     """A document for each header, in pieces. `additions` are placed just as `splice` places them."""
     *inner, header = sorted(nodes().values(), key=lambda each: -_depth(each.name))
     frames = [(node, frame) for node in inner if (frame := getattr(deliverable, node.frame)).height]
     parts = [(node, _parts(node, frame, additions)) for node, frame in frames]
     headers = _parts(header, _header(deliverable), additions)
     for document, shell in zip(headers["node"], _as_xml(header, headers, in_comments).rows(), strict=True):
-        yield _document(document, pl.Series(shell), parts, in_comments)
+        yield _document(document, shell, parts, in_comments)
 
 
 def _document(
-    header: int, shell: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool
-) -> Iterator[pl.Series]:
+    header: int, shell: tuple[str, ...], parts: list[tuple[Node, pl.DataFrame]], in_comments: bool
+) -> Iterator[bytes]:
     """The header's children are written some at a time, since all their text is several times the EDD's size."""
-    yield _DECLARATION + shell.head(1)
+    start, end = shell
+    yield (_DECLARATION + start).encode()
     for _, outermost in parts:
         for block in outermost.select("node", "parent").filter(parent=header).iter_slices(_NODES_AT_ONCE):
             yield _block(block["node"], parts, in_comments)
-    yield shell.tail(1)
+    yield end.encode()
 
 
-def _block(outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool) -> pl.Series:
-    """The text of these children of a header. Its pieces are put in order and never joined, which would copy them."""
+def _block(outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool) -> bytes:
+    """The text of these children of a header. The numbers of its pieces are put in order, so it is joined only once."""
     held, texts = pl.DataFrame(schema={"parent": pl.UInt32, "piece": pl.UInt32}), pl.Series(dtype=pl.String)
     for node, whole in parts:
         near = whole["owner"].is_between(outermost.min(), outermost.max()).arg_true()
@@ -55,7 +54,7 @@ def _block(outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comm
             held = pl.concat(
                 [held.filter(~held["parent"].is_in(own["node"].implode())), pieces[held.columns]]
             )
-    return texts[held["piece"]]
+    return bytes(texts[held["piece"]].str.join("").cast(pl.Binary).item())
 
 
 @cache

@@ -99,3 +99,17 @@ def test_sqlite_gets_null_for_what_is_empty_in_any_kind_of_column():
         connection.execute("CREATE TABLE t (a TEXT, b INTEGER, c DOUBLE)")
         bulk.insert(connection.cursor(), "t", pl.DataFrame(rows, ["a", "b", "c"], orient="row"))
         assert connection.execute("SELECT * FROM t").fetchall() == rows
+
+
+def test_values_that_a_long_table_repeats_reach_sqlite_in_their_own_rows():
+    texts = ["ug/L", None, "1", "'); --{}"]
+    rows = [(n, texts[n % 4], texts[n // 7 % 4], [0.5, None, 2.0][n % 3], f"S{n}") for n in range(20_011)]
+    frame = pl.DataFrame(rows, ["n", "a", "b", "c", "d"], orient="row")
+    assert sorted(bulk._repeating(frame)) == ["a", "b", "c"]
+    with closing(sqlite3.connect(":memory:")) as connection:
+        connection.execute("CREATE TABLE t (review_id INTEGER, n INTEGER, a TEXT, b TEXT, c DOUBLE, d TEXT)")
+        for review in (1, 2):
+            bulk.insert(connection.cursor(), "t", frame, review)
+        assert connection.execute("SELECT * FROM t").fetchall() == [
+            (own, *row) for own in (1, 2) for row in rows
+        ]

@@ -65,10 +65,16 @@ def parameter_is(holds: Callable[[Parameter], object]) -> pl.Expr:
 def _is_not_excused(context: Context, qc: str, key: pl.Expr) -> pl.Expr:
     if qc not in _waived(context):
         return pl.lit(True)
-    frame = measurands(context).select("scope", "analyte", "analysis", "role", "waives")
-    frame = with_each_distinct(frame.filter(pl.col("role").is_in(FIELD)), waives=waives(qc))
+    frame = with_each_distinct(_of_the_field(context), waives=waives(qc))
     excused = frame.group_by(key=key).agg(pl.col("waives").all()).filter("waives")["key"]
     return ~key.is_in(excused.implode()).fill_null(False)
+
+
+@once
+def _of_the_field(context: Context) -> pl.DataFrame:
+    return measurands(context)[["scope", "analyte", "analysis", "role", "waives"]].filter(
+        pl.col("role").is_in(FIELD)
+    )
 
 
 @once
@@ -113,7 +119,9 @@ def _named(context: Context) -> pl.DataFrame:
         answers.append((own and own.name, calculated, _may_be_calculated(own, method, calculated), waived))
     schema = {name: _NAMED[name].dtype for name in ("parameter", "calculated", "may_be_calculated", "waives")}
     kinds = kinds.hstack(pl.DataFrame(answers, schema=schema, orient="row"))
-    return frame.join(kinds, on=_NAMES, nulls_equal=True, maintain_order="left").drop("analyte_id")
+    return frame.join(kinds, on=_NAMES, how="left", nulls_equal=True, maintain_order="left").drop(
+        "analyte_id"
+    )
 
 
 def _may_be_calculated(own: Parameter | None, method: str, stated: bool) -> bool:

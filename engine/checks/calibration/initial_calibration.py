@@ -61,7 +61,8 @@ def _no_place(context: Context) -> Measured:
     frame = reporting_runs(context).filter(
         ~carries_calibration() | unknown, analysis_owes(context, "calibration")
     )
-    figures = frame.sort("sample_id", "analysis_id").unique("scope", keep="first")
+    in_turn = frame[["scope", "sample_id", "analysis_id"]].with_row_index().sort("sample_id", "analysis_id")
+    figures = frame[in_turn.unique("scope", keep="first")["index"]]
     why = (
         pl.when(carries_calibration())
         .then(pl.lit("some results do not say which analysis they came from"))

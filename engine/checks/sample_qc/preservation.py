@@ -16,6 +16,21 @@ from ...criteria.fractions import has
 from ...measuring.measured import Measured, Reach, bands
 from ...measuring.name_lists import some_samples
 
+_USED = (
+    *("analysis", "analysis_id", "owner", "sample_id", "role", "scope", "file", "line", "sample_line"),
+    *("criteria", "method", "fraction", "matrix", "matrix_id", "level", "is_leachate"),
+    *(
+        "collected",
+        "received",
+        "leached",
+        "prepared",
+        "analyzed",
+        "temperature",
+        "ph",
+        "preservative",
+        "bottle_type",
+    ),
+)
 _FROZEN_AT = -7
 _DEEP_FROZEN_AT = -10
 _ICE_UNDER = -0.5  # a reading that rounds to 0 °C is a cooler full of ice
@@ -71,7 +86,7 @@ def conditions(context: Context) -> pl.DataFrame:
     might have excused it. `acidified` and `kept` are null where unknown.
     """
     needs = _needs(context).group_by("owner").agg(pl.col("cooled", "acid").any())
-    frame = reporting_runs(context).join(needs, on="owner", how="left", maintain_order="left")
+    frame = reporting_runs(context).select(_USED).join(needs, on="owner", how="left", maintain_order="left")
     tags = pl.when("cooled").then(pl.lit("cooled")), pl.when("acid").then(pl.lit("acidified"))
     frame = frame.with_columns(when=pl.concat_str(tags, separator=" ", ignore_nulls=True))
     with_ph = with_limits(context, frame.filter(~has("temperature_only")), "preservation", "ph", name="ph")

@@ -20,7 +20,9 @@ def particular_facts(report: Report) -> list[tuple[str, str]]:
 
     def named(*columns: pl.Series) -> str:
         """The values of the first column that has any."""
-        return next((listing(sorted(found), most=4) for each in columns if (found := set(each) - {None})), "")
+        return next(
+            (listing(sorted(found), most=4) for each in columns if (found := set(each.unique()) - {None})), ""
+        )
 
     def either(*names: str) -> str:
         frames = deliverable.header, deliverable.samples

@@ -60,7 +60,8 @@ def check_rows(rows: pl.DataFrame, samples: pl.DataFrame, has_types: bool, probl
     subject = pl.format('{} in "{}" ', "name", "sample_id")
     for severity, code, condition, text in rules:
         problems.add_rows(severity, code, subject + text, rows.filter(condition))
-    unseen = rows.filter(never_reported).unique(key, keep="first", maintain_order=True)
+    unseen = rows.filter(never_reported) if (rows["field_target"] & ~rows["reported"]).any() else rows.clear()
+    unseen = unseen.unique(key, keep="first", maintain_order=True)
     message = (
         subject + "has no reportable row for method " + pl.col("method") + ", so it is not among the results"
     )

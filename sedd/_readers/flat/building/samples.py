@@ -142,7 +142,8 @@ def _with_parents(samples: pl.DataFrame, problems: Problems) -> pl.DataFrame:
     """Puts the file's own word for a parent into SEDD's: a name and a laboratory ID. The engine finds the sample."""
     kind, name, parent = pl.col("sample_type"), pl.col("sample_id"), pl.col("parent_id")
     made = kind.is_in(FROM_A_PARENT)
-    is_shared = pl.col("bottle").n_unique().over("sample_id") > 1
+    samples = samples.with_columns(is_shared=pl.col("bottle").n_unique().over("sample_id") > 1)
+    is_shared = pl.col("is_shared")
     is_no_name = parent.is_in(NOT_APPLICABLE) & ~parent.is_in(pl.col("key").implode())
     names_itself = ~is_shared & (sample_key(parent) == sample_key(pl.when(parent.is_not_null()).then(name)))
     # A spike under its parent's name is renamed here, so the name is kept as its parent's.

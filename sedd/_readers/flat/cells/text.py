@@ -133,13 +133,13 @@ def _parse_regular(text: str, delimiter: str) -> tuple[pl.DataFrame, pl.Series, 
 
     def parsed(span: slice) -> pl.DataFrame:
         block = text[span].rstrip("\r\n") + "\n" if span.stop is None else text[span]
-        # polars would drop a byte order mark.
-        if block.startswith("\ufeff") or not pl.Series([block]).str.contains(rows).item():
+        whole = pl.Series([block]).str
+        if block.startswith("\ufeff") or not whole.contains(rows).item():  # polars would drop the mark
             return pl.DataFrame()
         part = pl.read_csv(block.encode(), has_header=False, separator=delimiter, schema=schema)
-        return (
-            part.select(pl.when(pl.col(name) != "").then(name) for name in schema) if '""' in block else part
-        )
+        if not whole.contains('""', literal=True).item():
+            return part
+        return part.select(pl.when(pl.col(name) != "").then(name) for name in schema)
 
     with ThreadPoolExecutor(2) as threads:
         parts = list(threads.map(parsed, _blocks(text)))
