@@ -13,6 +13,7 @@ import polars as pl
 
 from sedd._errors import InputError
 from sedd._model.deliverable import SourceFile
+from sedd._model.frames import slimmed
 from sedd._readers.files.archives import head
 from sedd._readers.flat.cells.code_pages import other_code_page
 from sedd._readers.flat.cells.grid import Dialect, Grid, refuse_oversize
@@ -147,14 +148,9 @@ def _parse_regular(text: str, delimiter: str) -> tuple[pl.DataFrame, pl.Series, 
         return None
     cells = pl.concat(parts)
     parts.clear()
-    columns = [_compact(cells.drop_in_place(name)) for name in schema]
-    height = len(columns[0])
-    numbers = pl.int_range(1, height + 1, dtype=pl.UInt32, eager=True).alias("line")
-    return (
-        pl.DataFrame(columns),
-        numbers,
-        pl.repeat(width, height, dtype=pl.UInt32, eager=True).alias("width"),
-    )
+    cells = slimmed(cells).rechunk()  # in one piece, as every later step wants it
+    numbers = pl.int_range(1, cells.height + 1, dtype=pl.UInt32, eager=True).alias("line")
+    return cells, numbers, pl.repeat(width, cells.height, dtype=pl.UInt32, eager=True).alias("width")
 
 
 def _blocks(text: str) -> Iterator[slice]:
@@ -164,11 +160,6 @@ def _blocks(text: str) -> Iterator[slice]:
         yield slice(start, end + 1)
         start = end + 1
     yield slice(start, None)
-
-
-def _compact(column: pl.Series) -> pl.Series:
-    """In one piece, as every later step wants it. An empty column takes no room."""
-    return column.rechunk() if column.count() else column.clear(len(column))
 
 
 def _frame(rows: list[list[str]], width: int) -> pl.DataFrame:

@@ -266,7 +266,11 @@ def _check_headers(table: Table, cells: pl.DataFrame, problems: Problems) -> Non
             message = f"Column {which} is not in the {layout.name} layout and was not read{hint}"
             code = "unread_column" if matters(header, column.drop_nulls().head(20)) else "unknown_column"
             problems.add("warning", code, message, table.name, line, header or None)
-        elif key in layout.fields_by_header and (cells[str(seen.setdefault(key, at))] != column).any():
+        elif (
+            key in layout.fields_by_header
+            and seen.setdefault(key, at) != at
+            and (cells[str(seen[key])] != column).any()
+        ):
             raise InputError(
                 f'{table.name}, line {line}: two columns are named "{header}", and their values differ'
             )
