@@ -76,6 +76,15 @@ def test_aroclors_1016_and_1260_stand_for_those_that_were_not_spiked():
     assert not findings(found, check="lcs", figure="coverage")
 
 
+def test_aroclors_1016_and_1260_do_not_stand_for_a_congener():
+    names = ["Aroclor-1016", "Aroclor-1254", "PCB-153"]
+    own = field("S", *map(result, names))
+    lcs = control("S", spike(names[0], 5))
+    found = review(document("8082A", batch("S", own, mb=blank("S", *map(result, names)), lcs=lcs)))
+    assert [qualifiers(found)["S", name].rstrip("?") for name in names] == ["R", "R", "U"]
+    assert [each["analyte_id"] for each in findings(found, check="lcs", figure="coverage")] == ["PCB-153"]
+
+
 def test_an_analyte_that_a_blank_or_a_spike_lacks_is_said():
     for check, case in {
         "blank": batch("S", mb=blank("S", result("HIT"))),

@@ -9,12 +9,14 @@ from sedd._model.decimals import number
 from ...association.batch_qc.batches import governed_by
 from ...association.batch_qc.coverage import not_covered, uncovered
 from ...association.batch_qc.spikes import RECOVERY_EQUATION, RPD_EQUATION, paired, spiked, with_recovery
+from ...association.instruments.columns import is_1016_or_1260
 from ...association.isotope_dilution.batch_matrix import with_batch_matrix
+from ...association.isotope_dilution.compound_names import identify
 from ...association.isotope_dilution.compounds import without_sums
 from ...association.limits import with_limits
 from ...association.reach import through
 from ...association.samples.measurands import owes
-from ...association.samples.readings import is_analyte
+from ...association.samples.readings import analyte_names
 from ...association.samples.reportable import targets
 from ...association.samples.runs import has_option, has_role, runs, with_run
 from ...context import Context
@@ -36,15 +38,6 @@ _RECOVERY = "The recovery of {analyte_name} in the control sample {sample_id}"
 _RPD = "The RPD of {analyte_name} between the control samples {pair}"
 _LOW_LEVEL_LIMIT = 50  # Method 537.1, 9.3.3
 _REFERENCE = pl.col("qc_type") == "Standard_Reference_Material"
-_FOR_EVERY_AROCLOR = (
-    "12674-11-2",
-    "Aroclor-1016",
-    "PCB-1016",
-    "11096-82-5",
-    "Aroclor-1260",
-    "PCB-1260",
-    "Aroclor-1016/1260",
-)
 
 
 def check(context: Context) -> Iterator[Measured]:
@@ -117,11 +110,17 @@ def _stand_ins(context: Context, spikes: pl.DataFrame) -> pl.DataFrame:
     spikes = spikes.filter(has("mixtures")).select("owner", "scope", "analysis", "analyte")
     if spikes.is_empty():
         return spikes.select("owner", "analyte", other="analyte")
-    spikes = with_run(context, spikes, "preparation_batch")
-    others = targets(context).filter(has("mixtures")).select("scope", other="analyte").unique()
+    spikes = with_run(context, spikes, "preparation_batch", "fraction")
+    congeners = [analyte for analyte, *spellings in analyte_names(context).rows() if identify(spellings)]
+    others = (
+        targets(context)
+        .filter(has("mixtures"), ~pl.col("analyte").is_in(congeners))
+        .select("scope", other="analyte")
+        .unique()
+    )
     own = spikes.select("scope", "preparation_batch", other="analyte")
     return (
-        spikes.filter(is_analyte(context, *_FOR_EVERY_AROCLOR))
+        spikes.filter(is_1016_or_1260(context))
         .join(others, on="scope")
         .join(own, on=own.columns, how="anti", nulls_equal=True)
         .select("owner", "analyte", "other")
