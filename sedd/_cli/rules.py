@@ -7,7 +7,7 @@ import typer
 
 from sedd._cli.terminal import show
 
-_FRACTIONS = "volatiles, semivolatiles, pesticides, aroclors, dioxins, general or common."
+_FRACTIONS = "The first part of a rule's ID, such as volatiles, pesticides, pfas, general or common."
 
 
 def rules(

@@ -117,7 +117,9 @@ def _drafted(draft: str, folder: Path) -> str:
         if draft:
             with suppress(FileExistsError), path.open("x", encoding="utf-8", newline="\n") as file:
                 file.write(draft)
-            return f"\nA draft is in {path}: check the lines marked CHECK, then give it to --layout."
+            return (
+                f"\nThat draft is already in {path}: check the lines marked CHECK, then give it to --layout."
+            )
     return ""
 
 

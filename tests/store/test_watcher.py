@@ -315,7 +315,7 @@ def test_layouts_that_were_worked_out_are_saved_and_a_folder_of_them_is_watched(
     (layouts := tmp_path / "layouts").mkdir()
     said = site.once("--layout", layouts).said
     assert f"is in {site.out / 'clear' / 'layout.toml'}" in said
-    assert f"A draft is in {site.out / 'doubt.layout.toml'}" in said
+    assert f"That draft is already in {site.out / 'doubt.layout.toml'}" in said
     assert "CHECK" in site.text("doubt.layout.toml")
     drop(site.out / "doubt.layout.toml", "# mine")
     assert "worked out" in sedd("review", site.inbox, "-o", site.out, "--format", "csv").said

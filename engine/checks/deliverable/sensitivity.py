@@ -22,7 +22,7 @@ _SOLID = ["soil", "waste", "tissue"]
 _ONE_SMALL_FIGURE = r"^0?\.00+\d$"  # two limits that differ may both have been rounded to 0.001
 _QL = "The quantitation limit of {analyte_name} in {sample_id} is {observed_text} {units}"
 _SAYS = {
-    "ql_above": _QL + "; {limit_high} is required, or {allowed} for this dilution, solids and sample size.",
+    "ql_above": _QL + "; {limit_high} is required{allowed}.",
     "ql_raised": _QL + ", raised above the required {limit_high} by dilution, solids or sample size.",
     "advisory": _QL + "; the method estimates {limit_high}, which is only guidance.",
 }
@@ -153,5 +153,7 @@ def _quantitation_limits(context: Context, frame: pl.DataFrame) -> Measured:
             )
         )
     )
-    figures = frame.with_columns(band=band, lacks=lacks, allowed=shown("ceiling", 3), units="limit_units")
+    adjusted = pl.format(", or {} for this dilution, solids and sample size", shown("ceiling", 3))
+    allowed = pl.when(pl.col("ceiling") != number("limit_high")).then(adjusted)
+    figures = frame.with_columns(band=band, lacks=lacks, allowed=allowed.fill_null(""), units="limit_units")
     return Measured("completeness", "quantitation_limit", figures, _SAYS, keep_passes=False)

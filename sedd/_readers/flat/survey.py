@@ -146,7 +146,7 @@ def _why_not(
         )
     return share, (
         f"{file.name}: is not SEDD XML, nor a table in a known layout. {reason}. "
-        f"For a new kind of table, `sedd layout FILE` drafts a layout to give to --layout"
+        f"For a new kind of table, `sedd layout FILE` drafts a layout to give to --layout."
     )
 
 

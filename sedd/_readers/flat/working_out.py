@@ -54,7 +54,7 @@ def refusal(proposals: Sequence[Proposal], hint: str = "") -> LayoutInDoubt:
     alike = [each for each in proposals if each.doubts.keys() <= doubts.keys()]
     message = (
         f"{place}: was not read, because its layout is in doubt. {'. '.join(doubts.values())}. {hint}"
-        f"`sedd layout FILE` drafts a layout in which only that is left to settle, to give to --layout"
+        f"`sedd layout FILE` drafts a layout in which only that is left to settle, to give to --layout."
     )
     return LayoutInDoubt(message, layout_file(alike, is_draft=True))
 
