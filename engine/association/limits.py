@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cache, lru_cache
 from sys import float_info
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -30,14 +30,15 @@ _ANSWER: dict[str, pl.DataType] = {
     "high_value": pl.Float64(),
     "low_places": pl.Int32(),
     "high_places": pl.Int32(),
-    "exclusive": pl.Boolean(),
-    "advisory": pl.Boolean(),
     "lab_wider": pl.Boolean(),
-    "guidance_low": pl.Boolean(),
-    "guidance_high": pl.Boolean(),
+    **{
+        f"{flag}_{side}": pl.Boolean()
+        for flag in ("exclusive", "advisory", "guidance")
+        for side in ("low", "high")
+    },
 }
 _Answer = tuple[str | float | bool | None, ...]
-_NO_ANSWER = (None, None, None, None, None, None, 0, 0, False, False, False, False, False)
+_NO_ANSWER = (None, None, None, None, None, None, 0, 0, *[False] * 7)
 
 
 class _Offer(NamedTuple):
@@ -48,12 +49,13 @@ class _Offer(NamedTuple):
 def with_limits(
     context: Context, frame: pl.DataFrame, check: str, figure: str, name: str = "limit"
 ) -> pl.DataFrame:
-    """Adds `<name>_low` and `_high` (as text), `_source`, `_citation`, `_advisory` and `_lab_wider`.
+    """Adds `<name>_low` and `_high` (as text), `_source`, `_citation` and `_lab_wider`.
 
     The frame needs `analysis`. It may have `analyte`, `when` (tags, separated by spaces), `for_sample`, and the
     deliverable's own limits as text in `lab_low` and `lab_high`, which count only for the name "limit".
-    The source is project, method, deliverable, method default or guideline. `_guidance_low` and `_guidance_high`
-    say that this side is only the method's default, and `limit_lab_marks` that the laboratory marks failed figures.
+    The source is project, method, deliverable, method default or guideline. The two sides may have different ones,
+    so each has its own flags: `_exclusive_low`, `_advisory_low`, `_guidance_low` (it is only the method's default)
+    and their like. `limit_lab_marks` says that the laboratory marks failed figures.
     """
     frame = with_run(context, frame, *_RUN_KEYS)
     present = set(frame.columns)
@@ -142,7 +144,15 @@ def _above(exact: pl.Expr, name: str) -> pl.Expr:
 def _slack(name: str, side: str) -> pl.Expr:
     """Binary noise, by which a limit is widened or, if it is exclusive, narrowed."""
     noise = pl.col(f"{name}_{side}_value").abs() + float_info.min / NOISE
-    return noise * pl.when(f"{name}_exclusive").then(-NOISE).otherwise(NOISE)
+    return noise * pl.when(f"{name}_exclusive_{side}").then(-NOISE).otherwise(NOISE)
+
+
+def misses_only(
+    kind: Literal["advisory", "guidance"], low: pl.Expr | None = None, high: pl.Expr | None = None
+) -> pl.Expr:
+    """Whether the figure misses a side that is of this kind. `low` and `high` stand in for `below` and `above`."""
+    low, high = below() if low is None else low, above() if high is None else high
+    return (low & pl.col(f"limit_{kind}_low")) | (high & pl.col(f"limit_{kind}_high"))
 
 
 def no_limits(name: str = "limit") -> pl.Expr:
@@ -204,9 +214,9 @@ def _resolve(
         "; ".join(dict.fromkeys(filter(None, citations))) or None,
         *map(_value, texts),
         *(places_of(text or "") for text in texts),
-        used[0].limit.exclusive,
-        all(offer.limit.advisory for offer in used),
         _widens(low, "low", lab_low) or _widens(high, "high", lab_high),
+        *(bool(offer and offer.limit.exclusive) for offer in (low, high)),
+        *(bool(offer and offer.limit.advisory) for offer in (low, high)),
         *(
             bool(offer and offer.source == "method default" and not offer.limit.agreed)
             for offer in (low, high)

@@ -101,3 +101,26 @@ def test_with_no_guidance_a_marked_figure_fails_and_the_rest_is_no_pass():
     found = review(document("XYZ", with_lcs("marked", 150, LabQualifiers="*"), with_lcs("other", 150)))
     assert pairs(found) == {"marked": ("J+", "U"), "other": ("", "U")}
     assert findings(found, check="lcs", rule="common.any.unmarked_no_limits", outcome="not_evaluated")
+
+
+def test_the_projects_own_floor_rejects_only_under_a_limit_that_someone_set():
+    cases = with_lcs("guided", 25), batch("own", lcs=control("own", *both(25)))
+    found = review(document("6020B", *cases))
+    assert pairs(found) == {"guided": ("J-?", "UJ?"), "own": ("J-", "R")}
+    guided = [
+        each for each in findings(found, check="lcs", figure="recovery") if "guided" in each["sample_id"]
+    ]
+    assert {each["defect"] for each in guided} == {False}
+    marked = batch("marked", lcs=control("marked", *both(25, **NONE, LabQualifiers="*")))
+    assert pairs(review(document("6020B", marked))) == {"marked": ("J-", "R")}
+
+
+def test_advisory_and_exclusive_hold_for_the_side_that_their_limit_gives():
+    """The laboratory's limits are 70 to 130%."""
+    cases = [batch(f"at{each}", lcs=control(f"at{each}", *both(each))) for each in (60, 80, 130, 131)]
+    project = '[[limit]]\ncheck = "lcs"\nfigure = "recovery"\nlow = 80\n{} = true'
+    above = {"at130": ("", "U"), "at131": ("J+", "U")}
+    advised = review(document("6020B", *cases), project.format("advisory"))
+    assert pairs(advised) == {"at60": ("", "U"), "at80": ("", "U")} | above
+    excluded = review(document("6020B", *cases), project.format("exclusive"))
+    assert pairs(excluded) == {"at60": ("J-", "UJ"), "at80": ("J-", "UJ")} | above

@@ -222,7 +222,7 @@ def _response(context: Context, frame: pl.DataFrame) -> Measured:
     band = bands(
         (_UNKNOWN | ~pl.col("internal"), "not_evaluated"),
         (no_limits(), "no_limits"),
-        (below() & pl.col("limit_advisory"), "advisory"),
+        (below() & pl.col("limit_advisory_low"), "advisory"),
         (below(), "low_rrf"),
     )
     plain = "The {which} RRF of " + _IN + " is {observed_text}; it should be {limits}."

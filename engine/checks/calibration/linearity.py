@@ -73,7 +73,7 @@ def _spreads(context: Context, frame: pl.DataFrame) -> pl.DataFrame:
         band=bands(
             (_UNKNOWN, "not_evaluated"),
             (no_limits(), "no_limits"),
-            (above() & pl.col("limit_advisory"), "advisory"),
+            (above() & pl.col("limit_advisory_high"), "advisory"),
             (above(), "rsd"),
         ),
         note=pl.when(above()).then(note),

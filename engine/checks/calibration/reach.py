@@ -8,7 +8,6 @@ from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.calibration import with_curve
 from ...association.instruments.sequence import carries_calibration, sequence
 from ...association.instruments.verifications import brackets, speakers
-from ...association.limits import above, below
 from ...association.samples.measurands import analysis_owes
 from ...association.samples.readings import analyte_names
 from ...association.samples.records import samples
@@ -92,11 +91,6 @@ def unless_unplaced(figures: pl.DataFrame, doubt: pl.Expr, *failures: str) -> pl
         band=pl.when(unsure).then(pl.lit("not_evaluated")).otherwise("band"),
         lacks=pl.when(unsure).then(pl.lit(UNPLACED)).otherwise(earlier),
     )
-
-
-def only_guidance() -> pl.Expr:
-    """Whether the limit that a recovery misses is a method's default, which nobody agreed to."""
-    return (below() & pl.col("limit_guidance_low")) | (above() & pl.col("limit_guidance_high"))
 
 
 def is_limited(context: Context, check: str, figure: str) -> bool:

@@ -9,15 +9,15 @@ from sedd._model.decimals import less, number, places, shown
 from ...association.instruments.calibration import points
 from ...association.instruments.sequence import sequence
 from ...association.instruments.verifications import speakers, verifications
-from ...association.limits import above, below, no_limits, with_limits
+from ...association.limits import above, below, misses_only, no_limits, with_limits
 from ...association.samples.reportable import targets
 from ...association.samples.runs import has_option, with_run
 from ...context import Context, once
 from ...criteria.fractions import has
 from ...measuring.measured import Measured, bands
-from ..sample_qc.recovery_bands import messages, very_low
+from ..sample_qc.recovery_bands import messages, under_floor
 from .allowed_failures import failing_share, surrogates_waived
-from .reach import JUDGED_HERE, bracketed, collapsed, only_guidance, unjudged
+from .reach import JUDGED_HERE, bracketed, collapsed, unjudged
 
 _OF = "of {analyte_name} in the {title} {sample_id}"
 _TITLES = {"icv": "ICV", "low_check": "low-level check", "opening": "opening CCV", "closing": "closing CCV"}
@@ -93,7 +93,7 @@ def differences(context: Context, check: str, frame: pl.DataFrame) -> Iterator[M
     outside = below() | above()
     band = bands(
         (_UNKNOWN, "not_evaluated"),
-        (outside & pl.col("limit_advisory"), "advisory"),
+        (misses_only("advisory"), "advisory"),
         (outside, "difference"),
         (pl.col("recovery_mark").is_not_null(), "lab_marked"),
         (no_limits(), "no_limits"),
@@ -177,8 +177,11 @@ def _recoveries(context: Context, check: str, frame: pl.DataFrame) -> Measured:
     frame = with_limits(context, frame, check, "expanded_recovery", name="expanded")
     band = bands(
         (_UNKNOWN, "not_evaluated"),
-        ((below() | above()) & pl.col("limit_advisory"), "advisory"),
-        (very_low() & ~only_guidance() & ~(no_limits() & (pl.col("side") == "low_check")), "very_low"),
+        (misses_only("advisory"), "advisory"),
+        (
+            under_floor() & ~misses_only("guidance") & ~(no_limits() & (pl.col("side") == "low_check")),
+            "very_low",
+        ),
         (below(), "low"),
         (above(), "high"),
         (pl.col("recovery_mark").is_not_null(), "lab_marked"),
@@ -193,7 +196,9 @@ def _recoveries(context: Context, check: str, frame: pl.DataFrame) -> Measured:
 
     says = messages("The recovery " + _OF, very_low="It is under {expanded_low}%.")
     says |= unjudged("The recovery of a calibration check")
-    frame = frame.with_columns(band=surrogates_waived(band), defect=pl.when(only_guidance()).then(False))
+    frame = frame.with_columns(
+        band=surrogates_waived(band), defect=pl.when(misses_only("guidance")).then(False)
+    )
     figures = collapsed(context, frame)
     return Measured(check, "recovery", figures, says, lambda found: reach(found.drop_nulls("side")))
 
@@ -219,7 +224,7 @@ def _response(context: Context, check: str, frame: pl.DataFrame) -> Measured:
     band = bands(
         (_UNKNOWN, "not_evaluated"),
         (no_limits(), "no_limits"),
-        (below() & pl.col("limit_advisory"), "advisory"),
+        (below() & pl.col("limit_advisory_low"), "advisory"),
         (below(), "low_rrf"),
     )
     plain = "The RRF " + _OF + " is {observed_text}; it should be {limits}."

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from ...association.batch_qc.batches import reporting_runs
+from ...association.limits import misses_only
 from ...association.samples.readings import aliases, analyte_names
 from ...association.samples.runs import has_option, runs, with_run
 from ...context import Context
@@ -37,11 +38,11 @@ def check(context: Context, measured: Mapping[tuple[str, str], list[pl.DataFrame
     def judged(options: tuple[str, ...], *keys: tuple[str, str]) -> pl.DataFrame | None:
         applies = pl.any_horizontal(has_option(context, option) for option in options)
         frames = [
-            frame for key in keys for frame in measured.get(key, ()) if "limit_advisory" in frame.columns
+            frame for key in keys for frame in measured.get(key, ()) if "limit_advisory_low" in frame.columns
         ]
         if not frames or not runs(context).select(applies.any()).item():
             return None
-        failed = outside() & ~pl.col("limit_advisory")
+        failed = outside() & ~misses_only("advisory")
         narrow = (
             frame.filter(pl.col("observed").is_not_null()).select(
                 "analysis", "analyte", pl.selectors.by_name("parent_result", require_all=False), failed=failed

@@ -9,7 +9,7 @@ from sedd._model.decimals import less, shown
 from ...association.instruments.columns import by_column, is_1016_or_1260, is_other_aroclor, rests_on
 from ...association.instruments.retention_windows import timed_peaks
 from ...association.instruments.verifications import brackets, speakers, verifications
-from ...association.limits import above, below, no_limits, with_limits
+from ...association.limits import above, below, misses_only, no_limits, with_limits
 from ...association.samples.runs import with_run
 from ...association.settled import as_settled
 from ...context import Context, once
@@ -97,7 +97,7 @@ def _amount_found() -> pl.Expr:
 def _band(failure: str) -> pl.Expr:
     outside = below() | above()
     return bands(
-        (outside & pl.col("limit_advisory"), "advisory"),
+        (misses_only("advisory"), "advisory"),
         (outside & _IS_SURROGATE, "surrogate"),
         (outside, failure),
     )

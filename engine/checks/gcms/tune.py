@@ -132,7 +132,9 @@ def _abundances(context: Context, ratios: pl.DataFrame, tunes: pl.DataFrame) -> 
     figures = frame.with_columns(
         band=bands((~known, "not_evaluated"), (below() | above(), "abundance")),
         lacks=pl.format("the abundance of m/z {} is not given", "ion"),
-        note=pl.when("limit_exclusive").then(pl.lit("The limit itself is excluded.")),
+        note=pl.when(pl.col("limit_exclusive_low") | pl.col("limit_exclusive_high")).then(
+            pl.lit("The limit itself is excluded.")
+        ),
     )
     given = pl.col("analysis").is_in(ratios.filter(known)["analysis"].implode())
     silent = tunes.join(figures.filter(given), on="analysis", how="anti").select(

@@ -9,7 +9,7 @@ from sedd._model.units import conversion
 
 from ...association.batch_qc.batches import reporting_runs
 from ...association.instruments.inorganic_runs import interference_checks
-from ...association.limits import above, below, no_limits, with_limits
+from ...association.limits import above, below, misses_only, no_limits, with_limits
 from ...association.reach import through
 from ...association.samples.readings import readings
 from ...association.samples.runs import has_role, runs
@@ -17,7 +17,7 @@ from ...association.settled import nominal, ratio
 from ...context import Context
 from ...measuring.measured import Measured, bands
 from ...measuring.recompute import arithmetic, settle, written
-from ..calibration.reach import collapsed, only_guidance, unjudged
+from ..calibration.reach import collapsed, unjudged
 from .near_the_limit import small_results, with_instrument_ql
 
 _CHECK, _ROLE = "instrument_performance", "interference_check"
@@ -74,7 +74,7 @@ def _recoveries(context: Context, frame: pl.DataFrame) -> Iterator[Measured]:
     figures = collapsed(
         context,
         with_limits(context, frame, _CHECK, "recovery").with_columns(
-            band=band, defect=pl.when(only_guidance()).then(False)
+            band=band, defect=pl.when(misses_only("guidance")).then(False)
         ),
     )
     plain = _RECOVERY + " is {observed_text}%; {the_limits}."
@@ -106,7 +106,7 @@ def _unspiked(context: Context, frame: pl.DataFrame) -> Measured:
     low, high, at_limit_fails = (
         number("limit_low"),
         number("limit_high"),
-        pl.col("allowed_exclusive") & ~stated,
+        pl.col("allowed_exclusive_high") & ~stated,
     )
     # A non-detect may be written at its limit, but a reading below zero is the instrument's own.
     band = bands(

@@ -23,7 +23,7 @@ from ...association.samples.runs import runs, with_run
 from ...context import Context, once
 from ...criteria.fractions import guideline, takes
 from ...measuring.measured import Measured
-from ..sample_qc.recovery_bands import marks_note, messages, outside, recovery_band, very_low
+from ..sample_qc.recovery_bands import marks_note, messages, outside, recovery_band, under_floor
 from ..sample_qc.surrogates import surrogate_recoveries
 from .missing_labels import EXTRACT, presence
 
@@ -70,7 +70,7 @@ def judged_labels(context: Context) -> pl.DataFrame:
     frame = with_limits(context, frame, "surrogate", "recovery")
     within_table = ~outside() & (pl.col("limit_source") == "method")
     band = recovery_band(
-        (very_low(), "very_low"),
+        (under_floor(), "very_low"),
         (below() & ~no_limits("action") & ~below(name="action"), "slightly_low"),
         (within_table & below(name="action"), "under_sop"),
         (within_table & above(name="action"), "over_sop"),

@@ -6,7 +6,7 @@ import polars as pl
 
 from sedd._model.units import conversion
 
-from ...association.limits import above, below, no_limits
+from ...association.limits import above, below, misses_only, no_limits
 from ...association.samples.runs import carries, has_option, with_run
 from ...context import Context
 from ...criteria.fractions import has
@@ -28,7 +28,7 @@ def outside() -> pl.Expr:
 
 
 @cache
-def very_low() -> pl.Expr:
+def under_floor() -> pl.Expr:
     """Below the expanded limit, unless a project or a method has itself set a lower limit beneath that.
 
     The general table's limit is no number of the NFG's, so it gives way to anyone's.
@@ -36,6 +36,13 @@ def very_low() -> pl.Expr:
     outranks = pl.col("limit_source").is_in(["project", "method"]) | has("floor_gives_way")
     allowed = ~below() & pl.col("limit_low").is_not_null() & outranks.fill_null(False)
     return below(name="expanded") & ~allowed
+
+
+@cache
+def very_low() -> pl.Expr:
+    """Under the floor. Where the limit is only guidance, our own floor needs the laboratory's mark too."""
+    unagreed = has("floor_gives_way") & pl.col("limit_guidance_low") & ~(_BY_MARKS & RECOVERY_MARKED)
+    return under_floor() & ~unagreed.fill_null(False)
 
 
 def low_level(context: Context) -> pl.Expr:
@@ -49,11 +56,7 @@ def low_level(context: Context) -> pl.Expr:
 @cache
 def unmarked() -> pl.Expr:
     """Outside a method's guidance, where the laboratory marks its failures and has not marked this."""
-    return _BY_MARKS & _outside_guidance(below(), above()) & ~RECOVERY_MARKED
-
-
-def _outside_guidance(low: pl.Expr, high: pl.Expr) -> pl.Expr:
-    return (low & pl.col("limit_guidance_low")) | (high & pl.col("limit_guidance_high"))
+    return _BY_MARKS & misses_only("guidance") & ~RECOVERY_MARKED
 
 
 def _given(band: pl.Expr, **fields: pl.Expr) -> pl.Expr:
@@ -76,10 +79,10 @@ def recovery_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
     shared_star = by_marks & _STARRED & pl.col("rpd_text").is_not_null()
     marked = by_marks & has_mark & (low | high | ~shared_star)
     is_low = low | (~high & (pl.col("observed") < 100))
-    by_guidance = _outside_guidance(low, high)
+    by_guidance = misses_only("guidance", low, high)
     band = bands(
         (_UNKNOWN, "not_evaluated"),
-        ((low | high) & pl.col("limit_advisory"), "advisory"),
+        (misses_only("advisory", low, high), "advisory"),
         *special,
         (marked & is_low, "low"),
         (marked, "high"),
@@ -110,7 +113,7 @@ def rpd_band(*special: tuple[pl.Expr, str]) -> pl.Expr:
     only_guidance = high & pl.col("limit_guidance_high") & ~(by_marks & marked)
     band = bands(
         (_UNKNOWN, "not_evaluated"),
-        (high & pl.col("limit_advisory"), "advisory"),
+        (high & pl.col("limit_advisory_high"), "advisory"),
         (only_guidance & by_marks, "unmarked"),
         *special,
         (only_guidance, "guidance_rpd"),
