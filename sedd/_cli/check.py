@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sedd._cli import progress
-from sedd._cli.options import DateOrder, Exit, Layout, Paths, warn_skipped
+from sedd._cli.options import DateOrder, Exit, Layout, Paths, inputs_in
 from sedd._cli.terminal import printable
 from sedd._errors import InputError, SettingsError
 
@@ -20,7 +20,7 @@ _Schema = Annotated[
 
 def check(paths: Paths, schema: _Schema = None, date_order: DateOrder = None, layout: Layout = None) -> None:
     """List every problem in the format, without reviewing the results."""
-    from sedd._readers import ReadOptions, find_inputs, read_input
+    from sedd._readers import ReadOptions, read_input
 
     options = ReadOptions(layout=layout, date_order=date_order, schema=schema)
     status = Exit.OK
@@ -29,7 +29,7 @@ def check(paths: Paths, schema: _Schema = None, date_order: DateOrder = None, la
             from sedd._readers.xml.user_schema import load
 
             load(schema)
-        inputs = find_inputs(paths, layout=layout, on_skip=warn_skipped)
+        inputs = inputs_in(paths, layout)
         if not inputs:
             _say(f"{', '.join(map(str, paths))}: holds no deliverable to check.", is_error=True)
             status = Exit.NOT_REVIEWED

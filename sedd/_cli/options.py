@@ -2,12 +2,16 @@
 
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from sedd._cli import progress
 from sedd._errors import SettingsError
 from sedd.exporters.printable import printable
+
+if TYPE_CHECKING:
+    from sedd._readers import Input
 
 
 class Exit(IntEnum):
@@ -77,5 +81,14 @@ def counts_that_fail(level: str) -> tuple[str, ...]:
     return _FAIL_ON[level]
 
 
-def warn_skipped(path: Path) -> None:
-    typer.echo(printable(f"Warning: {path} is not a deliverable, and was passed over."), err=True)
+def inputs_in(paths: list[Path], layout: Path | None) -> list["Input"]:
+    """Telling what a workbook holds means reading it, which may take long."""
+    from sedd._readers import find_inputs
+
+    skipped: list[Path] = []
+    try:
+        with progress.shown(", ".join(path.name for path in paths), "looking for deliverables"):
+            return find_inputs(paths, layout=layout, on_skip=skipped.append)
+    finally:
+        for path in skipped:
+            typer.echo(printable(f"Warning: {path} is not a deliverable, and was passed over."), err=True)

@@ -14,12 +14,12 @@ QUIET_FOR, EVERY = 2.0, 0.5  # seconds
 
 
 @contextmanager
-def shown(subject: str) -> Iterator[None]:
+def shown(subject: str, step: str = "") -> Iterator[None]:
     """Nothing may be printed inside the block. A pipe or a log gets no such line."""
     if not (sys.stderr and sys.stderr.isatty()):
         yield
         return
-    _progress.at("")
+    _progress.at(step)
     done = Event()
     thread = Thread(target=_show, args=(printable(subject), done), daemon=True)
     thread.start()

@@ -38,14 +38,13 @@ def review(
     from sedd._jobs.folders import assign_folders
     from sedd._jobs.many import process_all
     from sedd._jobs.one import verify
-    from sedd._readers import find_inputs
 
     tripping = options.counts_that_fail(fail_on)
     settings = Settings(
         choose(formats), project, decisions, layout, date_order, xml_comments, database, not no_record
     )
     verify(settings)
-    inputs = find_inputs(paths, layout=layout, on_skip=options.warn_skipped)
+    inputs = options.inputs_in(paths, layout)
     if not inputs:
         print(printable(f"{', '.join(map(str, paths))}: holds no deliverable"), file=sys.stderr)
         raise typer.Exit(Exit.NOT_REVIEWED)
