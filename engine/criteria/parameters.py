@@ -56,22 +56,31 @@ def parameters() -> dict[str, Parameter]:
 
 @cache
 def _any_parameter() -> re.Pattern[str]:
-    return re.compile("|".join(f"(?P<{name}>{own.words})" for name, own in parameters().items()))
+    """Most names are no parameter's, which a pattern that captures nothing tells many times sooner."""
+    return re.compile(re.sub(r"\((?!\?)", "(?:", "|".join(own.words for own in parameters().values())))
+
+
+@cache
+def _cas_numbers() -> set[str]:
+    return {number for each in parameters().values() for number in each.cas}
 
 
 @lru_cache(maxsize=16384)
 def _named(name: str) -> Parameter | None:
     spaced = " ".join(re.findall(r"[a-z0-9]+", name.casefold()))
     texts = _MANNER.sub("", spaced), re.sub(r" as \w+", "", spaced)
-    bare = (" ".join(re.sub(rf"\b(?:{_file()['idle']})\b", " ", text).split()) for text in texts)
-    for text in (texts[0], *bare):
-        if found := _any_parameter().fullmatch(text):
-            return parameters()[found.lastgroup or ""]
+    bare = (
+        " ".join(re.sub(rf"\b(?:{_file()['idle']})\b", " ", text).split()) for text in dict.fromkeys(texts)
+    )
+    for text in dict.fromkeys((texts[0], *bare)):
+        if _any_parameter().fullmatch(text):
+            return next(each for each in parameters().values() if re.fullmatch(each.words, text))
     return None
 
 
 def parameter_of(name: str | None, *codes: str | None) -> Parameter | None:
     """By the analyte's name, else by its ID or CAS number."""
     by_words = (_named(text) for text in (name, *codes) if text)
-    by_number = (each for each in parameters().values() if not {name, *codes}.isdisjoint(each.cas))
-    return next(filter(None, by_words), None) or next(by_number, None)
+    if (found := next(filter(None, by_words), None)) or not (numbers := {name, *codes} & _cas_numbers()):
+        return found
+    return next(each for each in parameters().values() if not numbers.isdisjoint(each.cas))
