@@ -62,7 +62,11 @@ def with_limits(
     own = _OWN_KEYS if name == "limit" else _OWN_KEYS[:3]
     keys = [*_RUN_KEYS, *(key for key in own if key in present)]
     singled_out = _singled_out(context, frame, check, figure) if "analyte" in keys else set()
-    questions, asks = _distinct_rows(frame, [key for key in keys if singled_out or key != "analyte"])
+    asking = frame
+    if singled_out and frame.height > FEW_ROWS:
+        special = [key for key, names in aliases(context).items() if names & singled_out]
+        asking = frame[keys].with_columns(pl.when(pl.col("analyte").is_in(special)).then("analyte"))
+    questions, asks = _distinct_rows(asking, [key for key in keys if singled_out or key != "analyte"])
     numbers: dict[_Answer, int] = {}
     answers = _answers(context, check, figure, singled_out, questions)
     numbered = pl.Series([numbers.setdefault(answer, len(numbers)) for answer in answers], dtype=pl.UInt32)
