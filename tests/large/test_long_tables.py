@@ -1,6 +1,7 @@
 """What is done another way for a long table must come out as it does for a short one."""
 
 import csv
+import random
 import sqlite3
 from contextlib import closing
 from importlib import import_module
@@ -13,7 +14,9 @@ import sedd
 from benchmarks.inputs import write_workbook
 from sedd._model import frames
 from sedd._readers.consistency import dates
-from sedd._readers.flat.values import date_columns
+from sedd._readers.flat.cells import text
+from sedd._readers.flat.values import date_columns, picking
+from sedd.engine import context
 from sedd.engine.checks.sample_qc import holding_limits
 from sedd.engine.judging.questions import effects
 from sedd.exporters.database import bulk
@@ -39,10 +42,10 @@ ODD_CELLS = [
 def edd(tmp_path_factory):
     folder = tmp_path_factory.mktemp("long") / "edd"
     write_text(folder, jobs=2, sdgs=2)
-    for table, row, column, text in ODD_CELLS:
+    for table, row, column, odd in ODD_CELLS:
         path = folder / f"{table}.txt"
         heads, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
-        rows[row][heads.index(column)] = text
+        rows[row][heads.index(column)] = odd
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows([heads, *rows])
     return folder
@@ -57,6 +60,8 @@ def test_the_ways_for_long_tables_change_no_output(edd, tmp_path, monkeypatch):
     def reviewed(long, at_once):
         for module, name in (
             (frames, "_LONG"),
+            (context, "_LONG"),
+            (picking, "_LONG"),
             (dates, "_MANY"),
             (date_columns, "_MANY"),
             (holding_limits, "_MANY"),
@@ -85,12 +90,12 @@ def test_a_report_of_a_large_deliverable_does_not_try_a_fact(edd, monkeypatch):
 def test_the_benchmarks_archive_is_read_whole_as_text_and_as_a_workbook(tmp_path):
     write_text(tmp_path / "text", jobs=2, sdgs=2)
     write_workbook(tmp_path / "book.xlsx", jobs=2, sdgs=2)
-    text, book = (sedd.review(tmp_path / name) for name in ("text", "book.xlsx"))
-    assert text.deliverable.problems.is_empty()
-    assert text.results["sdg"].value_counts()["count"].to_list() == [6 * 31] * 2
-    judged = set(text._trail.tally.filter(pl.col("outcome") != "not_evaluated")["check"])
+    plain, book = (sedd.review(tmp_path / name) for name in ("text", "book.xlsx"))
+    assert plain.deliverable.problems.is_empty()
+    assert plain.results["sdg"].value_counts()["count"].to_list() == [6 * 31] * 2
+    judged = set(plain._trail.tally.filter(pl.col("outcome") != "not_evaluated")["check"])
     assert judged >= {"blank", "lcs", "matrix_spike", "holding_time"}
-    assert_frame_equal(text.results.drop("location"), book.results.drop("location"))
+    assert_frame_equal(plain.results.drop("location"), book.results.drop("location"))
 
 
 def test_sqlite_gets_null_for_what_is_empty_in_any_kind_of_column():
@@ -113,3 +118,27 @@ def test_values_that_a_long_table_repeats_reach_sqlite_in_their_own_rows():
         assert connection.execute("SELECT * FROM t").fetchall() == [
             (own, *row) for own in (1, 2) for row in rows
         ]
+
+
+def test_a_text_that_is_read_in_blocks_has_the_cells_that_pythons_reader_finds(monkeypatch):
+    monkeypatch.setattr(text, "_BLOCK", 30)
+    cells = ["", "a", "b c", "µg/L", '""', '"x,y"', '"say ""no"""'] * 12 + [
+        '"',
+        'a"b',
+        '"x\ny"',
+        "\r",
+        ",",
+        "\n",
+    ]
+    rng, regular = random.Random(1), 0
+    for _ in range(120):
+        lines = [
+            ",".join(rng.choices(cells, k=3)) + rng.choice(["\n", "\r\n"]) for _ in range(rng.randint(1, 9))
+        ]
+        whole = "h1,h2,h3\n" + "".join(lines)
+        if quick := text._parse_regular(whole, ","):
+            regular += 1
+            plain = text._parse("t.csv", whole.rstrip("\r\n"), ",", partial=False)
+            assert quick[0].rows() == plain[0].rows(), whole
+            assert [each.to_list() for each in quick[1:]] == [each.to_list() for each in plain[1:]], whole
+    assert 20 < regular < 100

@@ -88,6 +88,7 @@ def test_every_file_is_the_same_without_the_shortcuts(name, tmp_path, monkeypatc
     path = build(FAULTY[name]).write(tmp_path / "made.xml")
     with monkeypatch.context() as small_blocks:
         small_blocks.setattr(decoding, "BLOCK_BYTES", 20_011)
+        small_blocks.setattr(frames, "_LONG", 0)
         quick = written(path, tmp_path / "quick")
     take_the_long_way(monkeypatch)
     assert len(quick) == 9
