@@ -35,9 +35,9 @@ _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)  # seconds
 def write_files(review: Review, draft: Path, formats: Iterable[str], options: WriteOptions) -> None:
     """The formats are written side by side. All have ended by the time that the first one's error is raised."""
     writers = {name: writer(name) for name in formats if name != "json"}
-    # Each writer of a large review holds hundreds of megabytes. The slowest starts first.
+    # Each writer of a large review holds hundreds of megabytes. The slowest start first.
     with ThreadPoolExecutor(2 if review._trail.results.height > _LARGE else None) as threads:
-        in_turn = sorted(writers, key=lambda name: name != "sqlite")
+        in_turn = sorted(writers, key=lambda name: name not in ("sqlite", "xml"))
         started = {name: threads.submit(writers[name], review, draft, options) for name in in_turn}
         for name in writers:
             _progress.at(f"writing {name}")

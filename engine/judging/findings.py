@@ -237,7 +237,7 @@ def evaluate(
         "rule",
         "message",
     ]
-    places = figures.select(pl.arg_sort_by(*order, "observed", "line", "figure_id")).to_series()
+    places = figures.select(pl.struct(*order, "observed", "line", "figure_id").arg_sort()).to_series()
     figures = pl.DataFrame([figures.drop_in_place(name)[places] for name in figures.columns])
     figures = figures.rename({"figure_id": "gathered"}).with_row_index("figure_id", 1)
     links = (

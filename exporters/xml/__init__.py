@@ -1,10 +1,10 @@
 """qualified.xml: the deliverable as SEDD, with the review's verdict on each result."""
 
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from sedd._model.deliverable import Deliverable
 from sedd._readers.xml.annotations import VALIDATION_MARK
 
 from ...engine.review import Review
@@ -19,12 +19,17 @@ FORMAT_VERSION = "1"
 def write(review: Review, folder: Path, options: WriteOptions) -> None:
     """qualified.xml, and for further documents qualified-2.xml and so on."""
     deliverable, in_comments = review.deliverable, options.xml_comments
-    additions = _additions(deliverable, _verdicts(review), review.validation_label, in_comments)
+    headers = deliverable.header.select("node", ValidationFormatVersion=pl.lit(FORMAT_VERSION))
+    label = headers.with_columns(ValidationLabel=pl.lit(review.validation_label))
+    fields = pl.concat([headers.clear(), _verdicts(review), label], how="diagonal")  # in the elements' order
+    added = partial(_added, fields, in_comments)
     if deliverable._spans:
+        nodes = pl.concat([headers["node"], deliverable.results["node"]])
+        additions = pl.DataFrame([nodes, added(nodes)])
         for index, (file, spans) in enumerate(zip(deliverable._files, deliverable._spans, strict=True)):
             splice(file, spans, additions, in_comments, _path(folder, index))
     else:
-        for index, document in enumerate(build(deliverable, additions, in_comments)):
+        for index, document in enumerate(build(deliverable, added, in_comments)):
             with _path(folder, index).open("wb") as out:
                 out.writelines(document)
 
@@ -55,18 +60,11 @@ def _verdicts(review: Review) -> pl.DataFrame:
     )
 
 
-def _additions(
-    deliverable: Deliverable, verdicts: pl.DataFrame, label: str, in_comments: bool
-) -> pl.DataFrame:
-    """What each header and result gets. A result that is not qualified (one of a QC sample) gets null."""
-
-    def written(fields: pl.DataFrame) -> pl.DataFrame:
-        values = fields.drop("node")
-        addition = escaped(as_annotation(values, VALIDATION_MARK)) if in_comments else as_elements(values)
-        return fields.select("node", addition=addition)
-
-    headers = deliverable.header.select(
-        "node", ValidationFormatVersion=pl.lit(FORMAT_VERSION), ValidationLabel=pl.lit(label)
-    )
-    results = deliverable.results.select("node").join(written(verdicts), on="node", how="left")
-    return pl.concat([written(headers), results])
+def _added(fields: pl.DataFrame, in_comments: bool, nodes: pl.Series) -> pl.Series:
+    """What each of these nodes gets. One that has no fields, such as a QC sample's result, gets null."""
+    if (own := fields.filter(pl.col("node").is_in(nodes.implode()))).is_empty():
+        return pl.Series("addition", dtype=pl.String).clear(len(nodes))
+    values = own.drop("node")
+    addition = escaped(as_annotation(values, VALIDATION_MARK)) if in_comments else as_elements(values)
+    written = own.select("node", addition=addition)
+    return nodes.to_frame().join(written, on="node", how="left", maintain_order="left")["addition"]

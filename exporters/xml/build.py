@@ -1,6 +1,6 @@
 """Writes SEDD from the frames, for a deliverable that came as a flat EDD."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import polars as pl
@@ -13,33 +13,43 @@ from sedd._readers.xml.values import as_number
 from ...schemas.vocabulary import Element, Node, nodes
 from .markup import as_annotation, escaped, tagged
 
+Added = Callable[[pl.Series], pl.Series]  # for some nodes, the escaped text that the review adds to each
+
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NODES_AT_ONCE = 4_000
 
 
-def build(deliverable: Deliverable, additions: pl.DataFrame, in_comments: bool) -> Iterator[Iterator[bytes]]:
-    """A document for each header, in pieces. `additions` are placed just as `splice` places them."""
+def build(deliverable: Deliverable, added: Added, in_comments: bool) -> Iterator[Iterator[bytes]]:
+    """A document for each header, in pieces. What is `added` is placed just as `splice` places it."""
     *inner, header = sorted(nodes().values(), key=lambda each: -_depth(each.name))
     frames = [(node, frame) for node in inner if (frame := getattr(deliverable, node.frame)).height]
-    parts = [(node, _parts(node, frame, additions)) for node, frame in frames]
-    headers = _parts(header, _header(deliverable), additions)
-    for document, shell in zip(headers["node"], _as_xml(header, headers, in_comments).rows(), strict=True):
-        yield _document(document, shell, parts, in_comments)
+    parts = [(node, _parts(node, frame)) for node, frame in frames]
+    headers = _parts(header, _header(deliverable))
+    for document, shell in zip(
+        headers["node"], _as_xml(header, headers, added, in_comments).rows(), strict=True
+    ):
+        yield _document(document, shell, parts, added, in_comments)
 
 
 def _document(
-    header: int, shell: tuple[str, ...], parts: list[tuple[Node, pl.DataFrame]], in_comments: bool
+    header: int,
+    shell: tuple[str, ...],
+    parts: list[tuple[Node, pl.DataFrame]],
+    added: Added,
+    in_comments: bool,
 ) -> Iterator[bytes]:
     """The header's children are written some at a time, since all their text is several times the EDD's size."""
     start, end = shell
     yield (_DECLARATION + start).encode()
     for _, outermost in parts:
         for block in outermost.select("node", "parent").filter(parent=header).iter_slices(_NODES_AT_ONCE):
-            yield _block(block["node"], parts, in_comments)
+            yield _block(block["node"], parts, added, in_comments)
     yield end.encode()
 
 
-def _block(outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comments: bool) -> bytes:
+def _block(
+    outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], added: Added, in_comments: bool
+) -> bytes:
     """The text of these children of a header. The numbers of its pieces are put in order, so it is joined only once."""
     held, texts = pl.DataFrame(schema={"parent": pl.UInt32, "piece": pl.UInt32}), pl.Series(dtype=pl.String)
     for node, whole in parts:
@@ -48,7 +58,7 @@ def _block(outermost: pl.Series, parts: list[tuple[Node, pl.DataFrame]], in_comm
             own = whole[rows]
             places = own[["node", "parent"]].with_row_index("place")
             starts, ends = (places.with_row_index("piece", len(texts) + n * own.height) for n in (0, 1))
-            texts = pl.concat([texts, *_as_xml(node, own, in_comments)])
+            texts = pl.concat([texts, *_as_xml(node, own, added, in_comments)])
             children = held.rename({"parent": "node"}).join(places, on="node", maintain_order="left")
             pieces = pl.concat([starts, children, ends], how="diagonal").sort("place", maintain_order=True)
             held = pl.concat(
@@ -76,8 +86,8 @@ def _header(deliverable: Deliverable) -> pl.DataFrame:
     )
 
 
-def _parts(node: Node, frame: pl.DataFrame, additions: pl.DataFrame) -> pl.DataFrame:
-    """Each node's place, `comment` and `addition`, and the escaped text of each element under the element's name."""
+def _parts(node: Node, frame: pl.DataFrame) -> pl.DataFrame:
+    """Each node's place and `comment`, and the escaped text of each element under the element's name."""
     elements, source = _fields(node, frame)
     comment = frame["comment"]
     if source:
@@ -88,15 +98,14 @@ def _parts(node: Node, frame: pl.DataFrame, additions: pl.DataFrame) -> pl.DataF
     place = frame.select(
         "node", "parent", owner=pl.coalesce("owner", "node"), comment=escaped(comment.replace("", None))
     )
-    added = place[["node"]].join(additions, on="node", how="left", maintain_order="left")
-    return place.hstack([added["addition"], *elements])
+    return place.hstack(elements)
 
 
-def _as_xml(node: Node, parts: pl.DataFrame, in_comments: bool) -> pl.DataFrame:
+def _as_xml(node: Node, parts: pl.DataFrame, added: Added, in_comments: bool) -> pl.DataFrame:
     """Each node's text before its children, and after them."""
     indent = " " * _depth(node.name)
     own = tagged(parts[[name for name in parts.columns if name in node.elements]], indent + " ", "\n")
-    text, addition = pl.col("comment"), pl.col("addition")
+    text, addition = pl.col("comment"), pl.lit(added(parts["node"]))
     if in_comments:
         appended = pl.when(text.is_not_null()).then(
             pl.concat_str(text, addition, separator=" ", ignore_nulls=True)

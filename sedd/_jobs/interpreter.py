@@ -2,7 +2,11 @@
 
 import atexit
 import gc
+import os
 import sys
+
+_FEW_CORES = 4  # more threads than this might wait for one another in a single pool
+_REUSE_MEMORY = "narenas:1,oversize_threshold:0,dirty_decay_ms:5000,muzzy_decay_ms:0"
 
 
 def tune() -> None:
@@ -11,3 +15,6 @@ def tune() -> None:
     atexit.register(gc.freeze)
     # A thread that comes back from polars or SQLite waits this long for one that runs Python.
     sys.setswitchinterval(0.0002)
+    # polars' allocator on Linux and macOS soon hands freed memory back, and then pays for each page again.
+    if "polars" not in sys.modules and (os.cpu_count() or 1) <= _FEW_CORES:
+        os.environ.setdefault("_RJEM_MALLOC_CONF", _REUSE_MEMORY)

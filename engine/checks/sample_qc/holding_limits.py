@@ -53,7 +53,11 @@ def with_holding_times(context: Context, steps: pl.DataFrame) -> pl.DataFrame:
     # One analysis of each kind is enough to learn which analytes differ.
     kinds = ["criteria", "method", "matrix", "matrix_id", "level", "when", "kept_as"]
     usual = whole.select("analysis", *kinds, "step", usual="limit_high", usual_units="units")
-    probes = usual.join(pairs, on="analysis").unique([*kinds, "usual", "analyte", "tags", *_UNUSUAL])
+    kind = usual.with_row_index().select(
+        "index", "analysis", kind=pl.col("index").min().over(*kinds, "usual")
+    )
+    probes = kind.join(pairs, on="analysis").unique(["kind", "analyte", "tags", *_UNUSUAL])
+    probes = usual[probes["index"]].hstack(probes.select("analyte", "tags", *_UNUSUAL))
     differs = pl.col("limit_high").ne_missing(pl.col("usual")) | (pl.col("units") != pl.col("usual_units"))
     special = _limited(context, probes).filter(differs | pl.any_horizontal(_UNUSUAL))
     if special.is_empty():

@@ -211,10 +211,9 @@ def _assumed(cooled: pl.DataFrame, treated: pl.DataFrame) -> Measured:
         each.select(used).filter(each[name].is_null())
         for each, name in ((cooled, "temperature"), (treated, "ph"))
     ).filter(has("holding_time_by_analyte"), pl.col("preservative").is_null())
-    figures = unstated.sort("sample_id").select(
-        band=pl.lit("assumed"), names=some_samples(pl.col("sample_id").unique(maintain_order=True))
-    )
-    first = unstated.sort("sample_id", "method", "analysis_id").select("analysis").head(1)
+    figures = unstated.select(band=pl.lit("assumed"), names=some_samples(pl.col("sample_id").unique().sort()))
+    first = unstated.filter(pl.col("sample_id") == pl.col("sample_id").min())
+    first = first.sort("method", "analysis_id").select("analysis").head(1)
     says = (
         "The deliverable does not state the preservation of {names}. "
         "Each method's own is assumed, and so is the holding time that goes with it."
