@@ -16,8 +16,22 @@ from ..trail import Trail
 from .finding_keys import covered, links_of
 from .model import NO_QUALIFIER, Decision, Ledger
 
-__all__ = ["covered", "of_qualifier", "ruled"]
+__all__ = ["RULED_ON", "covered", "of_qualifier", "ruled"]
 
+# The columns of the results that `ruled` reads or changes.
+RULED_ON = (
+    *("result", "fraction", "lab_detected", "value", "value_text", "dl", "dl_text", "ql", "ql_text"),
+    *(
+        "detected",
+        "qualifier",
+        "final",
+        "final_text",
+        "needs_judgment",
+        "reason_codes",
+        "reviewer",
+        "decision_reason",
+    ),
+)
 _TEXT = pl.String()
 _DECIDED = (
     pl.col("reason_codes").str.strip_suffix(DECIDED).str.strip_suffix(", ") + f", {DECIDED}"

@@ -7,7 +7,7 @@ import polars as pl
 
 from ..decisions.apply import decide
 from ..decisions.model import Decision, Decisions, Ledger
-from ..decisions.rulings import ruled
+from ..decisions.rulings import RULED_ON, ruled
 from ..trail import Trail
 from ..wording import count
 from .asking import questions
@@ -20,7 +20,6 @@ _COUNTS = {
     "made non-detect": pl.col("lab_detected") & ~pl.col("detected"),
     "left to judgment": pl.col("needs_judgment"),
 }
-_COUNTED = ("result", "qualifier", "lab_detected", "detected", "needs_judgment")
 _LARGE = 20_000  # results. A larger trail is not made or held on the chance that its answer will be given
 _NOTHING = "no qualifier changes"
 _NO_FILE = Decisions("", "", ())
@@ -64,8 +63,8 @@ def _effect(trail: Trail, question: Question, answer: Answer) -> str:
     answered = [each for each in questions(trail) if each.key != question.key]
     answered.append(replace(question, given=answer, decision=decision))
     base, concerned = trail.unqualified or trail, pl.col("result").is_in(question.links["result"].implode())
-    after_it = ruled(replace(base, results=base.results.filter(concerned)), ledger, answered)
-    said = _between(trail.results.select(_COUNTED).filter(concerned), after_it)
+    after_it = ruled(replace(base, results=base.results.select(RULED_ON).filter(concerned)), ledger, answered)
+    said = _between(trail.results.select(RULED_ON).filter(concerned), after_it)
     lifts = question.kind == "confirm" and {answer.detect, answer.nondetect}.isdisjoint((KEEP, "R"))
     if lifts and (
         still := after_it.filter(
