@@ -63,7 +63,7 @@ def test_rounding_never_fails_an_ion_that_meets_its_less_than(method):
     ):
         text = getattr(limits[ion], side)
         columns = {side: text, f"{side}_value": float(text), f"{side}_places": len(text.partition(".")[2])}
-        columns["exclusive"] = limits[ion].exclusive
+        columns[f"exclusive_{side}"] = limits[ion].exclusive
         frame = pl.DataFrame(
             {"observed": [meets, fails]} | {f"limit_{key}": each for key, each in columns.items()}
         )
